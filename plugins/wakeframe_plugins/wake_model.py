@@ -1,0 +1,110 @@
+"""The Dynamic Wake Meandering model, and its published calibrations."""
+
+from collections.abc import Sequence
+
+import attrs
+
+import wakeframe as wf
+from wakeframe_plugins import added_turbulence as added
+from wakeframe_plugins import eddy_viscosity as closures
+from wakeframe_plugins import initial_deficit as starts
+from wakeframe_plugins.meandering import Statistical
+from wakeframe_plugins.rotor import Uniform
+
+__all__ = ["Conti", "Default", "Dwm", "Egmond", "Fastfarm", "Iec", "Keck", "KeckC", "Madsen"]
+
+
+@attrs.frozen(kw_only=True)
+class Dwm(wf.WakeModel):
+    """A Dynamic Wake Meandering model of your own parts; those left out are as in `keck-c`."""
+
+    reference = "Larsen et al. (2008), as in Reinwardt et al. (2020), section 6"
+
+    rotor: wf.Rotor = Uniform()
+    initial_deficit: wf.InitialDeficit = starts.Keck()
+    eddy_viscosity: wf.EddyViscosity = closures.KeckC()
+    added_turbulence: wf.AddedTurbulence | None = added.Madsen()
+    meandering: wf.Meandering | None = Statistical()
+    refinement: int = attrs.field(default=1)
+
+    @refinement.validator
+    def _check_refinement(self, _: object, value: int) -> None:
+        if not isinstance(value, int) or not 1 <= value <= 32:
+            raise wf.InputError("give a whole number from 1 to 32.", "refinement")
+
+    def sections(self, x: wf.Array, flow: wf.Flow) -> Sequence[wf.Section]:
+        parts = (self.rotor, self.initial_deficit, self.eddy_viscosity)
+        return wf.march(*parts, x, flow, refinement=self.refinement)
+
+
+@attrs.frozen(kw_only=True)
+class Iec(Dwm):
+    """The model of the design standard."""
+
+    reference = "IEC 61400-1 ed. 4, Annex E"
+
+    initial_deficit: wf.InitialDeficit = starts.Iec()
+    eddy_viscosity: wf.EddyViscosity = closures.Iec()
+
+
+@attrs.frozen(kw_only=True)
+class Egmond(Dwm):
+    """Calibrated on the power of the Egmond aan Zee wind farm."""
+
+    reference = "Larsen et al. (2013), as in Reinwardt et al. (2020), section 6.1.1"
+
+    initial_deficit: wf.InitialDeficit = starts.Madsen()
+    eddy_viscosity: wf.EddyViscosity = closures.Egmond()
+
+
+@attrs.frozen(kw_only=True)
+class Madsen(Dwm):
+    """Calibrated on actuator-disc simulations."""
+
+    reference = "Madsen et al. (2010)"
+
+    initial_deficit: wf.InitialDeficit = starts.Madsen()
+    eddy_viscosity: wf.EddyViscosity = closures.Madsen()
+
+
+@attrs.frozen(kw_only=True)
+class Keck(Dwm):
+    """A mixing-length closure, calibrated on flow simulations."""
+
+    reference = "Keck (2013), as in Reinwardt et al. (2020), section 6.1.2"
+
+    eddy_viscosity: wf.EddyViscosity = closures.Keck()
+
+
+@attrs.frozen(kw_only=True)
+class KeckC(Dwm):
+    """Keck's model, recalibrated on nacelle lidars."""
+
+    reference = "Reinwardt et al. (2020), section 6.3"
+
+
+@attrs.frozen(kw_only=True)
+class Conti(Dwm):
+    """Calibrated on the SWiFT SpinnerLidar by Bayesian inference."""
+
+    reference = "Conti et al. (2021), sections 5.2 and 5.3"
+
+    # The paper does not name its start; this one reproduces its figures.
+    initial_deficit: wf.InitialDeficit = starts.Madsen()
+    eddy_viscosity: wf.EddyViscosity = closures.Conti()
+    added_turbulence: wf.AddedTurbulence | None = added.Conti()
+
+
+@attrs.frozen(kw_only=True)
+class Fastfarm(Dwm):
+    """The steady deficit of FAST.Farm, with its default constants."""
+
+    reference = "FAST.Farm, OpenFAST v5"
+
+    initial_deficit: wf.InitialDeficit = starts.Fastfarm()
+    eddy_viscosity: wf.EddyViscosity = closures.Fastfarm()
+
+
+@attrs.frozen(kw_only=True)
+class Default(KeckC):
+    """The model for a case that names none: `keck-c`."""

@@ -1,0 +1,3 @@
+from wakeframe.cli import main
+
+main()

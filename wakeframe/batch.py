@@ -1,0 +1,59 @@
+"""Broadcasts a model's and a flow's arrays together, and hands them out in chunks of columns."""
+
+import math
+from collections.abc import Iterator
+from typing import Generic, TypeVar
+
+import attrs
+import numpy as np
+
+from wakeframe.errors import InputError
+from wakeframe.parameters import Array, walk, with_values
+from wakeframe.progress import track
+from wakeframe.site.flow import Flow
+
+Model = TypeVar("Model")
+
+
+class Batch(Generic[Model]):
+    """All the wakes that a model's and a flow's array values describe."""
+
+    def __init__(self, model: Model, flow: Flow) -> None:
+        self._model, self._flow = model, flow
+        of_model, of_flow = _arrays(model), _arrays(flow)
+        shapes = {path: value.shape for path, value in (of_flow | of_model).items()}
+        try:
+            self.shape = np.broadcast_shapes(*shapes.values())
+        except ValueError:
+            listed = ", ".join(f"{path} {shape}" for path, shape in shapes.items())
+            raise InputError(
+                f"these arrays do not broadcast together: {listed}. Give them one length, or put "
+                "each on its own axis, as in values[:, None]."
+            ) from None
+        self.size = math.prod(self.shape)
+        self._model_columns = self._columns(of_model)
+        # ct and ti are columns even where they are scalars, so that a plugin can count its wakes.
+        self._flow_columns = self._columns(
+            {"ct": np.asarray(flow.ct), "ti": np.asarray(flow.ti)} | of_flow
+        )
+
+    def chunks(self, wakes: int) -> Iterator[tuple[slice, Model, Flow]]:
+        """Rows of the flattened batch, with a model and a flow whose arrays are (rows, 1)."""
+        for first in track(range(0, self.size, max(wakes, 1)), "wakes"):
+            rows = slice(first, first + max(wakes, 1))
+            yield (
+                rows,
+                with_values(self._model, {k: v[rows] for k, v in self._model_columns.items()}),
+                attrs.evolve(self._flow, **{k: v[rows] for k, v in self._flow_columns.items()}),
+            )
+
+    def unflatten(self, values: Array) -> Array:
+        """Give an array on (wake, ...) the batch's own shape."""
+        return values.reshape(self.shape + values.shape[1:])
+
+    def _columns(self, arrays: dict[str, Array]) -> dict[str, Array]:
+        return {k: np.broadcast_to(v, self.shape).reshape(-1, 1) for k, v in arrays.items()}
+
+
+def _arrays(owner: object) -> dict[str, Array]:
+    return {path: value for path, value, _ in walk(owner) if isinstance(value, np.ndarray)}

@@ -1,0 +1,141 @@
+"""The command line. Exit code 2 and one message for the user's mistakes, never a traceback."""
+
+import json
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from wakeframe import examples, running
+from wakeframe.errors import InputError, WakeframeWarning, warning_scope
+from wakeframe.registry.catalogue import installed
+from wakeframe.registry.describing import listing
+from wakeframe.version import __version__
+
+WORKING_MEMORY = 250e6  # bytes: Python, its libraries, a chunk of wakes and the report
+
+app = typer.Typer(
+    help="Wind-turbine wake models: compare them from a YAML case, and get a report.",
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+@contextmanager
+def _plain_messages() -> Iterator[None]:
+    with warnings.catch_warnings(), warning_scope():
+        warnings.simplefilter("always", WakeframeWarning)
+        warnings.showwarning = lambda message, *_, **__: print(
+            f"warning: {message}", file=sys.stderr
+        )
+        try:
+            yield
+        except InputError as error:
+            print(f"error: {error}", file=sys.stderr)
+            raise typer.Exit(2) from None
+        except MemoryError:
+            print("error: out of memory. Ask for fewer points, or split the case.", file=sys.stderr)
+            raise typer.Exit(2) from None
+
+
+@app.callback(invoke_without_command=True)
+def options(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    if version or context.invoked_subcommand is None:
+        print(f"wakeframe {__version__}" if version else context.get_help())
+        raise typer.Exit
+
+
+@app.command()
+def run(
+    case: Annotated[Path | None, typer.Argument(help="A YAML case.", metavar="CASE")] = None,
+    example: Annotated[str | None, typer.Option(help="Run an example.", metavar="NAME")] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", help="[default: <case>-results]", metavar="DIR"),
+    ] = None,
+    jobs: Annotated[int | None, typer.Option(help="[default: all cores]", metavar="N")] = None,
+) -> None:
+    """Run a case, and write results.nc, summary.csv and report.html."""
+    with _plain_messages():
+        if case is None and example is not None:
+            case = examples.example(example)
+        elif case is None or example is not None:
+            raise InputError("give a case file or --example NAME. Try `--example swift`.")
+        folder = output or Path(f"{case.stem}-results")
+        results = running.run(case, folder, jobs=jobs, progress=True)
+
+        from wakeframe.report.page import headline
+        from wakeframe.report.terminal import print_table
+
+        for table in headline(results):
+            print_table(table)
+        print(f"Report: {(folder / 'report.html').resolve()}")
+
+
+@app.command()
+def example(name: Annotated[str | None, typer.Argument(metavar="[NAME]")] = None) -> None:
+    """List the examples, or print one to start from."""
+    with _plain_messages():
+        if name is not None:
+            print(examples.example(name).read_text(encoding="utf-8"), end="")
+            return
+        for known, path in examples.examples().items():
+            print(f"{known:10} {path.read_text(encoding='utf-8').splitlines()[0].lstrip('# ')}")
+
+
+@app.command()
+def check(case: Annotated[Path, typer.Argument(help="A YAML case.", metavar="CASE")]) -> None:
+    """Validate a case and estimate its memory, without running it."""
+    from wakeframe.studies.case import load_case
+
+    with _plain_messages():
+        study = load_case(case).study
+        study.require_memory()
+        megabytes = (WORKING_MEMORY + study.memory()) / 1e6
+        print(f"{case} is valid: {study.outline()}, in about {megabytes:.0f} MB of memory.")
+
+
+@app.command()
+def models(as_json: Annotated[bool, typer.Option("--json", help="For programs.")] = False) -> None:
+    """List every slot's models, with parameters, references and the providing package."""
+    with _plain_messages():
+        slots = listing(installed())
+    if as_json:
+        print(json.dumps(slots, indent=2))
+        return
+    for slot, entries in slots.items():
+        print(slot)
+        for name, entry in entries.items():
+            print("\n".join(_lines(name, entry)))
+        print()
+
+
+def _lines(name: str, entry: dict[str, Any]) -> Iterator[str]:
+    yield f"  {', '.join([name, *entry['aliases']])}  [{entry['package']}]  {entry['summary']}"
+    if entry["reference"]:
+        yield f"      {entry['reference']}"
+    if entry["parts"]:
+        yield "      " + ", ".join(f"{key}: {part['type']}" for key, part in entry["parts"].items())
+    for key, one in entry["parameters"].items():
+        unit = "" if one["unit"] in ("", "-") else f" {one['unit']}"
+        value = "unset" if one["default"] is None else f"{one['default']}{unit}"
+        limits = "" if None in one["range"] else " ({} to {})".format(*one["range"])
+        yield f"      {key} = {value}{limits}  {one['doc']}".rstrip()
+
+
+def main() -> None:
+    for stream in (
+        sys.stdout,
+        sys.stderr,
+    ):  # a name must not crash a console that lacks its letters
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    app(prog_name="wakeframe")

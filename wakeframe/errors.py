@@ -1,0 +1,83 @@
+"""Errors and warnings, each of which names the place, the cause and the remedy."""
+
+import difflib
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+Key = str | int
+
+
+class InputError(ValueError):
+    """The user's mistake: in a case, a file, an argument or a plugin."""
+
+    def __init__(self, message: str, *keys: Key, place: str = "") -> None:
+        super().__init__(message)
+        self.message = message
+        self.keys = keys
+        self.place = place
+
+    def __str__(self) -> str:
+        path = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in self.keys)
+        return ": ".join(filter(None, [self.place, path.removeprefix("."), self.message]))
+
+
+@contextmanager
+def within(*keys: Key) -> Iterator[None]:
+    """Prefix the keys of any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        error.keys = (*keys, *error.keys)
+        raise
+
+
+def suggest(word: object, known: Iterable[str], what: str = "names") -> str:
+    """'Did you mean ...? Known names: ...' for a word that is not among the known ones."""
+    names = list(known)
+    by_lower_case = {name.lower(): name for name in names}
+    close = difflib.get_close_matches(str(word).lower(), by_lower_case, n=1)
+    guess = f"Did you mean '{by_lower_case[close[0]]}'? " if close else ""
+    listed = ", ".join(names[:40]) + (", ..." if len(names) > 40 else "")
+    return f"{guess}Known {what}: {listed or 'none'}."
+
+
+class WakeframeWarning(UserWarning):
+    """A result rests on a rule that its user should know about."""
+
+
+_said: ContextVar[list[str] | None] = ContextVar("said", default=None)
+_muted: ContextVar[bool] = ContextVar("muted", default=False)
+
+
+def warn(message: str) -> None:
+    """Issue a WakeframeWarning, once in a call or a run however many wakes give cause."""
+    said = _said.get()
+    if _muted.get() or (said is not None and message in said):
+        return
+    if said is not None:
+        said.append(message)
+    warnings.warn(message, WakeframeWarning, stacklevel=2)
+
+
+@contextmanager
+def warning_scope() -> Iterator[list[str]]:
+    """Yield the warnings of the outermost scope, within which none is repeated."""
+    said = _said.get()
+    said = [] if said is None else said
+    token = _said.set(said)
+    try:
+        yield said
+    finally:
+        _said.reset(token)
+
+
+@contextmanager
+def muted() -> Iterator[None]:
+    """Drop warnings, for work that repeats what has been warned about or that nobody asked for."""
+    token = _muted.set(True)
+    try:
+        yield
+    finally:
+        _muted.reset(token)

@@ -1,0 +1,19 @@
+# A preset, a preset with changes, a parameter sweep and a model built from parts.
+study: compare
+title: Variations on a wake model
+turbine: {diameter: 126, hub_height: 90, ct: 0.79}
+conditions:
+  offshore: {speed: 9, ti: 0.06, shear: 0.11}
+  stable night: {speed: 7, ti: 0.04, shear: 0.30, stability: stable}
+distances: [3, 5, 7, 10]
+models:
+  default: default
+  smaller eddies: {type: keck-c, meandering: {eddy_size: 1}}
+  keck: {type: keck, eddy_viscosity.k1: [0.05, 0.15]}
+  from parts:
+    type: dwm
+    rotor: {type: joukowsky, tip_speed_ratio: 7.5}
+    initial_deficit: madsen
+    eddy_viscosity: keck-stability
+    added_turbulence: conti
+    meandering: statistical

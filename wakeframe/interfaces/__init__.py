@@ -1,0 +1,27 @@
+"""One abstract base class for each slot.
+
+Inside a plugin, lengths are in rotor radii, and arrays are two-dimensional with one row for each
+wake. A parameter is a number or a column, so plain NumPy expressions broadcast as they should.
+"""
+
+from wakeframe.interfaces.added_turbulence import AddedTurbulence
+from wakeframe.interfaces.eddy_viscosity import EddyViscosity
+from wakeframe.interfaces.initial_deficit import InitialDeficit
+from wakeframe.interfaces.meandering import Meandering
+from wakeframe.interfaces.plugin import Plugin
+from wakeframe.interfaces.rotor import Rotor
+from wakeframe.interfaces.wake_model import WakeModel
+
+SLOTS: tuple[type[Plugin], ...] = (
+    WakeModel,
+    Rotor,
+    InitialDeficit,
+    EddyViscosity,
+    AddedTurbulence,
+    Meandering,
+)
+
+
+def slot_of(cls: type) -> type[Plugin] | None:
+    """The interface that a class implements, if any."""
+    return next((slot for slot in SLOTS if issubclass(cls, slot)), None)

@@ -1,0 +1,99 @@
+"""What every plugin has, and how the framework calls one."""
+
+import inspect
+import re
+import traceback
+from abc import ABC
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, ClassVar, Self
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wakeframe.errors import InputError
+from wakeframe.parameters import Array, Value, walk, with_values
+
+
+@attrs.frozen
+class Plugin(ABC):
+    """A frozen attrs class whose numeric fields are its parameters."""
+
+    name: ClassVar[str]  # in cases; by default the class's name, as in MyClosure -> my-closure
+    aliases: ClassVar[tuple[str, ...]] = ()
+    reference: ClassVar[str] = ""
+
+    def __init_subclass__(cls) -> None:
+        # A subclass is another model, and must not answer to its parent's names.
+        if "name" not in vars(cls):
+            cls.name = re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "-", cls.__name__).lower()
+        if "aliases" not in vars(cls):
+            cls.aliases = ()
+
+    def parameters(self) -> dict[str, Value | None]:
+        """Every parameter, those of the parts included, by dotted path."""
+        return {path: value for path, value, _ in walk(self)}
+
+    def with_parameters(self, values: Mapping[str, ArrayLike]) -> Self:
+        """A copy with the parameters at these dotted paths replaced, by numbers or arrays."""
+        return with_values(self, values)
+
+
+def summary(cls: type) -> str:
+    """The first line of a class's own docstring."""
+    return (cls.__doc__ or "").strip().split("\n")[0]
+
+
+@contextmanager
+def calling(plugin: object, method: str) -> Iterator[None]:
+    """Turn a plugin's exception into an error that names the plugin, the method and the line."""
+    if isinstance(plugin, str | type):
+        raise InputError(
+            f"a model's part must be an object, but one is {plugin!r}. Create an instance, or let "
+            "wf.model() look names up."
+        )
+    try:
+        yield
+    except (InputError, Warning, MemoryError):
+        raise
+    except Exception as error:
+        code = getattr(inspect.unwrap(getattr(plugin, method)), "__code__", None)
+        raise InputError(
+            f"{type(plugin).__name__}.{method} raised {type(error).__name__}: {error}. Mend the "
+            "plugin; wakeframe.testing.check() helps.",
+            place=last_line_in(code.co_filename if code else "", error),
+        ) from error
+
+
+def last_line_in(filename: str, error: BaseException) -> str:
+    """'file:line' of the last frame that an exception passed in a file."""
+    lines = [f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == filename]
+    return f"{filename}:{lines[-1]}" if lines else filename
+
+
+def evaluate(plugin: object, method: str, shape: tuple[int, ...], *arguments: Any) -> Array:
+    """Call a method that returns a magnitude, and give the checked result this shape."""
+    with calling(plugin, method):
+        values = getattr(plugin, method)(*arguments)
+    return checked(values, shape, f"{type(plugin).__name__}.{method}")
+
+
+def checked(values: ArrayLike, shape: tuple[int, ...], source: str, signed: bool = False) -> Array:
+    """A plugin's result broadcast to `shape`, if it is finite and, unless signed, not negative."""
+    try:
+        array = np.asarray(values, dtype=float)
+        result = array if array.shape == shape else np.broadcast_to(array, shape)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"{source} must return numbers that broadcast to {shape}, one row for each wake, but "
+            f"returned {getattr(values, 'shape', type(values).__name__)}."
+        ) from None
+    if array.size and not (
+        np.isfinite(array).all() if signed else array.min() >= 0 and array.max() < np.inf
+    ):
+        raise InputError(
+            f"{source} returned {'' if signed else 'a negative value, '}NaN or infinity. Check its "
+            "parameters, and its formula at zero thrust, turbulence and distance."
+        )
+    return result

@@ -1,0 +1,69 @@
+"""Writes results so that a failure leaves the earlier ones whole."""
+
+import os
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import pandas as pd
+import xarray as xr
+
+from wakeframe.errors import InputError
+
+NETCDF_LOCK = threading.RLock()  # the netCDF library is not thread-safe
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+@contextmanager
+def staged(folder: Path) -> Iterator[Path]:
+    """Yield a hidden folder, whose files move into `folder` once all have been written."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as name:
+            yield Path(name)
+            files = sorted(Path(name).iterdir())
+            for file in files:
+                _require_replaceable(folder / file.name)
+                with file.open("r+b") as handle:
+                    os.fsync(handle.fileno())
+            for file in files:
+                file.replace(folder / file.name)
+    except OSError as error:
+        raise InputError(
+            f"cannot write here: {error.strerror or error}. Close any program that holds the "
+            "results open, free some space, or choose another folder with -o.",
+            place=str(error.filename or folder),
+        ) from error
+
+
+def _require_replaceable(target: Path) -> None:
+    """Fail before the first file moves, say because a spreadsheet program holds the third."""
+    if target.exists():
+        target.open("r+b").close()
+
+
+def write_netcdf(results: xr.Dataset, path: Path) -> None:
+    # CF allows no missing values in coordinates.
+    encoding = {name: {"_FillValue": None} for name in results.indexes}
+    with NETCDF_LOCK:
+        try:
+            results.to_netcdf(path, engine="netcdf4", encoding=encoding)
+        except RuntimeError as error:  # how the library reports a full disk
+            raise OSError(str(error)) from error
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    """Text that a spreadsheet would take for a formula gets a leading apostrophe."""
+    safe = table.copy()
+    for name in safe.columns:
+        if not pd.api.types.is_numeric_dtype(safe[name]):
+            safe[name] = safe[name].map(_as_text)
+    text = safe.rename(columns=_as_text).to_csv(index=False, float_format="%.8g")
+    # Excel needs the mark to recognise UTF-8; plain ASCII is better off without it.
+    path.write_text(text, encoding="ascii" if text.isascii() else "utf-8-sig", newline="")
+
+
+def _as_text(value: object) -> object:
+    return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value

@@ -1,0 +1,52 @@
+"""The one place that decides how many threads run, and runs them."""
+
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from wakeframe.errors import InputError
+
+_limit: ContextVar[int | None] = ContextVar("limit", default=None)
+
+
+def thread_count() -> int:
+    """The run's `jobs`, or WAKEFRAME_THREADS, or every core that this process may use."""
+    if limit := _limit.get():
+        return limit
+    if text := os.environ.get("WAKEFRAME_THREADS", "").strip():
+        if not text.isdecimal() or int(text) < 1:
+            raise InputError(f"WAKEFRAME_THREADS is {text!r}. Set it to 1 or more, or unset it.")
+        return int(text)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@contextmanager
+def limited_to(jobs: int | None) -> Iterator[None]:
+    """Use this many threads inside; None leaves the choice as it is."""
+    if jobs is not None and jobs < 1:
+        raise InputError(f"{jobs} is too few. Give 1 or more.", "jobs")
+    token = _limit.set(jobs or _limit.get())
+    try:
+        yield
+    finally:
+        _limit.reset(token)
+
+
+def split(work: Callable[[int, int], None], count: int, at_least: int) -> None:
+    """Call work(first, last) on shares of range(count), none smaller than `at_least`.
+
+    `work` should release the GIL. The threads end with the call, so forking stays safe.
+    """
+    shares = min(thread_count(), count // at_least)
+    if shares < 2:
+        work(0, count)
+        return
+    ends = [count * share // shares for share in range(shares + 1)]
+    with ThreadPoolExecutor(shares - 1) as pool:
+        others = pool.map(work, ends[1:-1], ends[2:])
+        work(ends[0], ends[1])
+        list(others)

@@ -1,0 +1,1 @@
+"""Finds plugins by name, and builds objects from the entries of a case."""

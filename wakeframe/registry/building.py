@@ -1,0 +1,188 @@
+"""Builds attrs objects from the plain data of a case, guided by their annotations."""
+
+import types
+import typing
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any, Literal, TypeVar
+
+import attrs
+import numpy as np
+
+from wakeframe.errors import InputError, suggest, within
+from wakeframe.interfaces import slot_of
+from wakeframe.interfaces.plugin import Plugin
+from wakeframe.parameters import Spec, shown, specs
+from wakeframe.registry.catalogue import Catalogue, require_attrs
+
+Built = TypeVar("Built")
+
+_PLAIN = {str: "text", int: "a whole number", bool: "true or false"}
+
+
+@attrs.frozen
+class Builder:
+    catalogue: Catalogue
+    folder: Path = Path()  # that relative paths start from
+
+    def plugin(self, slot: type[Plugin], entry: object, default: object = None) -> Any:
+        """From an object, a name, or a mapping with `type`; without one it changes `default`."""
+        if isinstance(entry, str | type | Plugin):
+            entry = {"type": entry}
+        if not isinstance(entry, Mapping):
+            raise InputError(
+                f"expected the name of a {slot.__name__}, or a mapping with `type`, but found "
+                f"{shown(entry)}. `wakeframe models` lists the names."
+            )
+        changes = dict(entry)
+        chosen = changes.pop("type", default)
+        if chosen is None:
+            names = sorted(entry.cls.name for entry in self.catalogue.in_slot(slot))
+            raise InputError(f"the key `type` is missing. Add it, with one of {', '.join(names)}.")
+        if isinstance(chosen, str):
+            chosen = self.catalogue.find(slot, chosen)
+        cls = chosen if isinstance(chosen, type) else type(chosen)
+        if not issubclass(cls, slot):
+            raise InputError(f"{shown(chosen)} is no {slot.__name__}. Give the name of one.")
+        require_attrs(cls)
+        if chosen is cls:
+            return self.instance(cls, changes)
+        return self.instance(cls, changes, chosen) if changes else chosen
+
+    def instance(self, cls: type[Built], entry: object, base: object = None) -> Built:
+        """An attrs object from a mapping. Keys that it lacks come from `base` or the defaults."""
+        if isinstance(entry, cls):
+            return entry
+        fields = {field.alias: field for field in attrs.fields(cls) if field.init}  # type: ignore[arg-type]
+        owner = f"{cls.__name__} ('{cls.name}')" if issubclass(cls, Plugin) else cls.__name__
+        if not isinstance(entry, Mapping):
+            raise InputError(
+                f"expected a mapping, but found {shown(entry)}. Write `key: value` pairs, with a "
+                f"space after each colon, from: {', '.join(fields)}."
+            )
+        values = {}
+        for key, value in _nested(entry).items():
+            if key not in fields:
+                raise InputError(_unknown_key(key, value, owner, cls, list(fields)), key)
+            default = getattr(base, fields[key].name) if base else _default(fields[key])
+            with within(key):
+                values[key] = self._field(cls, fields[key].name, value, default)
+        if base is not None:
+            return attrs.evolve(base, **values)  # type: ignore[misc,return-value]
+        for key, field in fields.items():
+            if field.default is attrs.NOTHING and key not in values:
+                raise InputError(f"{owner} needs the key '{key}'. Add it.")
+        return cls(**values)
+
+    def _field(self, cls: type, name: str, value: object, default: object) -> Any:
+        hint, spec = _hints(cls).get(name, Any), specs(cls).get(name)
+        if spec is None:
+            return self.value(hint, value, default)
+        if value is None and default is None:
+            return None
+        number = spec.convert(value)
+        if np.ndim(number) and not issubclass(cls, Plugin) and _required(hint) is float:
+            raise InputError("expected one number, but found a list. Give each its own entry.")
+        return number
+
+    def value(self, hint: Any, value: object, default: object = None) -> Any:
+        """A value of the annotated type."""
+        if value is None and _required(hint) is not hint:
+            return None
+        hint = _required(hint)
+        origin, arguments = typing.get_origin(hint), typing.get_args(hint)
+        if origin is Literal:
+            if value not in arguments:
+                raise InputError(f"{shown(value)} is not known. {suggest(value, arguments)}")
+            return value
+        if origin is dict:
+            return self._named(arguments[1], value)
+        if origin in (tuple, list):
+            items = value if isinstance(value, list | tuple | np.ndarray) else [value]
+            return origin(self._item(i, arguments[0], item) for i, item in enumerate(items))
+        if not isinstance(hint, type) or hint is Any:
+            return value
+        if slot := slot_of(hint):
+            return self.plugin(slot, value, default)
+        if attrs.has(hint):
+            return self.instance(hint, value)
+        return self._plain(hint, value)
+
+    def _plain(self, hint: type, value: object) -> Any:
+        if hint is Path:
+            text = str(value) if isinstance(value, Path) else self._plain(str, value)
+            return self.folder / Path(text.replace("\\", "/")).expanduser()
+        if hint is float:
+            if np.ndim(number := Spec().convert(value)):
+                raise InputError("expected one number, but found a list. Remove the brackets.")
+            return number
+        if hint is str and type(value) in (int, float):
+            return str(value)
+        if hint in _PLAIN and type(value) is not hint:
+            raise InputError(f"expected {_PLAIN[hint]}, but found {shown(value)}.")
+        return value
+
+    def _item(self, key: str | int, hint: Any, value: object) -> Any:
+        with within(key):
+            return self.value(hint, value)
+
+    def _named(self, hint: Any, entries: object) -> dict[str, Any]:
+        """A mapping from the user's own names to entries; a plugin's name may stand for both."""
+        if isinstance(hint, type) and slot_of(hint):
+            names = [entries] if isinstance(entries, str) else entries
+            if isinstance(names, list | tuple) and all(isinstance(name, str) for name in names):
+                return {name: self._item(i, hint, name) for i, name in enumerate(names)}
+        if not isinstance(entries, Mapping):
+            raise InputError(
+                f"expected a mapping, but found {shown(entries)}. Write one `name: entry` a line."
+            )
+        return {str(name): self._item(str(name), hint, entry) for name, entry in entries.items()}
+
+
+@cache
+def _hints(cls: type) -> dict[str, Any]:
+    try:
+        return typing.get_type_hints(cls)
+    except NameError:  # a postponed annotation of a name that only type checkers see
+        return {field.name: field.type for field in attrs.fields(cls)}
+
+
+def _required(hint: Any) -> Any:
+    """T for `T | None`."""
+    if typing.get_origin(hint) in (typing.Union, types.UnionType):
+        others = [one for one in typing.get_args(hint) if one is not types.NoneType]
+        return others[0] if len(others) == 1 else hint
+    return hint
+
+
+def _default(field: "attrs.Attribute[Any]") -> object:
+    default: Any = field.default
+    if hasattr(default, "factory"):
+        return None if default.takes_self else default.factory()
+    return default
+
+
+def _nested(entry: Mapping[Any, object]) -> dict[str, object]:
+    """Turn {'part.k': 1} into {'part': {'k': 1}}, and merge it with any entry for the part."""
+    nested = {str(key): value for key, value in entry.items()}
+    for path in [key for key in entry if isinstance(key, str) and "." in key and ":" not in key]:
+        name, _, rest = path.partition(".")
+        part = nested.get(name, {})
+        part = dict(part) if isinstance(part, Mapping) else {"type": part}
+        if rest in part:
+            raise InputError("this value is given twice. Keep one.", path)
+        nested[name] = part | {rest: nested.pop(path)}
+    return nested
+
+
+def _unknown_key(key: str, value: object, owner: str, cls: type, known: list[str]) -> str:
+    problem = f"unknown key for {owner}."
+    if value is None and key.isdecimal():
+        return f"{problem} Is this a decimal comma? Write numbers with a point."
+    if value is None and ":" in key:
+        return f"{problem} Put a space after the colon."
+    for field in attrs.fields(cls):
+        if isinstance(field.default, Plugin) and key in specs(type(field.default)):
+            return f"{problem} Did you mean '{field.name}.{key}'?"
+    return f"{problem} {suggest(key, known, 'keys')}"

@@ -1,0 +1,93 @@
+"""The reverse of building: objects as the plain data that would build them again."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from wakeframe.interfaces import SLOTS
+from wakeframe.interfaces.plugin import Plugin, summary
+from wakeframe.parameters import specs
+from wakeframe.registry.catalogue import Catalogue
+
+
+def describe(value: Any, catalogue: Catalogue) -> Any:
+    """Plain data with every default spelled out."""
+    if attrs.has(type(value)):
+        named = {"type": catalogue.name_of(type(value))} if isinstance(value, Plugin) else {}
+        return named | {
+            field.alias: describe(getattr(value, field.name), catalogue)
+            for field in attrs.fields(type(value))
+            if field.init and not (getattr(value, field.name) is None and field.default is None)
+        }
+    if isinstance(value, Mapping):
+        return {key: describe(item, catalogue) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [describe(item, catalogue) for item in value]
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, Path):
+        return value.as_posix()
+    return value if isinstance(value, str | int | float | None) else repr(value)
+
+
+def parts_of(model: Plugin, catalogue: Catalogue, role: str = "model") -> list[dict[str, Any]]:
+    """Name, provider, reference and parameters of a model and of each of its parts."""
+    cls = type(model)
+    entry = catalogue.entry_of(cls)
+    parts = [
+        {
+            "role": role,
+            "name": cls.name,
+            "package": f"{entry.package} {entry.version}".strip() if entry else cls.__module__,
+            "reference": cls.reference,
+            "parameters": {
+                name: describe(getattr(model, name), catalogue)
+                for name in specs(cls)
+                if getattr(model, name) is not None
+            },
+        }
+    ]
+    for field in attrs.fields(cls):
+        if isinstance(part := getattr(model, field.name), Plugin):
+            parts += parts_of(part, catalogue, field.name)
+    return parts
+
+
+def listing(catalogue: Catalogue) -> dict[str, dict[str, dict[str, Any]]]:
+    """Slot -> name -> what `wakeframe models` says of it."""
+    return {
+        slot.__name__: {
+            catalogue.name_of(entry.cls): {
+                "aliases": list(entry.cls.aliases),
+                "summary": summary(entry.cls),
+                "reference": entry.cls.reference,
+                "package": entry.package,
+                "version": entry.version,
+                **_fields(entry.cls, catalogue),
+            }
+            for entry in catalogue.in_slot(slot)
+        }
+        for slot in SLOTS
+    }
+
+
+def _fields(cls: type[Plugin], catalogue: Catalogue) -> dict[str, Any]:
+    found: dict[str, Any] = {"parameters": {}, "parts": {}, "options": {}}
+    for field in attrs.fields(cls):
+        default = None if field.default is attrs.NOTHING else field.default
+        if spec := specs(cls).get(field.name):
+            found["parameters"][field.name] = {
+                "default": describe(default, catalogue),
+                "unit": spec.unit,
+                "range": [end if np.isfinite(end) else None for end in spec.range],
+                "reference": spec.reference or cls.reference,
+                "doc": spec.doc,
+            }
+        elif isinstance(default, Plugin):
+            found["parts"][field.name] = describe(default, catalogue)
+        elif field.init:
+            found["options"][field.name] = describe(default, catalogue)
+    return found

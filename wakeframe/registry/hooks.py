@@ -1,0 +1,18 @@
+"""The hooks that a plugin package may implement."""
+
+from collections.abc import Iterable
+
+import pluggy
+
+from wakeframe.interfaces.plugin import Plugin
+
+PROJECT = "wakeframe"  # also the entry-point group
+
+hookspec = pluggy.HookspecMarker(PROJECT)
+hookimpl = pluggy.HookimplMarker(PROJECT)
+
+
+@hookspec
+def wakeframe_register() -> Iterable[type[Plugin]]:
+    """Return the classes that cases may name. Each goes to the slot of its base class."""
+    return ()

@@ -1,0 +1,21 @@
+"""`wf.model`."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from wakeframe.errors import warning_scope
+from wakeframe.interfaces.wake_model import WakeModel
+from wakeframe.registry.building import Builder
+from wakeframe.registry.catalogue import installed
+
+
+def model(entry: str | Mapping[str, Any] | WakeModel = "default", /, **overrides: Any) -> WakeModel:
+    """A wake model from its name, or from a mapping as a case would hold it.
+
+    An override names a part, passes an object, or changes some of a part's parameters:
+
+        wf.model("keck", initial_deficit="madsen", eddy_viscosity={"k1": 0.08})
+    """
+    with warning_scope():
+        builder = Builder(installed())
+        return builder.plugin(WakeModel, overrides, builder.plugin(WakeModel, entry))

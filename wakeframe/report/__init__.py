@@ -1,0 +1,1 @@
+"""Tables, figures and the HTML page. Everything is drawn from the results alone."""

@@ -1,0 +1,138 @@
+"""The report of the `compare` study: its chapters and tables."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from wakeframe.report import wake_figures
+from wakeframe.report.content import Chapter, Report, Table, number
+from wakeframe.report.measurements import measurements
+
+MOST_ROWS = 60
+
+
+def summary(results: xr.Dataset) -> pd.DataFrame:
+    """One row for each model, condition and distance."""
+    dims = ["model", "condition", "x"]
+    names = [name for name, values in results.items() if list(values.dims) == dims]
+    table = results[names].to_dataframe(dims).reset_index()
+    table = table[[*dims, "x_D", *names]]
+    if "observed" not in results:
+        return table
+    measured = _measured_peaks(results).rename("measured_max_deficit")
+    table = table.join(measured, on=["condition", "x_D"])
+    return table.join(results[["score", "rank"]].to_dataframe(), on="model")
+
+
+def headline(results: xr.Dataset) -> list[Table]:
+    return [_peak_table(results), *_score_tables(results)]
+
+
+def chapters(results: xr.Dataset) -> Iterator[Chapter]:
+    drawn, all_conditions = results.sizes["plot_condition"], results.sizes["condition"]
+    selection = f" The figures show {drawn} of {all_conditions} conditions." * (
+        drawn < all_conditions
+    )
+    yield Chapter(
+        "Results",
+        f"A rotor of {results['diameter'].item():g} m diameter (D), with its hub "
+        f"{results['hub_height'].item():g} m above the ground. A deficit is the share of the "
+        "ambient speed that is missing. The meandering frame follows the wake's centre; the fixed "
+        f"frame is what a mast or a turbine feels.{selection}",
+        [_condition_table(results), *headline(results)],
+    )
+    yield Chapter("Recovery with distance", "", [wake_figures.recovery(results)])
+    yield Chapter("Lateral profiles", "", list(wake_figures.profiles(results)))
+    yield Chapter("Hub-height maps", "", [wake_figures.maps(results)])
+    yield Chapter(
+        "A turbine in the wake",
+        "Means over the disc of an equal rotor, standing straight downwind.",
+        [
+            wake_figures.rotor_means(results),
+            _by_model(results, "u_eff", "Rotor-averaged speed, m/s", ".2f"),
+            _by_model(results, "sigma_eff", "Rotor-averaged standard deviation, m/s", ".2f"),
+        ],
+    )
+
+
+def _measured_peaks(results: xr.Dataset) -> pd.Series:
+    peaks = measurements(results).query("quantity == 'max_deficit' and frame == 'meandering'")
+    return peaks.groupby(["condition", "x_D"])["observed"].mean()
+
+
+def _condition_table(results: xr.Dataset) -> Table:
+    forms = {"speed": ".2f", "ti": ".3f", "shear": ".2f", "ct": ".3f"}
+    rows = [
+        [str(name), *(number(row[key], form) for key, form in forms.items())]
+        for name, row in results[list(forms)].to_dataframe().head(MOST_ROWS).iterrows()
+    ]
+    header = ["Condition", "Speed, m/s", "Turbulence intensity", "Shear exponent", "CT"]
+    return Table(
+        "Ambient conditions at hub height", header, rows, note=_cut(rows, results["speed"])
+    )
+
+
+def _peak_table(results: xr.Dataset) -> Table:
+    measured = _measured_peaks(results) if "observed" in results else None
+    return _by_model(results, "max_deficit", "Maximum deficit, meandering frame", ".3f", measured)
+
+
+def _by_model(
+    results: xr.Dataset, name: str, title: str, form: str, measured: pd.Series | None = None
+) -> Table:
+    """Conditions and distances down, models across."""
+    values = results[name].transpose("condition", "x", "model")
+    header = ["Condition", "x/D", *map(str, results["model"].values)]
+    if measured is not None and len(measured):
+        header.insert(2, "measured")
+    rows, stressed = [], set()
+    for i, j in list(np.ndindex(values.shape[:2]))[:MOST_ROWS]:
+        condition, x = str(results["condition"].values[i]), float(results["x_D"].values[j])
+        rows.append([condition, f"{x:g}", *(number(v, form) for v in values.values[i, j])])
+        if measured is not None and len(measured):
+            rows[-1].insert(2, number(measured.get((condition, x), np.nan), form))
+            stressed |= {len(rows) - 1} if rows[-1][2] else set()
+    note = _cut(rows, values[..., 0])
+    return Table(title, header, rows, stressed=frozenset(stressed), note=note)
+
+
+def _cut(rows: list[list[str]], values: xr.DataArray) -> str:
+    return f"The first {len(rows)} of {values.size} rows." * (len(rows) < values.size)
+
+
+def _score_tables(results: xr.Dataset) -> list[Table]:
+    if "score" not in results:
+        return []
+    ranked = results[["rank", "score", "rmse", "bias"]].sortby("rank")
+    sets = results["observation"].values
+    rows = [
+        [
+            str(ranked["rank"].values[index]),
+            str(model),
+            number(ranked["score"].values[index]),
+            *(
+                f"{rmse:.3f} ({bias:+.3f})"
+                for rmse, bias in zip(
+                    ranked["rmse"].values[index], ranked["bias"].values[index], strict=True
+                )
+            ),
+        ]
+        for index, model in enumerate(ranked["model"].values)
+    ]
+    counts = measurements(results).groupby("observation").size()
+    about = "; ".join(
+        f"{name}: {counts[name]} × {quantity}, {frame} frame" + f", from {source}" * bool(source)
+        for name, quantity, frame, source in zip(
+            sets,
+            *(results[f"observation_{key}"].values for key in ("quantity", "frame", "source")),
+            strict=True,
+        )
+    )
+    note = f"Bias is model minus measurement. Speeds are divided by the ambient speed. {about}."
+    header = ["Rank", "Model", "Mean RMSE", *map(str, sets)]
+    return [Table("Against the measurements: RMSE (bias)", header, rows, 2, note=note)]
+
+
+REPORT = Report(summary, headline, chapters)

@@ -1,0 +1,20 @@
+"""The measured points of a comparison, as one flat table."""
+
+import pandas as pd
+import xarray as xr
+
+_COLUMNS = ["observation", "x_D", "x", "y", "z", "condition", "frame", "quantity"]
+
+
+def measurements(results: xr.Dataset) -> pd.DataFrame:
+    """One row for each point, in the order of `point`; no rows if nothing was measured."""
+    if "observed" not in results:
+        return pd.DataFrame(columns=[*_COLUMNS, "observed", "error"], dtype=float)
+    of_set = results[[f"observation_{name}" for name in _COLUMNS[5:]]].sel(
+        observation=results["point_observation"]
+    )
+    return pd.DataFrame(
+        {name: results[f"point_{name}"].values for name in _COLUMNS[:5]}
+        | {name: of_set[f"observation_{name}"].values for name in _COLUMNS[5:]}
+        | {"observed": results["observed"].values, "error": results["observed_error"].values}
+    )

@@ -1,0 +1,39 @@
+"""The one frame around every study's report."""
+
+import json
+
+import jinja2
+import pandas as pd
+import xarray as xr
+
+from wakeframe.report import compare
+from wakeframe.report.content import Report, Table
+from wakeframe.report.drawing import styled
+
+REPORTS: dict[str, Report] = {"compare": compare.REPORT}
+
+
+def summary(results: xr.Dataset) -> pd.DataFrame:
+    return REPORTS[results.attrs["study"]].summary(results)
+
+
+def headline(results: xr.Dataset) -> list[Table]:
+    return REPORTS[results.attrs["study"]].headline(results)
+
+
+def render(results: xr.Dataset) -> str:
+    """A self-contained HTML page."""
+    with styled():
+        chapters = list(REPORTS[results.attrs["study"]].chapters(results))
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("wakeframe.report", "."),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return templates.get_template("page.html").render(
+        about=results.attrs,
+        chapters=chapters,
+        **{key: json.loads(results.attrs[key]) for key in ("models", "versions", "warnings")},
+    )

@@ -1,0 +1,175 @@
+"""Figures of steady wakes, with measurements over the curves."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from matplotlib.figure import Figure
+
+from wakeframe.report.content import Picture
+from wakeframe.report.drawing import MEASURED, legend, line_style, panels, picture, short
+from wakeframe.report.measurements import measurements
+
+MOST_DISTANCES = 5
+MOST_MAPS = 8
+FAR_WAKE = 2  # D
+FRAMES = {
+    "meandering": "meandering frame",
+    "horizontal": "horizontally meandering frame",
+    "fixed": "fixed frame",
+}
+
+
+def recovery(results: xr.Dataset) -> Picture:
+    peaks = measurements(results).query("quantity == 'max_deficit'")
+    frames = [f for f in FRAMES if f != "horizontal" or (peaks["frame"] == f).any()]
+    rows = {_in_frame("plot_max_deficit", f): f"Max. deficit,\n{FRAMES[f]}" for f in frames}
+    figure, axes = _along_x(results, rows)
+    for (row, column), axis in np.ndenumerate(axes):
+        condition = results["plot_condition"].values[column]
+        here = peaks[(peaks["frame"] == frames[row]) & (peaks["condition"] == condition)]
+        axis.errorbar(here["x_D"], here["observed"], _bars(here["error"]), **MEASURED)
+    for axis in axes[:, 0]:
+        axis.set_ylim(bottom=0)
+    legend(figure, results["model"].values.tolist(), measured=len(peaks) > 0)
+    return picture(
+        figure,
+        "The largest deficit of the mean wake. Meandering spreads the wake, so it is shallower in "
+        "the fixed frame. In the shaded near wake the models do not apply.",
+    )
+
+
+def rotor_means(results: xr.Dataset) -> Picture:
+    rows = {"plot_u_eff": "Speed, m/s", "plot_sigma_eff": "Standard deviation, m/s"}
+    figure, axes = _along_x(results, rows)
+    for column, condition in enumerate(results["plot_condition"].values):
+        speed, ti = (results[name].sel(condition=condition).item() for name in ("speed", "ti"))
+        for axis, level in zip(axes[:, column], (speed, ti * speed), strict=True):
+            axis.axhline(level, color="black", linewidth=0.8, linestyle=":")
+    legend(figure, results["model"].values.tolist())
+    return picture(figure, "Rotor means. The dotted lines are the ambient values at hub height.")
+
+
+def profiles(results: xr.Dataset) -> Iterator[Picture]:
+    """One figure for each condition."""
+    diameter, hub_height = results["diameter"].item(), results["hub_height"].item()
+    points = measurements(results).query("quantity != 'max_deficit'")
+    points = points[(points["z"] - hub_height).abs() <= 0.02 * diameter]
+    picked = np.linspace(0, results.sizes["x"] - 1, min(results.sizes["x"], MOST_DISTANCES))
+    distances = np.sort(results["x"].values)[picked.round().astype(int)]
+    for condition in results["plot_condition"].values:
+        speed = results["speed"].sel(condition=condition).item()
+        own = _as_plotted(points[points["condition"] == condition], speed)
+        rows = {
+            "plot_deficit": "Deficit,\nmeandering frame",
+            "plot_deficit_horizontal": "Deficit, horizontally\nmeandering frame",
+            "plot_u": "Mean speed, m/s,\nfixed frame",
+            "plot_u_std": "Standard deviation, m/s,\nfixed frame",
+        }
+        if not (own["variable"] == "plot_deficit_horizontal").any():
+            del rows["plot_deficit_horizontal"]
+        curves = results[list(rows)].sel(plot_condition=condition, plot_x=distances)
+        figure, axes = panels(len(rows), len(distances), 1.8, sharex=True, sharey="row")
+        for (row, column), axis in np.ndenumerate(axes):
+            name, x = list(rows)[row], distances[column] / diameter
+            _lines(axis, results["plot_y"].values / diameter, curves[name].values[:, column])
+            here = own[(own["variable"] == name) & np.isclose(own["x_D"], x)]
+            axis.errorbar(here["y"] / diameter, here["observed"], _bars(here["error"]), **MEASURED)
+        reach = max([_visible_half_width(results, condition), *(own["y"].abs() / diameter)])
+        axes[0, 0].set_xlim(-1.03 * reach, 1.03 * reach)
+        _label(axes, [f"{x / diameter:g} D" for x in distances], list(rows.values()), "y / D")
+        legend(figure, results["model"].values.tolist(), measured=len(own) > 0)
+        yield picture(
+            figure, f"{condition}: profiles at hub height; y points left, seen from upwind."
+        )
+
+
+def maps(results: xr.Dataset) -> Picture:
+    diameter = results["diameter"].item()
+    models, conditions = results["model"].values[:MOST_MAPS], results["plot_condition"].values
+    speeds = results["speed"].sel(condition=conditions).values
+    ratio = (
+        results["plot_u"].values[:MOST_MAPS] / np.where(speeds > 0, speeds, np.nan)[:, None, None]
+    )
+    x, y = results["plot_x"].values / diameter, results["plot_y"].values / diameter
+    lowest = min(np.floor(10 * np.min(ratio, initial=1, where=np.isfinite(ratio))) / 10, 0.9)
+    reach = max(_visible_half_width(results, condition) for condition in conditions)
+
+    figure, axes = panels(len(models), len(conditions), 1.25, sharex=True, sharey=True)
+    for (row, column), axis in np.ndenumerate(axes):
+        image = axis.pcolormesh(
+            x, y, ratio[row, column].T, vmin=lowest, vmax=1, cmap="YlGnBu_r", shading="gouraud"
+        )
+        image.set_rasterized(True)
+        axis.plot([0, 0], [-0.5, 0.5], color="black", linewidth=3, clip_on=False)
+        axis.axvline(FAR_WAKE, color="black", linewidth=0.6, linestyle=":")
+        axis.grid(False)
+    axes[0, 0].set(xlim=(0, x[-1]), ylim=(-reach, reach))
+    _label(axes, list(map(short, conditions)), [f"{short(m, 18)}\ny / D" for m in models], "x / D")
+    figure.colorbar(image, ax=axes, label="Mean speed / ambient speed", location="top", aspect=50)
+    some = f" The first {len(models)} models." * (len(models) < results.sizes["model"])
+    return picture(
+        figure,
+        "Mean speed at hub height in the fixed frame, seen from above. The wind blows from the "
+        f"left; the near wake ends at the dotted line.{some}",
+    )
+
+
+def _along_x(results: xr.Dataset, rows: dict[str, str]) -> tuple[Figure, Any]:
+    """Variables down, conditions across, distance along each panel."""
+    x, conditions = results["plot_x"].values / results["diameter"].item(), results["plot_condition"]
+    figure, axes = panels(len(rows), len(conditions), sharex=True, sharey="row")
+    for (row, column), axis in np.ndenumerate(axes):
+        _lines(axis, x, results[list(rows)[row]].values[:, column])
+        axis.axvspan(0, FAR_WAKE, color="#000000", alpha=0.06, linewidth=0)
+    axes[0, 0].set_xlim(0, x[-1])
+    _label(axes, list(map(short, conditions.values)), list(rows.values()), "x / D")
+    return figure, axes
+
+
+def _lines(axis: Any, along: np.ndarray, by_model: np.ndarray) -> None:
+    for index, values in enumerate(by_model):
+        axis.plot(along, values, **line_style(index))
+
+
+def _label(axes: Any, columns: list[str], rows: list[str], bottom: str) -> None:
+    for top, low, title in zip(axes[0], axes[-1], columns, strict=True):
+        top.set_title(title)
+        low.set_xlabel(bottom)
+    for axis, label in zip(axes[:, 0], rows, strict=True):
+        axis.set_ylabel(label)
+
+
+def _in_frame(name: str, frame: str) -> str:
+    return name if frame == "meandering" else f"{name}_{frame}"
+
+
+def _bars(errors: pd.Series) -> np.ndarray | None:
+    return errors.fillna(0).to_numpy() if errors.notna().any() else None
+
+
+def _as_plotted(points: pd.DataFrame, speed: float) -> pd.DataFrame:
+    """Hub-height points in the quantity of the panel that shows their frame."""
+    quantity, fixed = points["quantity"], points["frame"] == "fixed"
+    slope = np.select([quantity == "u", quantity == "u_ratio"], [-1 / max(speed, 1e-9), -1], 1.0)
+    deficit = (slope < 0) + slope * points["observed"]
+    as_speed = fixed & (quantity != "u_std")
+    return points.assign(
+        variable=np.where(
+            fixed,
+            np.where(as_speed, "plot_u", "plot_u_std"),
+            [_in_frame("plot_deficit", frame) for frame in points["frame"]],
+        ),
+        observed=np.where(as_speed, speed * (1 - deficit), deficit),
+        error=np.abs(slope) * np.where(as_speed, speed, 1) * points["error"],
+    )
+
+
+def _visible_half_width(results: xr.Dataset, condition: str) -> float:
+    """In D: where the deficit has fallen to a few per mille in every model."""
+    u = results["plot_u"].sel(plot_condition=condition).values
+    felt = (u < 0.997 * u.max()).any(axis=(0, 1))
+    y = np.abs(results["plot_y"].values) / results["diameter"].item()
+    return min(1.15 * y.max(initial=1, where=felt), y.max())

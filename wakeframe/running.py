@@ -1,0 +1,49 @@
+"""`wf.run`: a case's results, and its three files."""
+
+from collections.abc import Mapping
+from contextlib import nullcontext
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from wakeframe.errors import warning_scope
+from wakeframe.parallel import limited_to
+from wakeframe.progress import showing_progress
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+def run(
+    case: str | PathLike[str] | Mapping[str, Any],
+    output: str | PathLike[str] | None = None,
+    *,
+    jobs: int | None = None,
+    progress: bool = False,
+) -> "xr.Dataset":
+    """Run a case: a YAML file, or a mapping with the same keys, which may hold model objects.
+
+    With `output`, results.nc, summary.csv and report.html are written to that folder. `jobs`
+    limits the threads. `progress` draws a bar if standard error is a terminal.
+    """
+    from wakeframe.io.output import staged
+    from wakeframe.studies.case import load_case
+
+    with warning_scope(), limited_to(jobs), showing_progress() if progress else nullcontext():
+        loaded = load_case(case)
+        if output is None:
+            return loaded.run()
+        # Staging begins first, so that a folder that cannot be written costs no waiting.
+        with staged(Path(output)) as folder:
+            results = loaded.run()
+            _write(results, folder)
+    return results
+
+
+def _write(results: "xr.Dataset", folder: Path) -> None:
+    from wakeframe.io.output import write_csv, write_netcdf
+    from wakeframe.report.page import render, summary
+
+    write_netcdf(results, folder / "results.nc")
+    write_csv(summary(results), folder / "summary.csv")
+    (folder / "report.html").write_text(render(results), encoding="utf-8")

@@ -1,0 +1,1 @@
+"""The turbine and the air that it stands in."""

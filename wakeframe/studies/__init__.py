@@ -1,0 +1,1 @@
+"""One module for each study: a case goes in, an xarray.Dataset comes out."""

@@ -1,0 +1,99 @@
+"""From a case file or mapping to a study that is ready to run, and to its results."""
+
+import json
+import platform
+from collections.abc import Mapping
+from contextlib import AbstractContextManager, nullcontext
+from datetime import UTC, datetime
+from importlib import metadata
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import attrs
+import xarray as xr
+
+from wakeframe.errors import InputError, suggest, warning_scope, within
+from wakeframe.io.plugin_file import load_plugin_file
+from wakeframe.io.yaml_file import Document, read_yaml, to_yaml
+from wakeframe.parameters import shown
+from wakeframe.registry.building import Builder
+from wakeframe.registry.catalogue import Catalogue, Rank, installed
+from wakeframe.registry.describing import describe, parts_of
+from wakeframe.studies.compare import Compare
+from wakeframe.studies.study import Study
+from wakeframe.version import __version__
+from wakeframe.wake.kernels import instruction_set
+
+FORMAT_VERSION = 1
+STUDIES: dict[str, type[Study]] = {"compare": Compare}
+
+
+@attrs.frozen
+class Case:
+    kind: str
+    study: Study
+    catalogue: Catalogue
+    document: Document | None
+
+    def run(self) -> xr.Dataset:
+        """The study's results, with all that is needed to repeat them."""
+        with warning_scope() as warnings, _locating(self.document):
+            self.study.require_memory()
+            results = self.study.run()
+        models = self.study.wake_models().items()
+        versions = {name: metadata.version(name) for name in ("numpy", "scipy", "xarray")}
+        return results.assign_attrs(
+            Conventions="CF-1.11",
+            title=self.study.title or (self.document.path.stem if self.document else self.kind),
+            comment=self.study.description,
+            source=f"wakeframe {__version__}",
+            history=f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} created",
+            wakeframe_format=FORMAT_VERSION,
+            study=self.kind,
+            case=to_yaml({"study": self.kind} | describe(self.study, self.catalogue)),
+            models=json.dumps({name: parts_of(model, self.catalogue) for name, model in models}),
+            versions=json.dumps(
+                {"wakeframe": __version__, "python": platform.python_version()}
+                | versions
+                | {e.package: e.version for e in self.catalogue.entries if e.version}
+            ),
+            instruction_set=instruction_set(),
+            seeds=json.dumps([]),
+            warnings=json.dumps(warnings),
+        )
+
+
+def load_case(source: str | PathLike[str] | Mapping[str, Any]) -> Case:
+    """Read and check a case. Paths in it start from its file, or from the working directory."""
+    document = None if isinstance(source, Mapping) else read_yaml(Path(source))
+    data = document.data if document else source
+    folder = (document.path.parent if document else Path()).resolve()
+    with _locating(document):
+        if not isinstance(data, Mapping):
+            raise InputError(
+                f"a case is a mapping of keys, but this holds {shown(data)}. Start from "
+                "`wakeframe example swift`."
+            )
+        keys = dict(data)
+        kind = _kind(keys)
+        builder = Builder(installed().copy(), folder)
+        with within("plugins"):
+            for path in builder.value(tuple[Path, ...], keys.get("plugins", ())):
+                builder.catalogue.add(load_plugin_file(path), path.name, "", Rank.OWN)
+        if "models" in attrs.fields_dict(STUDIES[kind]):
+            keys.setdefault("models", "default")
+        return Case(kind, builder.instance(STUDIES[kind], keys), builder.catalogue, document)
+
+
+def _kind(keys: dict[str, Any]) -> str:
+    if "study" not in keys:
+        raise InputError(f"the key 'study' is missing. Add it, with one of: {', '.join(STUDIES)}.")
+    kind = keys.pop("study")
+    if str(kind).lower() not in STUDIES:
+        raise InputError(f"unknown study {shown(kind)}. {suggest(kind, STUDIES)}", "study")
+    return kind.lower()
+
+
+def _locating(document: Document | None) -> AbstractContextManager[None]:
+    return document.locating() if document else nullcontext()

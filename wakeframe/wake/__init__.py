@@ -1,0 +1,1 @@
+"""The deficit solver's Python face, and the frames of reference."""

@@ -1,0 +1,170 @@
+"""From the meandering frame to the fixed one: Conti et al. (2021), Eqs. 19 and 20.
+
+With W = U_ambient(z) (1 - deficit(y - y_m, z - z_m)), and E the average over the centre's
+position (y_m, z_m), the mean is E[W] and the variance is the ambient one, plus E[(W - E[W])^2],
+plus E[added^2]. Neither the shear profile nor the mean moves with the wake.
+"""
+
+from functools import cache
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wakeframe.batch import Batch
+from wakeframe.errors import InputError, warning_scope, within
+from wakeframe.interfaces.added_turbulence import Plane
+from wakeframe.interfaces.plugin import calling, checked, evaluate
+from wakeframe.interfaces.section import Section
+from wakeframe.interfaces.wake_model import DISTANCE, WakeModel, checked_sections, deficit_of
+from wakeframe.parameters import Array, Spec
+from wakeframe.site.flow import Flow, check_ground_clearance
+from wakeframe.wake.convolution import NODES, Axis, average, points
+
+LATERAL = Spec("m", (-1e6, 1e6))
+HEIGHT = Spec("m", (0, 1e5))
+DISC = np.linspace(-1, 1, 25)  # in rotor radii; holds the axis
+POINTS_PER_CHUNK = 2**17  # small enough for the temporaries to stay in the cache
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class FixedFrame:
+    """Statistics of a meandering wake, in SI units.
+
+    The first group is on (*batch, x, y, z), the second on (*batch, x). "Horizontal" is the frame
+    that follows the wake sideways only, as a lidar's line scan does (Reinwardt et al. 2020).
+    """
+
+    u: Array
+    u_std: Array
+    variance_ambient: Array
+    variance_meandering: Array
+    variance_added: Array
+    deficit_fixed: Array
+    deficit_horizontal: Array
+
+    u_eff: Array  # the area mean of u over a rotor like the first, straight behind it
+    sigma_eff: Array  # the area mean of u_std over that rotor
+    max_deficit_fixed: Array
+    max_deficit_horizontal: Array
+    centre_y_std: Array
+    centre_z_std: Array
+
+
+def fixed_frame(
+    model: WakeModel, flow: Flow, *, x: ArrayLike, y: ArrayLike = (), z: ArrayLike | None = None
+) -> FixedFrame:
+    """Mean speed and turbulence behind a turbine, on a grid and over a downstream rotor.
+
+    x: distances in rotor diameters. y: metres to the left of the axis. z: metres above the ground,
+    by default the hub height. Arrays in the model and the flow are broadcast together.
+    """
+    check_ground_clearance(flow.diameter, flow.hub_height)
+    distances, lateral = 2 * _vector("x", x, DISTANCE), _vector("y", y, LATERAL)
+    heights = None if z is None else _vector("z", z, HEIGHT)
+    grid = (len(lateral), 1 if heights is None else len(heights))
+    batch = Batch(model, flow)
+    names = list(attrs.fields_dict(FixedFrame))
+    on_grid = names[: names.index("u_eff")]
+    results = {
+        name: np.empty((batch.size, len(distances), *(grid if name in on_grid else ())))
+        for name in names
+    }
+    wakes = POINTS_PER_CHUNK // ((len(NODES) + grid[0]) * (len(NODES) + grid[1]))
+    with warning_scope():
+        for rows, part, columns in batch.chunks(wakes):
+            above = np.reshape(columns.hub_height, (-1, 1)) if heights is None else heights
+            for index, section in enumerate(checked_sections(part, distances, columns)):
+                plane = _statistics(part, section, distances[index], columns, lateral, above)
+                for name, values in plane.items():
+                    results[name][rows, index] = values
+    return FixedFrame(**{name: batch.unflatten(values) for name, values in results.items()})
+
+
+def _vector(name: str, values: ArrayLike, spec: Spec) -> Array:
+    with within(name):
+        vector = np.atleast_1d(spec.convert(values))
+    if vector.ndim > 1:
+        raise InputError("expected a number or a flat list, as one axis of a grid.", name)
+    return vector
+
+
+def _statistics(
+    model: WakeModel, section: Section, x: float, flow: Flow, y: Array, z: Array
+) -> dict[str, Array]:
+    """The fields of FixedFrame at one distance, in rotor radii, for y and z in metres."""
+    column = np.ones((flow.wakes, 1))
+    radius = section.radius * column
+    sigma_y, sigma_z = _spread(model, x, flow)
+
+    # The rotor's points follow the user's on both axes, so one pass serves both.
+    targets_y = np.hstack([column * y / flow.radius, column * DISC])
+    targets_z = np.hstack([column * (z - flow.hub_height) / flow.radius, column * DISC])
+    asked, disc = np.s_[:, : -len(DISC), : -len(DISC)], np.s_[:, -len(DISC) :, -len(DISC) :]
+    along_y, along_z = Axis.over(targets_y, sigma_y, radius), Axis.over(targets_z, sigma_z, radius)
+
+    nodes = points(along_y, along_z)
+    deficit = deficit_of(section, *nodes)
+    mean = average(deficit, along_y, along_z)
+    ambient = flow.ambient_speed(flow.hub_height + flow.radius * targets_z)[:, None, :]
+    meandering = ambient**2 * np.maximum(average(deficit**2, along_y, along_z) - mean**2, 0)
+
+    added = np.zeros_like(mean)
+    if model.added_turbulence is not None:
+        with calling(section, "gradient"):
+            slope_y, slope_z = section.gradient(*nodes)
+        plane = Plane(
+            x=x, y=nodes[0], z=nodes[1], deficit=deficit, deficit_dy=slope_y, deficit_dz=slope_z
+        )
+        factor = evaluate(model.added_turbulence, "factor", deficit.shape, plane, flow)
+        if model.added_turbulence.is_intensity:
+            added = ambient**2 * average((factor * (1 - deficit)) ** 2, along_y, along_z)
+        else:
+            added = average(factor**2, along_y, along_z)
+        added = np.maximum(added, 0)
+
+    following = Axis.over(targets_y, 0 * column, radius)
+    horizontal = average(deficit_of(section, *points(following, along_z)), following, along_z)
+
+    background = (column * flow.ti * flow.speed)[..., None] ** 2
+    u, u_std = ambient * (1 - mean), np.sqrt(background + meandering + added)
+    return {
+        "u": u[asked],
+        "u_std": u_std[asked],
+        "variance_ambient": background,
+        "variance_meandering": meandering[asked],
+        "variance_added": added[asked],
+        "deficit_fixed": mean[asked],
+        "deficit_horizontal": horizontal[asked],
+        "u_eff": (u[disc] * disc_weights()).sum(axis=(1, 2)),
+        "sigma_eff": (u_std[disc] * disc_weights()).sum(axis=(1, 2)),
+        "max_deficit_fixed": mean[disc].max(axis=(1, 2)),
+        "max_deficit_horizontal": horizontal[disc].max(axis=(1, 2)),
+        "centre_y_std": (sigma_y * flow.radius)[:, 0],
+        "centre_z_std": (sigma_z * flow.radius)[:, 0],
+    }
+
+
+def _spread(model: WakeModel, x: float, flow: Flow) -> tuple[Array, Array]:
+    shape = (flow.wakes, 1)
+    if model.meandering is None:
+        return np.zeros(shape), np.zeros(shape)
+    with calling(model.meandering, "spread"):
+        sigma_y, sigma_z = model.meandering.spread(x, flow)
+    source = f"{type(model.meandering).__name__}.spread"
+    return checked(sigma_y, shape, source), checked(sigma_z, shape, source)
+
+
+@cache
+def disc_weights() -> Array:
+    """Weights on DISC x DISC that give the area mean over the rotor, to fourth order."""
+    # Fit a parabola through each three points, and integrate it over the disc on a fine grid.
+    fine = (np.arange(1200) + 0.5) / 600 - 1
+    step = DISC[1] - DISC[0]
+    middle = np.clip(np.rint((fine + 1) / step).astype(int), 1, len(DISC) - 2)
+    t = (fine - DISC[middle]) / step
+    basis = np.zeros((len(fine), len(DISC)))
+    for offset, share in ((-1, t * (t - 1) / 2), (0, 1 - t * t), (1, t * (t + 1) / 2)):
+        basis[np.arange(len(fine)), middle + offset] = share
+    weights = basis.T @ (fine[:, None] ** 2 + fine**2 <= 1) @ basis
+    return weights / weights.sum()

@@ -1,0 +1,140 @@
+"""The thin-shear-layer march: a documented function over the compiled kernel."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from wakeframe._ext.profile import interpolate
+from wakeframe.errors import InputError, warn
+from wakeframe.interfaces.eddy_viscosity import EddyViscosity, ShearLayer, scale_weights
+from wakeframe.interfaces.initial_deficit import InitialDeficit
+from wakeframe.interfaces.plugin import calling, checked, evaluate
+from wakeframe.interfaces.radial_profile import RadialProfile
+from wakeframe.interfaces.rotor import HIGH_THRUST, HIGHEST_INDUCTION, Rotor
+from wakeframe.interfaces.section import Section
+from wakeframe.parallel import split
+from wakeframe.parameters import Array, Value
+from wakeframe.site.flow import Flow
+from wakeframe.wake import grid
+from wakeframe.wake.kernels import marching_kernel
+
+BLOCKS_PER_THREAD = 16  # less work than this does not repay starting a thread
+DEEPEST_START = 0.98
+FAR_WAKE = 4.0  # rotor radii
+NEAR_WAKE = (
+    "Near wake: closer than 2 D the pressure has not recovered. The DWM gives its fully expanded "
+    "start profile there, barely mixed, which overstates the deficit near the rotor."
+)
+
+
+def march(
+    rotor: Rotor,
+    initial_deficit: InitialDeficit,
+    eddy_viscosity: EddyViscosity,
+    x: Array,
+    flow: Flow,
+    *,
+    refinement: int = 1,
+) -> Sequence[Section]:
+    """Solve the thin-shear-layer equations, for use in `WakeModel.sections`.
+
+    x: distances in rotor radii, in any order. refinement: divides the steps and the tubes.
+    """
+    if len(x) == 0:
+        return []
+    if x.min() < FAR_WAKE:
+        warn(NEAR_WAKE)
+    order = np.argsort(x)
+    # A general closure has no known derivative, and the cautious guess costs accuracy.
+    standard = type(eddy_viscosity).viscosity is EddyViscosity.viscosity
+    nodes = grid.step_ends(refinement if standard else 2 * refinement, x[order[-1]])
+    midpoints = (nodes[None, 1:] + nodes[None, :-1]) / 2
+
+    start = _start(rotor, initial_deficit, flow)
+    wakes = marching_kernel().March(grid.tube_edges(refinement), nodes, x[order], *start)
+    if standard:
+        shape = (flow.wakes, midpoints.size)
+        ambient = evaluate(eddy_viscosity, "ambient", shape, midpoints, flow)
+        shear = evaluate(eddy_viscosity, "shear", shape, midpoints, flow)
+        scale = scale_weights(eddy_viscosity)._asdict()
+        split(
+            lambda first, last: wakes.standard(ambient, shear, scale, first, last),
+            wakes.blocks,
+            BLOCKS_PER_THREAD,
+        )
+    else:
+
+        def viscosity(step: int, profiles: Any) -> Array:
+            layer = _shear_layer(midpoints[:, step : step + 1], profiles)
+            return evaluate(eddy_viscosity, "viscosity", layer.r.shape, layer, flow)
+
+        wakes.general(viscosity)
+
+    out = wakes.profiles
+    return [
+        _TubeSection(out.peak[slot], out.radius[slot], out.edges[slot], out.deficit[slot])
+        for slot in np.argsort(order)
+    ]
+
+
+def _start(rotor: Rotor, initial_deficit: InitialDeficit, flow: Flow) -> tuple[Array, Array]:
+    """Edges and deficit of the start profile, one row for each wake."""
+    induction = _profile(rotor, "axial_induction", flow)
+    if induction.values.max() > HIGHEST_INDUCTION:
+        warn(HIGH_THRUST)
+    # In a calm there is no wake, whatever the rotor says.
+    held = np.minimum(induction.values, HIGHEST_INDUCTION) * (flow.speed > 0)
+    start = _profile(initial_deficit, "profile", RadialProfile(induction.edges, held), flow)
+    if start.values.max() > DEEPEST_START:
+        raise InputError(
+            f"{type(initial_deficit).__name__} starts the wake with a deficit of "
+            f"{start.values.max():.3g}, but the air must keep moving downwind. Choose parameters "
+            f"that keep it below {DEEPEST_START}."
+        )
+    annuli = start.values.shape[1]
+    return (
+        np.broadcast_to(start.edges, (flow.wakes, annuli + 1)),
+        np.broadcast_to(start.values, (flow.wakes, annuli)),
+    )
+
+
+def _profile(plugin: object, method: str, *arguments: Any) -> RadialProfile:
+    source, wakes = f"{type(plugin).__name__}.{method}", arguments[-1].wakes
+    with calling(plugin, method):
+        profile = getattr(plugin, method)(*arguments)
+    if not isinstance(profile, RadialProfile):
+        raise InputError(f"{source} must return a wf.RadialProfile.")
+    for values in (profile.edges, profile.values):
+        rows = 1 if len(values) == 1 else wakes
+        checked(values, (rows, values.shape[1]), source, signed=True)
+    return profile
+
+
+def _shear_layer(x: Array, profiles: Any) -> ShearLayer:
+    edges, deficit = profiles.edges[0], profiles.deficit[0]
+    return ShearLayer(
+        x=x,
+        r=edges[:, 1:-1].copy(),
+        deficit=(deficit[:, 1:] + deficit[:, :-1]) / 2,
+        gradient=2 * np.abs(deficit[:, 1:] - deficit[:, :-1]) / (edges[:, 2:] - edges[:, :-2]),
+        radius=profiles.radius[0].copy(),
+        max_deficit=profiles.peak[0].copy(),
+    )
+
+
+@attrs.frozen(eq=False)
+class _TubeSection(Section):
+    max_deficit: Value
+    radius: Value
+    edges: Array
+    values: Array
+
+    def deficit(self, y: Array, z: Array) -> Array:
+        return interpolate(self.edges, self.values, np.sqrt(y * y + z * z))
+
+    def gradient(self, y: Array, z: Array) -> tuple[Array, Array]:
+        r = np.sqrt(y * y + z * z)
+        per_radius = interpolate(self.edges, self.values, r, slope=True) / np.maximum(r, 1e-12)
+        return per_radius * y, per_radius * z
