@@ -16,4 +16,5 @@ cdef extern from *:
 
 def instruction_sets():
     """The usable instruction sets, fastest first."""
-    return ["avx512"] * HAS_AVX512 + ["avx2"] * HAS_AVX2 + ["portable"]
+    usable = {"avx512": HAS_AVX512, "avx2": HAS_AVX2, "portable": True}
+    return [name for name in usable if usable[name]]

@@ -6,7 +6,8 @@ import numpy as np
 
 include "tubes.pxi"
 
-WIDTH = LANES
+# While a top hat relaxes, one step says little about the next, so the first are not extrapolated.
+cdef Py_ssize_t SETTLING_STEPS = 4
 
 
 @cython.final
@@ -123,7 +124,7 @@ cdef class March:
         return self.nodes[step + 1] - self.nodes[step]
 
     cdef inline double growth(self, Py_ssize_t step) noexcept nogil:
-        return self.length(step) / self.length(step - 1) if step else 0.0
+        return self.length(step) / self.length(step - 1) if step >= SETTLING_STEPS else 0.0
 
     cdef void fill(self, Block* block, Py_ssize_t first) noexcept nogil:
         cdef Py_ssize_t k

@@ -161,7 +161,7 @@ cdef void survey(Block* block, double lead) noexcept nogil:
 cdef void advance(
     Block* block, double step, double growth, const ShearScale* scale, lanes ambient, lanes shear
 ) noexcept nogil:
-    """Take one step from a survey of its midpoint; `growth` is step / last step, or 0 at first.
+    """Take one step from a survey of its midpoint; `growth` is step / last step, or 0 for Euler.
 
     The stress is that of the extrapolated midpoint, plus its linear response to the error of the
     extrapolation, which is solved for. Without a `scale`, `block.viscosity` is used.
@@ -184,7 +184,9 @@ cdef void advance(
         if scale != NULL:
             local = mixing * larger(slope, -slope)
             viscosity = ambient + larger(local, floor)
-            tangent = viscosity + where_less(floor, local, local)
+            # The gradient term counts twice in the stress's derivative. It fades in below the
+            # floor, or the results would jump as a parameter moves.
+            tangent = viscosity + larger(local - larger(floor - local, zero), zero)
         else:
             viscosity = b.viscosity[i]
             tangent = viscosity + viscosity  # safe for a viscosity up to linear in the gradient

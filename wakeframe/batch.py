@@ -52,7 +52,10 @@ class Batch(Generic[Model]):
         return values.reshape(self.shape + values.shape[1:])
 
     def _columns(self, arrays: dict[str, Array]) -> dict[str, Array]:
-        return {k: np.broadcast_to(v, self.shape).reshape(-1, 1) for k, v in arrays.items()}
+        return {
+            path: (v if v.shape == self.shape else np.broadcast_to(v, self.shape)).reshape(-1, 1)
+            for path, v in arrays.items()
+        }
 
 
 def _arrays(owner: object) -> dict[str, Array]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from threadpoolctl import threadpool_limits
 
 from wakeframe import examples, running
 from wakeframe.errors import InputError, WakeframeWarning, warning_scope
@@ -70,7 +71,8 @@ def run(
         elif case is None or example is not None:
             raise InputError("give a case file or --example NAME. Try `--example swift`.")
         folder = output or Path(f"{case.stem}-results")
-        results = running.run(case, folder, jobs=jobs, progress=True)
+        with threadpool_limits(1, "blas"):  # the matrices are small, and idle BLAS threads spin
+            results = running.run(case, folder, jobs=jobs, progress=True)
 
         from wakeframe.report.page import headline
         from wakeframe.report.terminal import print_table

@@ -38,7 +38,9 @@ class Spec:
     def convert(self, value: object) -> Value:
         """A float, or a read-only copy as an array, that lies within the range."""
         low, high = self.range
-        if type(value) is float and low <= value <= high and math.isfinite(value):
+        if type(value) is float and (
+            low <= value <= high if math.isfinite(value) else self.may_be_nan and math.isnan(value)
+        ):
             return value
         numbers = self._as_array(value)
         valid = (numbers >= low) & (numbers <= high) & np.isfinite(numbers)
@@ -97,7 +99,7 @@ class Spec:
 
 
 def _is_number(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool)
+    return isinstance(value, float | int | Real) and not isinstance(value, bool)
 
 
 def shown(value: object) -> str:
@@ -125,7 +127,7 @@ def field_with(spec: Spec, default: Any = attrs.NOTHING) -> Any:
 
     return attrs.field(
         default=default,
-        converter=attrs.Converter(convert, takes_field=True),  # type: ignore[call-overload]
+        converter=attrs.Converter(convert, takes_field=True),
         metadata={Spec: spec},
         eq=_SAME_VALUES,
         hash=False,
@@ -165,8 +167,9 @@ def specs(owner: type) -> dict[str, Spec]:
 
 def walk(owner: Any, prefix: str = "") -> Iterator[tuple[str, Value | None, Spec]]:
     """Dotted path, value and spec of every parameter of an attrs object and of its parts."""
-    own = specs(type(owner))
-    for field in attrs.fields(type(owner)):
+    cls: type = type(owner)
+    own = specs(cls)
+    for field in attrs.fields(cls):
         value = getattr(owner, field.name)
         if field.name in own:
             yield prefix + field.name, value, own[field.name]
@@ -178,7 +181,7 @@ def with_values(owner: Owner, values: Mapping[str, object]) -> Owner:
     """A copy of an attrs object with the parameters at these dotted paths replaced."""
     if not values:
         return owner
-    known = [path for path, _, _ in walk(owner)]
+    known = {path: spec for path, _, spec in walk(owner)}
     changes: dict[str, Any] = {}
     of_parts: dict[str, dict[str, object]] = {}
     for path, value in values.items():
@@ -189,7 +192,7 @@ def with_values(owner: Owner, values: Mapping[str, object]) -> Owner:
             of_parts.setdefault(name, {})[rest] = value
         else:
             with within(name):
-                changes[name] = None if value is None else specs(type(owner))[name].convert(value)
+                changes[name] = None if value is None else known[name].convert(value)
     for name, part_values in of_parts.items():
         with within(name):
             changes[name] = with_values(getattr(owner, name), part_values)

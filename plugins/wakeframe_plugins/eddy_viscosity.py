@@ -7,7 +7,7 @@ import numpy as np
 
 import wakeframe as wf
 from wakeframe_plugins.filters import iec_f1, iec_f2, keck_f2, linear_f1
-from wakeframe_plugins.stability_scales import small_eddy_mixing, boundary_layer_shear
+from wakeframe_plugins.stability_scales import boundary_layer_shear, small_eddy_mixing
 
 __all__ = ["Conti", "Egmond", "Fastfarm", "Iec", "Keck", "KeckC", "KeckStability", "Madsen"]
 

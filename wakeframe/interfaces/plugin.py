@@ -60,7 +60,7 @@ def calling(plugin: object, method: str) -> Iterator[None]:
     except Exception as error:
         code = getattr(inspect.unwrap(getattr(plugin, method)), "__code__", None)
         raise InputError(
-            f"{type(plugin).__name__}.{method} raised {type(error).__name__}: {error}. Mend the "
+            f"{type(plugin).__name__}.{method} failed ({type(error).__name__}: {error}). Mend the "
             "plugin; wakeframe.testing.check() helps.",
             place=last_line_in(code.co_filename if code else "", error),
         ) from error

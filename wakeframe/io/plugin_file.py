@@ -7,7 +7,7 @@ from pathlib import Path
 from types import ModuleType
 
 from wakeframe.errors import InputError
-from wakeframe.interfaces import slot_of
+from wakeframe.interfaces import SLOTS
 from wakeframe.interfaces.plugin import Plugin, last_line_in
 from wakeframe.io.text import read_text
 
@@ -29,7 +29,7 @@ def load_plugin_file(path: Path) -> list[type[Plugin]]:
     classes = [
         cls
         for name, cls in inspect.getmembers(module, inspect.isclass)
-        if cls.__module__ == module.__name__ and slot_of(cls) and not name.startswith("_")
+        if cls.__module__ == module.__name__ and issubclass(cls, SLOTS) and not name.startswith("_")
         if not (inspect.isabstract(cls) and cls.__subclasses__())
     ]
     if not classes:

@@ -117,6 +117,7 @@ def _usable(cls: type[Plugin]) -> type[Plugin]:
     return cls
 
 
+@cache
 def require_attrs(cls: type) -> None:
     """Without its decorator, a subclass's fields would be ignored in silence."""
     declares_fields = any(

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import math
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
@@ -10,12 +11,13 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from wakeframe.report.content import Picture
 
-WIDTH = 10.0  # inches
+WIDTH, LEFT, RIGHT, BOTTOM, TOP, ROW_GAP = 10.0, 0.9, 0.15, 0.5, 0.3, 0.18  # inches
 # Okabe and Ito's palette, which colour-blind readers can tell apart, and two more.
 COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#777777", "#5d3a9b"]
 DASHES = ["-", "--", "-.", ":"]
@@ -33,9 +35,7 @@ _STYLE: Any = {
     "axes.titlesize": 9.5,
     "axes.spines.top": False,
     "axes.spines.right": False,
-    "axes.grid": True,
     "axes.formatter.useoffset": False,
-    "grid.color": "#e8e8e8",
     "lines.linewidth": 1.4,
     "legend.frameon": False,
     "text.parse_math": False,  # users' names stay text
@@ -53,11 +53,48 @@ def styled() -> Iterator[None]:
         yield
 
 
-def panels(rows: int, columns: int, height: float = 2.3, **sharing: Any) -> tuple[Figure, Any]:
-    """A page-wide figure and its axes on (row, column)."""
-    size = (min(WIDTH, 1.5 + 4.5 * columns), 0.7 + height * rows)
-    figure = Figure(figsize=size, layout="constrained")
-    return figure, np.asarray(figure.subplots(rows, columns, squeeze=False, **sharing))
+def panels(
+    rows: Sequence[str], columns: Any, bottom: str, height: float = 2.2, **sharing: Any
+) -> tuple[Figure, Any]:
+    """A figure, and its labelled axes on (row, column).
+
+    Margins are fixed in inches, because matplotlib's automatic layout takes seconds on a grid.
+    """
+    width = min(WIDTH, 1.5 + 4.5 * len(columns))
+    total = BOTTOM + len(rows) * (height + ROW_GAP) + TOP
+    figure = Figure(figsize=(width, total))
+    panel = (width - LEFT - RIGHT) / len(columns)
+    gap = 0.2 if sharing.get("sharey") else 0.55
+    grid = {
+        "left": LEFT / width,
+        "right": 1 - RIGHT / width,
+        "bottom": BOTTOM / total,
+        "top": 1 - TOP / total,
+        "hspace": ROW_GAP / height,
+        "wspace": gap / (panel - gap),
+    }
+    axes = figure.subplots(len(rows), len(columns), squeeze=False, gridspec_kw=grid, **sharing)
+    for (row, column), axis in np.ndenumerate(axes):
+        axis.locator_params(nbins=5)
+        # Ticks are most of the time that a figure takes, so only the labelled ones are made.
+        axis.xaxis.set_visible(row == len(rows) - 1 or not sharing.get("sharex"))
+        axis.yaxis.set_visible(column == 0 or not sharing.get("sharey"))
+        axis.set_title(short(columns[column], int(13 * panel)) if row == 0 else "", y=1)
+        axis.set_xlabel(bottom if row == len(rows) - 1 else "")
+        axis.set_ylabel(rows[row] if column == 0 else "")
+        axis.xaxis.set_label_coords(0.5, -0.27 / height)
+        axis.yaxis.set_label_coords(-0.5 / panel, 0.5)
+    return figure, axes
+
+
+def room_on_top(figure: Figure, inches: float) -> None:
+    """Make the figure taller, leaving its panels as they are."""
+    old, margins = figure.get_figheight(), figure.axes[0].get_gridspec()
+    assert margins is not None
+    grid = margins.get_subplot_params(figure)
+    shrink = old / (old + inches)
+    figure.set_figheight(old + inches)
+    margins.update(bottom=grid.bottom * shrink, top=grid.top * shrink)
 
 
 def line_style(index: int) -> dict[str, Any]:
@@ -78,13 +115,24 @@ def legend(figure: Figure, names: Sequence[object], measured: bool = False) -> N
         handles.append(Line2D([], [], **MEASURED))
         labels.append("measured")
     columns = max(1, int(figure.get_figwidth() / (0.55 + 0.075 * max(map(len, labels)))))
-    figure.set_figheight(figure.get_figheight() + 0.2 * ((len(labels) - 1) // columns))
-    figure.legend(handles, labels, loc="outside upper center", ncols=columns)
+    room_on_top(figure, 0.1 + 0.2 * math.ceil(len(labels) / columns))
+    figure.legend(handles, labels, loc="upper center", ncols=columns, borderaxespad=0)
 
 
 def picture(figure: Figure, caption: str) -> Picture:
+    for axis in figure.axes:
+        if axis.lines and not axis.images:
+            _draw_grid(axis)
     out = io.BytesIO()
-    figure.savefig(out, format="svg", dpi=150, metadata={"Date": None, "Creator": None})
+    figure.savefig(out, format="svg", dpi=100, metadata={"Date": None, "Creator": None})
     return Picture(
         caption, "data:image/svg+xml;base64," + base64.b64encode(out.getvalue()).decode()
     )
+
+
+def _draw_grid(axis: Any) -> None:
+    across, up = axis.get_xlim(), axis.get_ylim()
+    lines = [[(x, y) for y in up] for x in axis.xaxis.get_major_locator()()]
+    lines += [[(x, y) for x in across] for y in axis.yaxis.get_major_locator()()]
+    grid = LineCollection(lines, colors="#e8e8e8", linewidths=0.8, zorder=0)
+    axis.add_collection(grid, autolim=False)

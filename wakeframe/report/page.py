@@ -9,6 +9,7 @@ import xarray as xr
 from wakeframe.report import compare
 from wakeframe.report.content import Report, Table
 from wakeframe.report.drawing import styled
+from wakeframe.report.references import references
 
 REPORTS: dict[str, Report] = {"compare": compare.REPORT}
 
@@ -25,6 +26,7 @@ def render(results: xr.Dataset) -> str:
     """A self-contained HTML page."""
     with styled():
         chapters = list(REPORTS[results.attrs["study"]].chapters(results))
+    chapters += references(json.loads(results.attrs["models"]))
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader("wakeframe.report", "."),
         autoescape=True,
@@ -35,5 +37,5 @@ def render(results: xr.Dataset) -> str:
     return templates.get_template("page.html").render(
         about=results.attrs,
         chapters=chapters,
-        **{key: json.loads(results.attrs[key]) for key in ("models", "versions", "warnings")},
+        **{key: json.loads(results.attrs[key]) for key in ("versions", "warnings")},
     )

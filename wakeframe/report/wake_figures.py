@@ -9,7 +9,15 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from wakeframe.report.content import Picture
-from wakeframe.report.drawing import MEASURED, legend, line_style, panels, picture, short
+from wakeframe.report.drawing import (
+    MEASURED,
+    legend,
+    line_style,
+    panels,
+    picture,
+    room_on_top,
+    short,
+)
 from wakeframe.report.measurements import measurements
 
 MOST_DISTANCES = 5
@@ -32,7 +40,7 @@ def recovery(results: xr.Dataset) -> Picture:
         here = peaks[(peaks["frame"] == frames[row]) & (peaks["condition"] == condition)]
         axis.errorbar(here["x_D"], here["observed"], _bars(here["error"]), **MEASURED)
     for axis in axes[:, 0]:
-        axis.set_ylim(bottom=0)
+        axis.set_ylim(0, 1.05 * axis.get_ylim()[1])
     legend(figure, results["model"].values.tolist(), measured=len(peaks) > 0)
     return picture(
         figure,
@@ -71,7 +79,8 @@ def profiles(results: xr.Dataset) -> Iterator[Picture]:
         if not (own["variable"] == "plot_deficit_horizontal").any():
             del rows["plot_deficit_horizontal"]
         curves = results[list(rows)].sel(plot_condition=condition, plot_x=distances)
-        figure, axes = panels(len(rows), len(distances), 1.8, sharex=True, sharey="row")
+        titles = [f"{short(condition, 16)}, {x / diameter:g} D" for x in distances]
+        figure, axes = panels(list(rows.values()), titles, "y / D", 1.6, sharex=True, sharey="row")
         for (row, column), axis in np.ndenumerate(axes):
             name, x = list(rows)[row], distances[column] / diameter
             _lines(axis, results["plot_y"].values / diameter, curves[name].values[:, column])
@@ -79,10 +88,9 @@ def profiles(results: xr.Dataset) -> Iterator[Picture]:
             axis.errorbar(here["y"] / diameter, here["observed"], _bars(here["error"]), **MEASURED)
         reach = max([_visible_half_width(results, condition), *(own["y"].abs() / diameter)])
         axes[0, 0].set_xlim(-1.03 * reach, 1.03 * reach)
-        _label(axes, [f"{x / diameter:g} D" for x in distances], list(rows.values()), "y / D")
         legend(figure, results["model"].values.tolist(), measured=len(own) > 0)
         yield picture(
-            figure, f"{condition}: profiles at hub height; y points left, seen from upwind."
+            figure, f"{condition}: profiles at hub height; y is to the left, looking downwind."
         )
 
 
@@ -97,18 +105,30 @@ def maps(results: xr.Dataset) -> Picture:
     lowest = min(np.floor(10 * np.min(ratio, initial=1, where=np.isfinite(ratio))) / 10, 0.9)
     reach = max(_visible_half_width(results, condition) for condition in conditions)
 
-    figure, axes = panels(len(models), len(conditions), 1.25, sharex=True, sharey=True)
-    for (row, column), axis in np.ndenumerate(axes):
-        image = axis.pcolormesh(
-            x, y, ratio[row, column].T, vmin=lowest, vmax=1, cmap="YlGnBu_r", shading="gouraud"
-        )
-        image.set_rasterized(True)
-        axis.plot([0, 0], [-0.5, 0.5], color="black", linewidth=3, clip_on=False)
-        axis.axvline(FAR_WAKE, color="black", linewidth=0.6, linestyle=":")
-        axis.grid(False)
+    labels = [f"{short(model, 16)}\ny / D" for model in models]
+    figure, axes = panels(labels, conditions, "x / D", 1.1, sharex=True, sharey=True)
     axes[0, 0].set(xlim=(0, x[-1]), ylim=(-reach, reach))
-    _label(axes, list(map(short, conditions)), [f"{short(m, 18)}\ny / D" for m in models], "x / D")
-    figure.colorbar(image, ax=axes, label="Mean speed / ambient speed", location="top", aspect=50)
+    even = np.linspace(0, x[-1], 120)  # an image needs equal steps
+    shares = np.column_stack([np.interp(even, x, unit) for unit in np.eye(len(x))])
+    resampled = shares @ ratio
+    for (row, column), axis in np.ndenumerate(axes):
+        image = axis.imshow(
+            resampled[row, column].T,
+            extent=(0, x[-1], y[0], y[-1]),
+            origin="lower",
+            aspect="auto",
+            interpolation="bilinear",
+            vmin=lowest,
+            vmax=1,
+            cmap="YlGnBu_r",
+        )
+        axis.plot([0, 0], [-0.5, 0.5], color="black", linewidth=3, clip_on=False)
+        axis.plot([FAR_WAKE] * 2, y[[0, -1]], color="black", linewidth=0.6, linestyle=":")
+    room_on_top(figure, 0.55)
+    inch = 1 / figure.get_figheight()
+    bar = figure.add_axes((0.25, 1 - 0.32 * inch, 0.55, 0.1 * inch))
+    figure.colorbar(image, bar, orientation="horizontal")
+    bar.set_title("Mean speed / ambient speed", y=1)
     some = f" The first {len(models)} models." * (len(models) < results.sizes["model"])
     return picture(
         figure,
@@ -120,26 +140,19 @@ def maps(results: xr.Dataset) -> Picture:
 def _along_x(results: xr.Dataset, rows: dict[str, str]) -> tuple[Figure, Any]:
     """Variables down, conditions across, distance along each panel."""
     x, conditions = results["plot_x"].values / results["diameter"].item(), results["plot_condition"]
-    figure, axes = panels(len(rows), len(conditions), sharex=True, sharey="row")
+    figure, axes = panels(
+        list(rows.values()), conditions.values, "x / D", sharex=True, sharey="row"
+    )
     for (row, column), axis in np.ndenumerate(axes):
         _lines(axis, x, results[list(rows)[row]].values[:, column])
         axis.axvspan(0, FAR_WAKE, color="#000000", alpha=0.06, linewidth=0)
     axes[0, 0].set_xlim(0, x[-1])
-    _label(axes, list(map(short, conditions.values)), list(rows.values()), "x / D")
     return figure, axes
 
 
 def _lines(axis: Any, along: np.ndarray, by_model: np.ndarray) -> None:
     for index, values in enumerate(by_model):
         axis.plot(along, values, **line_style(index))
-
-
-def _label(axes: Any, columns: list[str], rows: list[str], bottom: str) -> None:
-    for top, low, title in zip(axes[0], axes[-1], columns, strict=True):
-        top.set_title(title)
-        low.set_xlabel(bottom)
-    for axis, label in zip(axes[:, 0], rows, strict=True):
-        axis.set_ylabel(label)
 
 
 def _in_frame(name: str, frame: str) -> str:

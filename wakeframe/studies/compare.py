@@ -81,10 +81,12 @@ class Compare(Study):
             plot_condition=plotted,
             x_D=("x", self._x()),
         ).assign(
+            {name: ("condition", getattr(flow, name)) for name in ("speed", "ti", "shear", "ct")}
+        )
+        results = results.assign(
             diameter=self.turbine.diameter,
             hub_height=self.turbine.hub_height,
             veer=("condition", [condition.veer for condition in self.conditions.values()]),
-            **{name: ("condition", getattr(flow, name)) for name in ("speed", "ti", "shear", "ct")},
         )
         return labelled(scorecard.scored(results))
 
@@ -110,8 +112,8 @@ class Compare(Study):
         """Hub-height results on a grid that is fine enough to draw, whatever the case's own."""
         measured = [np.max(observation.x_D) for observation in self.observations.values()]
         farthest = min(math.ceil(1.1 * max([*self._x(), *measured, 2])), DISTANCE.range[1])
-        x = np.union1d(np.linspace(0, farthest, 37).round(6), self._x())
-        y = self._half_width() * np.linspace(-1, 1, 121)
+        x = np.union1d(np.linspace(0, farthest, 25).round(6), self._x())
+        y = self._half_width() * np.linspace(-1, 1, 101)
         with muted():  # the map starts at the rotor, which is no reason to warn
             hub = self._wakes(model, flow, x, y, np.array([self.turbine.hub_height]))
         names = (*PLOTTED, *PLOTTED_ACROSS, "condition", "x", "y")

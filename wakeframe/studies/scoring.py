@@ -61,18 +61,20 @@ class Scorecard:
         rmse = np.column_stack([np.sqrt(np.mean(miss**2, axis=1)) for miss in by_set])
         score = rmse.mean(axis=1)
         return results.assign_coords(observation=list(self.sets)).assign(
-            **{
-                f"observation_{field}": ("observation", [getattr(p, field) for p in sets])
-                for field in ("condition", "frame", "quantity", "source")
-            },
-            **{f"point_{field}": joined(field) for field in ("x_D", "x", "y", "z")},
-            point_observation=("point", member),
-            observed=joined("value"),
-            observed_error=joined("error"),
-            rmse=(("model", "observation"), rmse),
-            bias=(("model", "observation"), np.column_stack([m.mean(axis=1) for m in by_set])),
-            score=("model", score),
-            rank=("model", 1 + (score[:, None] > score + 1e-9).sum(axis=1)),
+            dict(
+                **{
+                    f"observation_{field}": ("observation", [getattr(p, field) for p in sets])
+                    for field in ("condition", "frame", "quantity", "source")
+                },
+                **{f"point_{field}": joined(field) for field in ("x_D", "x", "y", "z")},
+                point_observation=("point", member),
+                observed=joined("value"),
+                observed_error=joined("error"),
+                rmse=(("model", "observation"), rmse),
+                bias=(("model", "observation"), np.column_stack([m.mean(axis=1) for m in by_set])),
+                score=("model", score),
+                rank=("model", 1 + (score[:, None] > score + 1e-9).sum(axis=1)),
+            )
         )
 
     def _scale(self, name: str) -> float:

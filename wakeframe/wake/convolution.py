@@ -41,8 +41,13 @@ def _hat_weights(targets: Array, sigma: Array, nodes: Array) -> Array:
     """The exact Gaussian average of the broken line through the nodes, level beyond the ends."""
     from scipy.special import ndtr
 
-    s = (targets[:, :, None] - nodes[:, None, :]) / sigma[..., None]
-    excess = sigma[..., None] * (s * ndtr(s) + np.exp(-s * s / 2) / np.sqrt(2 * np.pi))
+    offset = targets[:, :, None] - nodes[:, None, :]
+    # The mean excess of a Gaussian over each node: its offset if positive, plus a tail.
+    s = np.abs(offset) / sigma[..., None]
+    tail, near = np.zeros_like(s), s < 7
+    s = s[near]
+    tail[near] = np.exp(-s * s / 2) / np.sqrt(2 * np.pi) - s * ndtr(-s)
+    excess = np.maximum(offset, 0) + sigma[..., None] * tail
     ramps = np.diff(excess, axis=2) / np.diff(nodes, axis=1)[:, None, :]
     return np.diff(ramps, axis=2, prepend=-1.0, append=0.0)
 

@@ -10,7 +10,7 @@ from wakeframe._ext.profile import interpolate
 from wakeframe.errors import InputError, warn
 from wakeframe.interfaces.eddy_viscosity import EddyViscosity, ShearLayer, scale_weights
 from wakeframe.interfaces.initial_deficit import InitialDeficit
-from wakeframe.interfaces.plugin import calling, checked, evaluate
+from wakeframe.interfaces.plugin import calling, evaluate
 from wakeframe.interfaces.radial_profile import RadialProfile
 from wakeframe.interfaces.rotor import HIGH_THRUST, HIGHEST_INDUCTION, Rotor
 from wakeframe.interfaces.section import Section
@@ -93,22 +93,23 @@ def _start(rotor: Rotor, initial_deficit: InitialDeficit, flow: Flow) -> tuple[A
             f"{start.values.max():.3g}, but the air must keep moving downwind. Choose parameters "
             f"that keep it below {DEEPEST_START}."
         )
-    annuli = start.values.shape[1]
-    return (
-        np.broadcast_to(start.edges, (flow.wakes, annuli + 1)),
-        np.broadcast_to(start.values, (flow.wakes, annuli)),
+    edges, deficit = (
+        rows if len(rows) == flow.wakes else np.broadcast_to(rows, (flow.wakes, rows.shape[1]))
+        for rows in (start.edges, start.values)
     )
+    return edges, deficit
 
 
 def _profile(plugin: object, method: str, *arguments: Any) -> RadialProfile:
-    source, wakes = f"{type(plugin).__name__}.{method}", arguments[-1].wakes
+    """Call a plugin with the flow as its last argument, and check the profile that it returns."""
     with calling(plugin, method):
         profile = getattr(plugin, method)(*arguments)
-    if not isinstance(profile, RadialProfile):
-        raise InputError(f"{source} must return a wf.RadialProfile.")
-    for values in (profile.edges, profile.values):
-        rows = 1 if len(values) == 1 else wakes
-        checked(values, (rows, values.shape[1]), source, signed=True)
+        if not isinstance(profile, RadialProfile):
+            raise TypeError("it must return a wf.RadialProfile")
+        if {len(profile.edges), len(profile.values)} - {1, arguments[-1].wakes}:
+            raise ValueError("the profile must have one row, or one for each wake")
+        if not np.isfinite(profile.values.sum() + profile.edges.sum()):
+            raise ValueError("the profile holds NaN or infinity")
     return profile
 
 

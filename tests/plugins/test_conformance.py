@@ -1,0 +1,76 @@
+import attrs
+import numpy as np
+import pytest
+
+import wakeframe as wf
+from wakeframe.interfaces import slot_of
+from wakeframe.registry.catalogue import installed
+from wakeframe.testing import check
+from wakeframe_plugins import rotor
+from wakeframe_plugins.eddy_viscosity import Keck
+
+NEEDING_INPUT = {rotor.Table: lambda: rotor.Table(radius=[0, 0.3, 1], induction=[0, 0.3, 0.25])}
+
+
+@pytest.mark.parametrize(
+    "cls",
+    [entry.cls for entry in installed().entries if entry.package == "wakeframe"],
+    ids=lambda cls: f"{slot_of(cls).__name__}-{cls.name}",
+)
+def test_every_built_in_conforms(cls):
+    check(NEEDING_INPUT.get(cls, cls)())
+
+
+@attrs.frozen
+class ScalarsOnly(Keck):
+    """Uses the first wake's turbulence for all."""
+
+    def ambient(self, x, flow):
+        return self.k1 * flow.ti[0] + 0 * x
+
+
+@attrs.frozen
+class DividesByZero(Keck):
+    """Fails without turbulence."""
+
+    def ambient(self, x, flow):
+        with np.errstate(all="ignore"):
+            return self.k1 * flow.ti * flow.ti**-0.7
+
+
+@attrs.frozen
+class Dimensional(Keck):
+    """Forgets to normalise."""
+
+    def ambient(self, x, flow):
+        return self.k1 * flow.ti * flow.diameter / 80
+
+
+@attrs.frozen
+class Bare(Keck):
+    """Has a parameter without unit or range."""
+
+    k3: float = 1.0
+
+
+@attrs.frozen
+class Jumps(wf.Rotor):
+    """Switches formula at high thrust."""
+
+    def axial_induction(self, flow):
+        return wf.RadialProfile.top_hat(np.where(flow.ct < 1, flow.ct / 4, 0.4))
+
+
+@pytest.mark.parametrize(
+    ("faulty", "message"),
+    [
+        (ScalarsOnly, "batch of flows"),
+        (DividesByZero, "no turbulence"),
+        (Dimensional, "wind-tunnel"),
+        (Bare, "declare k3"),
+        (Jumps, "jumps"),
+    ],
+)
+def test_the_checks_catch_faults(faulty, message):
+    with pytest.raises(AssertionError, match=message):
+        check(faulty)

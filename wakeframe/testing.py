@@ -1,0 +1,153 @@
+"""Conformance checks for plugin authors. Every built-in passes them too.
+
+def test_my_closure():
+    wakeframe.testing.check(MyClosure())
+"""
+
+import math
+import re
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.testing import assert_allclose
+
+from wakeframe.errors import muted
+from wakeframe.interfaces import slot_of
+from wakeframe.interfaces.plugin import Plugin, summary
+from wakeframe.interfaces.wake_model import WakeModel
+from wakeframe.parameters import Array, walk
+from wakeframe.registry.catalogue import require_attrs
+from wakeframe.registry.lookup import model
+from wakeframe.site.flow import Flow
+from wakeframe.wake.frames import fixed_frame
+
+__all__ = ["check"]
+
+_USUAL: dict[str, Any] = {"ct": 0.75, "ti": 0.08, "speed": 8.0, "shear": 0.15}
+
+
+def check(plugin: Plugin | type[Plugin]) -> None:
+    """Raise an AssertionError that lists every check which the plugin fails.
+
+    A part of a wake model is tried inside `dwm`. A class is created with its defaults.
+    """
+    subject = plugin() if isinstance(plugin, type) else plugin
+    if slot_of(type(subject)) is None:
+        raise AssertionError(f"{subject!r} derives from none of wakeframe's interfaces.")
+    failures = []
+    for one in _CHECKS:
+        try:
+            with muted():
+                one(subject)
+        except Exception as error:
+            failures.append(f"- {one.__doc__}\n  {type(error).__name__}: {str(error).strip()}")
+    if failures:
+        raise AssertionError(f"{type(subject).__name__} does not conform:\n" + "\n".join(failures))
+
+
+def _host(plugin: Plugin) -> WakeModel:
+    if isinstance(plugin, WakeModel):
+        return plugin
+    slot = (slot_of(type(plugin)) or Plugin).__name__
+    return model("dwm", **{re.sub(r"(?<!^)(?=[A-Z])", "_", slot).lower(): plugin})
+
+
+def _outputs(plugin: Plugin, diameter: float = 80.0, **changes: Any) -> Array:
+    """Max. deficit, lowest speed, and rotor speed and turbulence at 3 and 8 D: (*batch, 2, 4)."""
+    host, flow = _host(plugin), _USUAL | {"diameter": diameter, "hub_height": diameter} | changes
+    frame = fixed_frame(host, Flow(**flow), x=[3, 8], y=diameter * np.array([-0.5, 0, 0.25]))
+    peak = host.deficit(x=[3, 8], **flow).max_deficit
+    return np.stack([peak, frame.u.min(axis=(-2, -1)), frame.u_eff, frame.sigma_eff], axis=-1)
+
+
+def _require(condition: object, message: str) -> None:
+    if not condition:
+        raise AssertionError(message)
+
+
+def _frozen(plugin: Plugin) -> None:
+    """It is a frozen attrs class."""
+    require_attrs(type(plugin))
+    _require(attrs.evolve(plugin) == plugin, "a copy differs from the original")
+    try:
+        setattr(plugin, "name", plugin.name)  # noqa: B010
+    except attrs.exceptions.FrozenInstanceError:
+        return
+    raise AssertionError("it can be changed; use @attrs.frozen")
+
+
+def _documented(plugin: Plugin) -> None:
+    """It has a docstring, and each parameter has a unit, a range and a reference."""
+    _require(summary(type(plugin)), "the class has no docstring")
+    for path, _, spec in walk(plugin):
+        _require(spec.unit and np.isfinite(spec.range).all(), f"declare {path} with wf.parameter")
+        _require(
+            spec.reference or plugin.reference, f"neither {path} nor the class has a reference"
+        )
+
+
+def _flow_arrays(plugin: Plugin) -> None:
+    """A batch of flows gives what each gives alone."""
+    rows: dict[str, Any] = {
+        "ct": [0.3, 0.8, 0.6],
+        "ti": [0.04, 0.1, 0.2],
+        "speed": [5, 9, 14],
+        "shear": [0, 0.1, 0.3],
+    }
+    alone = [_outputs(plugin, **{key: rows[key][i] for key in rows}) for i in range(3)]
+    assert_allclose(_outputs(plugin, **rows), alone, rtol=1e-7, atol=1e-9)
+
+
+def _parameter_arrays(plugin: Plugin) -> None:
+    """Each parameter may be an array."""
+    for path, value, spec in walk(plugin):
+        if not isinstance(value, float):
+            continue
+        shifted = np.clip([value * 0.9, value * 1.1], *spec.range)
+        alone = [_outputs(plugin.with_parameters({path: one})) for one in shifted]
+        together = _outputs(plugin.with_parameters({path: shifted}))
+        assert_allclose(together, alone, rtol=1e-7, atol=1e-9, err_msg=path)
+
+
+def _extremes(plugin: Plugin) -> None:
+    """No thrust, high thrust, no turbulence and a calm give finite results and no backflow."""
+    ct, ti, speed = np.ix_([0, 0.05, 0.96, 1, 1.19], [0, 0.3], [0, 8])
+    outputs = _outputs(plugin, ct=ct, ti=ti, speed=speed)
+    _require(np.isfinite(outputs).all(), "a result is NaN or infinite")
+    _require(outputs[..., 0].max() <= 1 and outputs[..., 1:].min() >= 0, "a speed is negative")
+
+
+def _follows_thrust(plugin: Plugin) -> None:
+    """The deficit vanishes with the thrust, and has no jump at high thrust."""
+    none, *high = _outputs(plugin, ct=[0, *np.arange(0.9, 1.2, 0.01)])[:, 0, 0]
+    prescribed = math.isclose(none, high[0])  # a rotor that is given its induction
+    _require(prescribed or abs(none) < 1e-6, f"the deficit is {none:.3g} at CT 0")
+    _require(np.abs(np.diff(high)).max() < 0.05, "the deficit jumps between CT 0.9 and 1.2")
+
+
+def _recovers(plugin: Plugin) -> None:
+    """The wake recovers with distance, and each distance is independent of the others."""
+    host = _host(plugin)
+    far, near = host.deficit(x=[20, 4], **_USUAL).max_deficit
+    _require(0 <= far < near, f"the deficit is {near:.3g} at 4 D and {far:.3g} at 20 D")
+    assert_allclose(host.deficit(x=4, **_USUAL).max_deficit, near, rtol=1e-3)
+
+
+def _scales(plugin: Plugin) -> None:
+    """A wind-tunnel rotor has the same normalised deficit as the largest turbine."""
+    small, large = (_host(plugin).deficit(x=[3, 8], diameter=d, **_USUAL) for d in (1.2, 240))
+    assert_allclose(small.at([0, 0.4, 0.8]), large.at([0, 0.4, 0.8]), atol=1e-6)
+
+
+_CHECKS: list[Callable[[Plugin], None]] = [
+    _frozen,
+    _documented,
+    _flow_arrays,
+    _parameter_arrays,
+    _extremes,
+    _follows_thrust,
+    _recovers,
+    _scales,
+]
