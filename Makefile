@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test lint bench validate clean
 
 demo: .venv/built
 	$(BIN)/wakeframe run --example swift -o build/demo
@@ -16,6 +16,10 @@ lint: .venv/dev
 
 bench: .venv/bench
 	$(BIN)/python tests/benchmarks/solver.py
+	$(BIN)/python tests/benchmarks/mast.py
+
+validate: .venv/dev
+	PYTHONPATH=tests $(BIN)/python tests/validation/build_page.py
 
 clean:
 	rm -rf .venv build dist *.egg-info wakeframe/_ext/*.so

@@ -7,10 +7,10 @@ import wakeframe as wf
 # A module may import from its own layer and from those before it.
 LAYERS = [
     {"_ext", "version", "errors", "parameters", "parallel", "progress"},
-    {"site", "batch"},
+    {"site", "batch", "io"},
     {"interfaces"},
     {"wake", "registry"},
-    {"io", "examples", "testing"},
+    {"reading", "examples", "testing"},
     {"studies", "report"},
     {"running"},
     {"cli", "__init__"},

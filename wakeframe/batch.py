@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import attrs
 import numpy as np
@@ -33,7 +33,7 @@ class Batch(Generic[Model]):
         self.size = math.prod(self.shape)
         self._model_columns = self._columns(of_model)
         # ct and ti are columns even where they are scalars, so that a plugin can count its wakes.
-        self._flow_columns = self._columns(
+        self._flow_columns: dict[str, Any] = self._columns(
             {"ct": np.asarray(flow.ct), "ti": np.asarray(flow.ti)} | of_flow
         )
 
@@ -59,4 +59,9 @@ class Batch(Generic[Model]):
 
 
 def _arrays(owner: object) -> dict[str, Array]:
-    return {path: value for path, value, _ in walk(owner) if isinstance(value, np.ndarray)}
+    # A plain float field has no converter, so it may still hold a list.
+    return {
+        path: value if isinstance(value, np.ndarray) else np.asarray(spec.convert(value))
+        for path, value, spec in walk(owner)
+        if not isinstance(value, float | int | None)
+    }

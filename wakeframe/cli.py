@@ -1,6 +1,7 @@
 """The command line. Exit code 2 and one message for the user's mistakes, never a traceback."""
 
 import json
+import re
 import sys
 import warnings
 from collections.abc import Iterator
@@ -87,7 +88,7 @@ def example(name: Annotated[str | None, typer.Argument(metavar="[NAME]")] = None
     """List the examples, or print one to start from."""
     with _plain_messages():
         if name is not None:
-            print(examples.example(name).read_text(encoding="utf-8"), end="")
+            print(examples.printable(name), end="")
             return
         for known, path in examples.examples().items():
             print(f"{known:10} {path.read_text(encoding='utf-8').splitlines()[0].lstrip('# ')}")
@@ -103,6 +104,60 @@ def check(case: Annotated[Path, typer.Argument(help="A YAML case.", metavar="CAS
         study.require_memory()
         megabytes = (WORKING_MEMORY + study.memory()) / 1e6
         print(f"{case} is valid: {study.outline()}, in about {megabytes:.0f} MB of memory.")
+
+
+def _option(help: str, metavar: str, *names: str) -> Any:
+    return typer.Option(*names, help=help, metavar=metavar)
+
+
+@app.command()
+def convert(
+    file: Annotated[Path, typer.Argument(help="A turbine, mast or table file.", metavar="FILE")],
+    output: Annotated[Path, _option("The netCDF file to write.", "OUT.nc", "--output", "-o")],
+    format: Annotated[str | None, _option("A Reader; by default from the content.", "NAME")] = None,
+    columns: Annotated[list[str] | None, _option("As in u=Ux; repeatable.", "NAME=HEADER")] = None,
+    units: Annotated[list[str] | None, _option("As in power=kW; repeatable.", "NAME=UNIT")] = None,
+    date_order: Annotated[str | None, _option("dmy, mdy or ymd.", "ORDER")] = None,
+    decimal: Annotated[str | None, _option("The decimal mark.", "MARK")] = None,
+    missing: Annotated[list[str] | None, _option("A further mark for no value.", "MARK")] = None,
+    encoding: Annotated[str | None, _option("As in cp1250.", "NAME")] = None,
+    sheet: Annotated[str | None, _option("A spreadsheet's sheet.", "NAME")] = None,
+    select: Annotated[str | None, _option("One of several turbines.", "NAME")] = None,
+) -> None:
+    """Write any readable file as netCDF, in SI units. The options are a case's keys for a file."""
+    with _plain_messages():
+        options = {
+            "format": format,
+            "columns": _pairs(columns, "--columns"),
+            "units": _pairs(units, "--units"),
+            "date_order": date_order,
+            "decimal": decimal,
+            "missing": missing or [],
+            "encoding": encoding,
+            "sheet": sheet,
+            "select": select,
+        }
+        try:
+            data = running.convert(file, output, **options)
+        except InputError as error:
+            error.message = _as_flags(error.message)
+            raise
+        sizes = ", ".join(f"{size} {name}" for name, size in data.sizes.items())
+        print(f"{output}: {len(data)} variables on {sizes}, read as {data.attrs['source_format']}.")
+
+
+def _pairs(texts: list[str] | None, flag: str) -> dict[str, str]:
+    for text in texts or []:
+        if "=" not in text:
+            raise InputError(f"{flag} expects NAME=VALUE, but got {text!r}.")
+    return dict(text.split("=", 1) for text in texts or [])
+
+
+def _as_flags(message: str) -> str:
+    """Add the flags for the case keys that a message names."""
+    keys = "format|columns|units|date_order|decimal|sheet|select"
+    flags = dict.fromkeys("--" + key.replace("_", "-") for key in re.findall(f"`({keys})", message))
+    return message + f" (Here that is {' and '.join(flags)}.)" * bool(flags)
 
 
 @app.command()

@@ -23,6 +23,10 @@ class InputError(ValueError):
         return ": ".join(filter(None, [self.place, path.removeprefix("."), self.message]))
 
 
+class Ambiguous(InputError):
+    """A file can be read, once the user has settled how. It is never skipped as damaged."""
+
+
 @contextmanager
 def within(*keys: Key) -> Iterator[None]:
     """Prefix the keys of any InputError raised inside."""

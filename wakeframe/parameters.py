@@ -54,7 +54,13 @@ class Spec:
         numbers.flags.writeable = False
         return numbers
 
-    def _as_array(self, value: object) -> Array:
+    def _as_array(self, value: Any) -> Array:
+        if isinstance(value, np.ma.MaskedArray):
+            value = np.ma.filled(value.astype(float), np.nan)
+        elif hasattr(value, "dtype") and np.asarray(value).dtype.kind in "OUT":
+            value = np.asarray(value).tolist()
+        if value is None and self.may_be_nan:
+            return np.array(np.nan)
         if isinstance(value, list | tuple) and any(not _is_number(item) for item in value):
             items = []
             for index, item in enumerate(value):

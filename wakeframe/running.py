@@ -1,4 +1,4 @@
-"""`wf.run`: a case's results, and its three files."""
+"""`wf.run`: a case's results and its three files; and a file's conversion."""
 
 from collections.abc import Mapping
 from contextlib import nullcontext
@@ -6,9 +6,11 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from wakeframe.errors import warning_scope
+from wakeframe.errors import InputError, warning_scope
 from wakeframe.parallel import limited_to
 from wakeframe.progress import showing_progress
+from wakeframe.reading import read
+from wakeframe.version import FORMAT_VERSION
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -37,11 +39,27 @@ def run(
         with staged(Path(output)) as folder:
             results = loaded.run()
             _write(results, folder)
+            loaded.study.write_exports(folder)
     return results
 
 
+def convert(file: Path, output: Path, **options: Any) -> "xr.Dataset":
+    from wakeframe.io.netcdf import write_netcdf
+    from wakeframe.io.output import staged
+
+    if output.resolve() == file.resolve():
+        raise InputError("this is the input too. Choose another name after -o.", place=str(output))
+    data = read(file, **options).assign_attrs(
+        Conventions="CF-1.11", wakeframe_format=FORMAT_VERSION
+    )
+    with staged(output.parent) as folder:
+        write_netcdf(data, folder / output.name)
+    return data
+
+
 def _write(results: "xr.Dataset", folder: Path) -> None:
-    from wakeframe.io.output import write_csv, write_netcdf
+    from wakeframe.io.netcdf import write_netcdf
+    from wakeframe.io.output import write_csv
     from wakeframe.report.page import render, summary
 
     write_netcdf(results, folder / "results.nc")

@@ -7,40 +7,66 @@ def test_my_closure():
 import math
 import re
 from collections.abc import Callable
+from contextlib import suppress
+from os import PathLike
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import attrs
 import numpy as np
 from numpy.testing import assert_allclose
 
-from wakeframe.errors import muted
+from wakeframe.errors import InputError, muted
 from wakeframe.interfaces import slot_of
 from wakeframe.interfaces.plugin import Plugin, summary
+from wakeframe.interfaces.reader import Reader
 from wakeframe.interfaces.wake_model import WakeModel
+from wakeframe.io.source import Source
 from wakeframe.parameters import Array, walk
 from wakeframe.registry.catalogue import require_attrs
 from wakeframe.registry.lookup import model
+from wakeframe.site.blades import Blades
 from wakeframe.site.flow import Flow
 from wakeframe.wake.frames import fixed_frame
 
 __all__ = ["check"]
 
+
+def _ideal_blades() -> Blades:
+    """Synthetic: Betz's blade for a tip-speed ratio of 7, with a lift of 1 at 6 degrees."""
+    r, angle = np.linspace(0.15, 1, 18), np.array([-180.0, -15, 9, 180])
+    inflow = np.arctan(2 / (3 * 7 * r))
+    chord = 4 * np.pi * r * np.sin(inflow) ** 2 / (3 * np.cos(inflow))
+    lift = np.tile([0, -1.1, 1.3, 0], (len(r), 1))
+    return Blades.from_nodes(3, r, chord, np.degrees(inflow) - 6, angle, lift, 0 * lift)
+
+
 _USUAL: dict[str, Any] = {"ct": 0.75, "ti": 0.08, "speed": 8.0, "shear": 0.15}
+_USUAL |= {"blades": _ideal_blades(), "tip_speed_ratio": 7.0, "pitch": 0.0}
 
 
-def check(plugin: Plugin | type[Plugin]) -> None:
+def check(plugin: Plugin | type[Plugin], sample: str | PathLike[str] | None = None) -> None:
     """Raise an AssertionError that lists every check which the plugin fails.
 
-    A part of a wake model is tried inside `dwm`. A class is created with its defaults.
+    A part of a wake model is tried inside `dwm`. A class is created with its defaults. A
+    Reader needs `sample`, a file of its format.
     """
     subject = plugin() if isinstance(plugin, type) else plugin
     if slot_of(type(subject)) is None:
         raise AssertionError(f"{subject!r} derives from none of wakeframe's interfaces.")
     failures = []
-    for one in _CHECKS:
+    checks: dict[Any, tuple[Any, ...]] = dict.fromkeys((_frozen, _documented), ())
+    if not isinstance(subject, Reader):
+        checks |= dict.fromkeys(_WAKE_CHECKS, ())
+    elif sample is None:
+        raise AssertionError("A Reader is checked on a file. Pass one as `sample`.")
+    else:
+        checks |= dict.fromkeys((_reads, _survives_damage), (Path(sample),))
+    for one, arguments in checks.items():
         try:
             with muted():
-                one(subject)
+                one(subject, *arguments)
         except Exception as error:
             failures.append(f"- {one.__doc__}\n  {type(error).__name__}: {str(error).strip()}")
     if failures:
@@ -56,7 +82,7 @@ def _host(plugin: Plugin) -> WakeModel:
 
 def _outputs(plugin: Plugin, diameter: float = 80.0, **changes: Any) -> Array:
     """Max. deficit, lowest speed, and rotor speed and turbulence at 3 and 8 D: (*batch, 2, 4)."""
-    host, flow = _host(plugin), _USUAL | {"diameter": diameter, "hub_height": diameter} | changes
+    host, flow = _host(plugin), dict(_USUAL, diameter=diameter, hub_height=diameter, **changes)
     frame = fixed_frame(host, Flow(**flow), x=[3, 8], y=diameter * np.array([-0.5, 0, 0.25]))
     peak = host.deficit(x=[3, 8], **flow).max_deficit
     return np.stack([peak, frame.u.min(axis=(-2, -1)), frame.u_eff, frame.sigma_eff], axis=-1)
@@ -141,9 +167,26 @@ def _scales(plugin: Plugin) -> None:
     assert_allclose(small.at([0, 0.4, 0.8]), large.at([0, 0.4, 0.8]), atol=1e-6)
 
 
-_CHECKS: list[Callable[[Plugin], None]] = [
-    _frozen,
-    _documented,
+def _reads(reader: Reader, sample: Path) -> None:
+    """It recognises the sample, and yields datasets with data in them."""
+    _require(reader.recognises(Source(file=sample)), "it does not recognise the sample")
+    pieces = list(reader.read(Source(file=sample)))
+    _require(pieces and all(len(piece.data_vars) for piece in pieces), "it yields no variables")
+
+
+def _survives_damage(reader: Reader, sample: Path) -> None:
+    """An empty or cut-off file gives its good records or an InputError, and nothing else."""
+    content = sample.read_bytes()
+    with TemporaryDirectory() as folder:
+        damaged = Source(file=Path(folder) / sample.name)
+        for share in (0, 0.02, 0.3, 0.6, 0.99):
+            damaged.file.write_bytes(content[: int(share * len(content))])
+            with suppress(InputError):
+                reader.recognises(attrs.evolve(damaged))
+                list(reader.read(attrs.evolve(damaged)))
+
+
+_WAKE_CHECKS: list[Callable[[Plugin], None]] = [
     _flow_arrays,
     _parameter_arrays,
     _extremes,

@@ -8,6 +8,7 @@ from wakeframe_plugins import (
     eddy_viscosity,
     initial_deficit,
     meandering,
+    readers,
     rotor,
     wake_model,
 )
@@ -16,5 +17,5 @@ from wakeframe_plugins import (
 @wf.hookimpl
 def wakeframe_register() -> Iterator[type]:
     slots = (wake_model, rotor, initial_deficit, eddy_viscosity, added_turbulence, meandering)
-    for module in slots:
+    for module in (*slots, readers):
         yield from (getattr(module, name) for name in module.__all__)

@@ -71,7 +71,8 @@ class Fastfarm(wf.InitialDeficit):
     def profile(self, induction: wf.RadialProfile, flow: wf.Flow) -> wf.RadialProfile:
         deficit = self.c_near_wake * induction.values
         annuli = wf.RadialProfile(_expanded_edges(induction, deficit), deficit)
-        blend = np.clip((flow.ct - 0.96) / (1.1 - 0.96), 0, 1) * (induction.mean() > 0)
+        overloaded = induction.values.max(axis=1, keepdims=True) > 0.4 - 1e-9
+        blend = np.clip((flow.ct - 0.96) / (1.1 - 0.96), 0, 1) * overloaded
         return (
             _towards_gaussian(annuli, blend, np.maximum(flow.ct, 0.96)) if blend.any() else annuli
         )

@@ -5,7 +5,7 @@ import numpy as np
 
 import wakeframe as wf
 
-__all__ = ["Joukowsky", "Table", "Uniform"]
+__all__ = ["Bem", "Joukowsky", "Table", "Uniform"]
 
 ANNULI = 50
 
@@ -47,6 +47,29 @@ class Joukowsky(wf.Rotor):
         b, a = wf.RadialProfile(edges, linear).mean(), wf.RadialProfile(edges, square).mean()
         q = 2 * flow.ct / (b + np.sqrt(b * b + 4 * a * flow.ct))
         return wf.RadialProfile(edges, wf.momentum_induction(linear * q + square * q**2))
+
+
+@attrs.frozen(kw_only=True)
+class Bem(wf.Rotor):
+    """Blade-element momentum on the turbine's own blades, at its own speed and pitch."""
+
+    reference = "Blade-element momentum with Prandtl's losses and Buhl's high-induction correction"
+
+    tip_loss: bool = True
+    hub_loss: bool = True
+
+    def axial_induction(self, flow: wf.Flow) -> wf.RadialProfile:
+        if flow.blades is None:
+            raise wf.InputError(
+                "the rotor `bem` needs blades. Give the turbine an `openfast` deck."
+            )
+        turning = np.isfinite(flow.tip_speed_ratio + flow.pitch)
+        ratio, pitch = (np.where(turning, value, 0) for value in (flow.tip_speed_ratio, flow.pitch))
+        loads = flow.blades.loads(ratio, pitch, self.tip_loss, self.hub_loss)
+        # The blades give the shape. CT gives the size, so a measured thrust is honoured too.
+        loaded = turning & (loads.ct > 0.01)
+        shape = np.where(loaded, loads.local_ct / np.maximum(loads.ct, 0.01), 1)
+        return wf.RadialProfile(loads.edges, wf.momentum_induction(flow.ct * shape))
 
 
 def _floats(values: tuple[float, ...]) -> tuple[float, ...]:

@@ -1,6 +1,7 @@
 """The Dynamic Wake Meandering model, and its published calibrations."""
 
 from collections.abc import Sequence
+from numbers import Integral
 
 import attrs
 
@@ -29,7 +30,7 @@ class Dwm(wf.WakeModel):
 
     @refinement.validator
     def _check_refinement(self, _: object, value: int) -> None:
-        if not isinstance(value, int) or not 1 <= value <= 32:
+        if not isinstance(value, Integral) or not 1 <= value <= 32:
             raise wf.InputError("give a whole number from 1 to 32.", "refinement")
 
     def sections(self, x: wf.Array, flow: wf.Flow) -> Sequence[wf.Section]:
@@ -107,4 +108,8 @@ class Fastfarm(Dwm):
 
 @attrs.frozen(kw_only=True)
 class Default(KeckC):
-    """The model for a case that names none: `keck-c`."""
+    """For a user without calibration data: `keck-c`, with a wake that lags behind the wind."""
+
+    reference = "Reinwardt et al. (2020), with the advection speed fitted to Nordtank and Nibe"
+
+    meandering: wf.Meandering | None = Statistical(advection_speed=0.87)

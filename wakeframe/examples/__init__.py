@@ -1,5 +1,6 @@
 """The cases that ship with the package. The first line of each file says what it shows."""
 
+import json
 from pathlib import Path
 
 from wakeframe.errors import InputError, suggest
@@ -13,3 +14,11 @@ def example(name: str) -> Path:
     if name not in examples():
         raise InputError(f"unknown example {name!r}. {suggest(name, examples(), 'examples')}")
     return examples()[name]
+
+
+def printable(name: str) -> str:
+    """An example's text, with its data files' full paths, so that it runs from any folder."""
+    text = example(name).read_text(encoding="utf-8")
+    for data in Path(__file__).parent.glob("*.csv"):
+        text = text.replace(data.name, json.dumps(str(data)))
+    return text

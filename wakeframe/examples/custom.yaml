@@ -1,9 +1,9 @@
-# A preset, a preset with changes, a parameter sweep and a model built from parts.
+# A turbine's curves (synthetic), with a preset, a preset with changes, a parameter sweep and a model built from parts.
 study: compare
-title: Variations on a wake model
-turbine: {diameter: 126, hub_height: 90, ct: 0.79}
+title: Variations on a wake model, for a synthetic turbine
+turbine: {diameter: 90, hub_height: 80, curves: synthetic_turbine.csv}
 conditions:
-  offshore: {speed: 9, ti: 0.06, shear: 0.11}
+  offshore: {speed: 9, ti: 0.06, shear: 0.11, air_density: 1.25}
   stable night: {speed: 7, ti: 0.04, shear: 0.30, stability: stable}
 distances: [3, 5, 7, 10]
 models:

@@ -9,6 +9,7 @@ from wakeframe.interfaces.eddy_viscosity import EddyViscosity
 from wakeframe.interfaces.initial_deficit import InitialDeficit
 from wakeframe.interfaces.meandering import Meandering
 from wakeframe.interfaces.plugin import Plugin
+from wakeframe.interfaces.reader import Reader
 from wakeframe.interfaces.rotor import Rotor
 from wakeframe.interfaces.wake_model import WakeModel
 
@@ -19,6 +20,7 @@ SLOTS: tuple[type[Plugin], ...] = (
     EddyViscosity,
     AddedTurbulence,
     Meandering,
+    Reader,
 )
 
 

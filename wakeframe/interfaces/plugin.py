@@ -25,6 +25,8 @@ class Plugin(ABC):
     reference: ClassVar[str] = ""
 
     def __init_subclass__(cls) -> None:
+        if "__attrs_attrs__" not in vars(cls):  # attrs makes the class a second time
+            _check_declarations(cls)
         # A subclass is another model, and must not answer to its parent's names.
         if "name" not in vars(cls):
             cls.name = re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "-", cls.__name__).lower()
@@ -38,6 +40,28 @@ class Plugin(ABC):
     def with_parameters(self, values: Mapping[str, ArrayLike]) -> Self:
         """A copy with the parameters at these dotted paths replaced, by numbers or arrays."""
         return with_values(self, values)
+
+
+def declared_fields(cls: type) -> list[str]:
+    """The annotated names of this class alone that are not class variables."""
+    return [
+        key for key, hint in inspect.get_annotations(cls).items() if "ClassVar" not in str(hint)
+    ]
+
+
+def _check_declarations(cls: type) -> None:
+    """attrs would ignore one of these mistakes in silence, and turn the other into a field."""
+    annotated = declared_fields(cls)
+    for key in attrs.fields_dict(cls).keys() & vars(cls).keys() - set(annotated):
+        if not isinstance(vars(cls)[key], type(attrs.field())):
+            raise InputError(
+                f"{cls.__name__}.{key} needs an annotation to change the default, as in "
+                f"`{key}: wf.Value = ...` or `{key}: wf.EddyViscosity = ...`."
+            )
+    for base in cls.__mro__[1:]:
+        for key in set(inspect.get_annotations(base)) - set(declared_fields(base)):
+            if key in annotated:
+                raise InputError(f"{cls.__name__}.{key} is no field. Remove its annotation.")
 
 
 def summary(cls: type) -> str:

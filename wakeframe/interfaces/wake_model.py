@@ -34,16 +34,15 @@ class WakeModel(Plugin):
     def sections(self, x: Array, flow: Flow) -> Sequence[Section]:
         """One section for each distance in x, which is one-dimensional and in rotor radii."""
 
-    def deficit(self, *, ct: ArrayLike, ti: ArrayLike, x: ArrayLike, **flow: Any) -> "Wake":
+    def deficit(self, flow: Flow | None = None, /, *, x: ArrayLike, **fields: Any) -> "Wake":
         """The wakes in the meandering frame at distances x, in rotor diameters.
 
-        `ct`, `ti`, any other field of `Flow` and the model's parameters may be arrays, and are
-        broadcast together. The results have that shape, followed by the shape of x.
+        Give a `Flow`, or its fields: at least `ct` and `ti`. They and the model's parameters may
+        be arrays, and are broadcast together. The results have that shape, followed by that of x.
         """
-        for key in flow.keys() - (known := attrs.fields_dict(Flow)):
+        for key in fields.keys() - (known := attrs.fields_dict(Flow)):
             raise InputError(f"unknown argument. {suggest(key, known, 'arguments')}", key)
-        values: dict[str, Any] = {"ct": ct, "ti": ti, **flow}
-        return Wake(self, Flow(**values), x)
+        return Wake(self, Flow(**fields) if flow is None else attrs.evolve(flow, **fields), x)
 
 
 def checked_sections(model: WakeModel, x: Array, flow: Flow) -> Sequence[Section]:
@@ -89,7 +88,11 @@ class Wake:
 
     def at(self, y: ArrayLike, z: ArrayLike = 0.0) -> Array:
         """The deficit at offsets from the wake's centre: (*batch, *x.shape, *points' shape)."""
-        points = np.stack(np.broadcast_arrays(OFFSET.convert(y), OFFSET.convert(z)))
+        across, up = OFFSET.convert(y), OFFSET.convert(z)
+        try:
+            points = np.stack(np.broadcast_arrays(across, up))
+        except ValueError:
+            raise InputError("y and z do not broadcast. For a grid, pass y[:, None].") from None
         result = np.empty((self._batch.size, self.x.size, points[0].size))
         chunks: Iterable[tuple[slice, Sequence[Section]]] = self._kept or self._solve()
         with muted():

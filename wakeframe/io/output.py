@@ -2,17 +2,14 @@
 
 import os
 import tempfile
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
-import xarray as xr
 
 from wakeframe.errors import InputError
 
-NETCDF_LOCK = threading.RLock()  # the netCDF library is not thread-safe
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -23,18 +20,19 @@ def staged(folder: Path) -> Iterator[Path]:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as name:
             yield Path(name)
-            files = sorted(Path(name).iterdir())
-            for file in files:
-                _require_replaceable(folder / file.name)
+            files = {f: folder / f.relative_to(name) for f in Path(name).rglob("*") if f.is_file()}
+            for file, target in files.items():
+                target.parent.mkdir(parents=True, exist_ok=True)
+                _require_replaceable(target)
                 with file.open("r+b") as handle:
                     os.fsync(handle.fileno())
-            for file in files:
-                file.replace(folder / file.name)
+            for file, target in files.items():
+                file.replace(target)
     except OSError as error:
         raise InputError(
             f"cannot write here: {error.strerror or error}. Close any program that holds the "
             "results open, free some space, or choose another folder with -o.",
-            place=str(error.filename or folder),
+            place=str(folder if ".writing-" in str(error.filename) else error.filename or folder),
         ) from error
 
 
@@ -42,16 +40,6 @@ def _require_replaceable(target: Path) -> None:
     """Fail before the first file moves, say because a spreadsheet program holds the third."""
     if target.exists():
         target.open("r+b").close()
-
-
-def write_netcdf(results: xr.Dataset, path: Path) -> None:
-    # CF allows no missing values in coordinates.
-    encoding = {name: {"_FillValue": None} for name in results.indexes}
-    with NETCDF_LOCK:
-        try:
-            results.to_netcdf(path, engine="netcdf4", encoding=encoding)
-        except RuntimeError as error:  # how the library reports a full disk
-            raise OSError(str(error)) from error
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:

@@ -1,9 +1,14 @@
 """The one way in for text files, however they were saved."""
 
 import codecs
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
-from wakeframe.errors import InputError, suggest, warn
+from wakeframe.errors import InputError, suggest
+
+BLOCK_BYTES = 2**23
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = [
@@ -17,35 +22,87 @@ _MARKS = [
 
 def read_bytes(path: Path, size: int = -1) -> bytes:
     """A file's content, or its first `size` bytes."""
+    with _opened(path) as file:
+        return file.read(size)
+
+
+def read_text(path: Path, encoding: str | None = None) -> str:
+    """A file's text, with plain line ends."""
+    return b"".join(utf8_blocks(path, encoding)).decode()
+
+
+def peek_text(path: Path, size: int, encoding: str | None = None) -> str:
+    """The text of the first bytes, good enough to recognise a format by."""
+    data = read_bytes(path, size)
+    text = data.decode(_checked(encoding) or _unicode_encoding(data), errors="replace")
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def utf8_blocks(path: Path, encoding: str | None = None) -> Iterator[bytes]:
+    """A file of any size as UTF-8, in blocks of whole lines with plain ends."""
+    with _opened(path) as file:
+        data, rest = file.read(BLOCK_BYTES), b""
+        encoding = _checked(encoding) or guess_encoding(data)
+        decoder = codecs.getincrementaldecoder(encoding)(errors="replace")
+        mark = codecs.BOM_UTF8
+        while data:
+            following = file.read(BLOCK_BYTES)
+            if not (encoding == "utf-8" and data.isascii()):
+                data = decoder.decode(data, final=not following).encode(errors="replace")
+            data, mark = rest + data.removeprefix(mark), b""
+            if following:  # a final \r may be half of \r\n, so it waits
+                cut = max(data.rfind(b"\n"), data.rfind(b"\r", 0, -1)) + 1
+                data, rest = data[:cut], data[cut:]
+            if data:
+                yield _plain_ends(data.rstrip(b"\x1a"))  # Ctrl-Z ends some old Windows files
+            data = following
+
+
+def resolve(folder: Path, name: str) -> Path:
+    """A path as Windows would find it: with either slash, and in any letter case."""
+    path = folder / Path(name.replace("\\", "/")).expanduser()
+    if path.exists() or path.parent == path:
+        return path
+    parent = resolve(path.parent.parent, path.parent.name) if path.parent.name else path.parent
+    alike = [p for p in _listing(parent) if p.name.lower() == path.name.lower()]
+    return alike[0] if len(alike) == 1 else path
+
+
+def _listing(folder: Path) -> list[Path]:
     try:
-        with path.open("rb") as file:
-            return file.read(size)
+        return sorted(folder.iterdir())
+    except OSError:
+        return []
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[BinaryIO]:
+    try:
+        file = path.open("rb")
     except FileNotFoundError:
-        nearby = sorted(p.name for p in path.parent.iterdir()) if path.parent.is_dir() else []
-        hint = suggest(path.name, nearby[:2000], "files in that folder")
+        nearby = [other.name for other in _listing(path.parent)[:2000]]
+        hint = suggest(path.name, nearby, "files in that folder")
         raise InputError(f"no such file. {hint}", place=str(path)) from None
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", error)
-        raise InputError(
-            f"cannot be read: {cause}. Give a readable file.", place=str(path)
-        ) from None
+        raise InputError(f"cannot be read: {cause}. Give a file.", place=str(path)) from None
+    with file:
+        yield file
 
 
-def read_text(path: Path) -> str:
-    """A file's text, with plain line ends."""
-    data = read_bytes(path)
-    encoding = _unicode_encoding(data)
+def _plain_ends(data: bytes) -> bytes:
+    if b"\r" not in data:
+        return data
+    data = data.replace(b"\r\n", b"\n")
+    return data.replace(b"\r", b"\n") if b"\r" in data else data
+
+
+def _checked(encoding: str | None) -> str | None:
     try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        encoding = _code_page(data) if encoding == "utf-8" else encoding
-        text = data.decode(encoding, errors="replace")
-        warn(
-            f"{path.name} is not valid UTF-8, and was read as {encoding}. If names look wrong, "
-            "save it as UTF-8."
-        )
-    # Ctrl-Z is the end-of-file mark of some old Windows programs.
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+        b"a".decode(encoding or "utf-8", errors="replace")
+    except LookupError:
+        raise InputError(f"unknown encoding {encoding!r}. Try utf-8, utf-16 or cp1252.") from None
+    return encoding
 
 
 def _unicode_encoding(data: bytes) -> str:
@@ -59,13 +116,24 @@ def _unicode_encoding(data: bytes) -> str:
     return "utf-8"
 
 
+def guess_encoding(data: bytes) -> str:
+    encoding = _unicode_encoding(data)
+    if encoding != "utf-8" or data.isascii():
+        return encoding
+    try:
+        codecs.getincrementaldecoder(encoding)().decode(data)
+    except UnicodeDecodeError:
+        return _code_page(b"\n".join([s for s in data.splitlines() if not s.isascii()][:200]))
+    return encoding
+
+
 def _code_page(data: bytes) -> str:
-    """Western European unless another fits clearly better: a few accents cannot tell."""
+    """Western European unless whole words are foreign to it: a few accents cannot tell."""
     from charset_normalizer import from_bytes
 
-    matches = from_bytes(data)
-    best = matches.best()
-    western = [match for match in matches if "cp1252" in match.could_be_from_charset]
-    if best is None or (western and western[0].chaos <= best.chaos + 0.05):
-        return "cp1252"
-    return best.encoding
+    high = bytes(byte > 127 for byte in data)
+    best = from_bytes(data).best() if b"\1\1\1\1" in high else None
+    # Whatever the script, separators and digits are ASCII.
+    return (
+        best.encoding if best and b"0,\n".decode(best.encoding, "replace") == "0,\n" else "cp1252"
+    )

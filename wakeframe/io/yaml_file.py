@@ -12,8 +12,8 @@ from ruamel.yaml import YAML
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
-from wakeframe.errors import InputError, Key
-from wakeframe.io.text import read_text
+from wakeframe.errors import InputError, Key, warn
+from wakeframe.io.text import guess_encoding, read_bytes, read_text, resolve
 
 MOST_VALUES = 2_000_000  # counting each use of an alias
 DEEPEST = 60
@@ -43,8 +43,16 @@ class Document:
             raise
 
 
-def read_yaml(path: Path) -> Document:
-    text = read_text(path).translate(_LOOKALIKES)
+def read_yaml(path: Path, encoding: str | None = None, includes: bool = False) -> Document:
+    """With `includes`, the tag `!include` stands for the content of another YAML file."""
+    return _read(path, encoding, (path.resolve(),) if includes else ())
+
+
+def _read(path: Path, encoding: str | None, chain: tuple[Path, ...]) -> Document:
+    encoding = encoding or guess_encoding(read_bytes(path))
+    if not encoding.lower().startswith("utf") and not chain:
+        warn(f"{path.name} is not UTF-8, and was read as {encoding}. Check the names in it.")
+    text = read_text(path, encoding).translate(_LOOKALIKES)
     yaml = YAML(typ="safe", pure=True)
     try:
         nodes = list(yaml.compose_all(re.sub(r"(?m)[ \t]+$", "", text)))
@@ -56,7 +64,7 @@ def read_yaml(path: Path) -> Document:
     if len(nodes) > 1:
         place = f"{path}:{nodes[1].start_mark.line + 1}"
         raise InputError("a second document begins. Keep one in a file.", place=place)
-    converter = _Converter(path, yaml)
+    converter = _Converter(path, yaml, chain)
     return Document(path, converter.convert(nodes[0], ()) if nodes else None, converter.lines)
 
 
@@ -94,6 +102,7 @@ class _Converter:
 
     path: Path
     yaml: YAML
+    chain: tuple[Path, ...]  # the files that include this one, and itself
     lines: dict[str, int] = attrs.Factory(dict)
     count: int = 0
 
@@ -102,6 +111,8 @@ class _Converter:
         if self.count > MOST_VALUES or len(keys) > DEEPEST:
             raise self._error(node, "it is too large or too deep. Check its aliases.")
         self.lines.setdefault(_dotted(keys), node.start_mark.line + 1)
+        if self.chain and node.tag == "!include" and isinstance(node, ScalarNode):
+            return self._include(node)
         if not str(node.tag).startswith(_STANDARD) or "python" in str(node.tag):
             raise self._error(node, f"the tag {node.tag} is not known. Remove it.")
         if isinstance(node, MappingNode):
@@ -134,6 +145,14 @@ class _Converter:
                     raise self._error(key, "<< merges mappings only. Point it at one.")
                 merged = source | merged
         return merged | own
+
+    def _include(self, node: ScalarNode) -> Any:
+        path = resolve(self.path.parent, node.value)
+        if path.suffix.lower() not in (".yaml", ".yml"):
+            return str(path)  # windIO also includes netCDF files, which hold no turbine
+        if path.resolve() in self.chain:
+            raise self._error(node, f"{node.value} includes itself. Break the circle.")
+        return _read(path, None, (*self.chain, path.resolve())).data
 
     def _error(self, node: Node, message: str) -> InputError:
         return InputError(message, place=f"{self.path}:{node.start_mark.line + 1}")

@@ -4,6 +4,7 @@ import types
 import typing
 from collections.abc import Mapping
 from functools import cache
+from os import PathLike
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
@@ -13,6 +14,7 @@ import numpy as np
 from wakeframe.errors import InputError, suggest, within
 from wakeframe.interfaces import slot_of
 from wakeframe.interfaces.plugin import Plugin
+from wakeframe.io.text import resolve
 from wakeframe.parameters import Spec, shown, specs
 from wakeframe.registry.catalogue import Catalogue, require_attrs
 
@@ -54,8 +56,11 @@ class Builder:
         """An attrs object from a mapping. Keys that it lacks come from `base` or the defaults."""
         if isinstance(entry, cls):
             return entry
+        if hasattr(cls, "shorthand") and isinstance(entry, str | PathLike | list):
+            entry = {cls.shorthand: entry}  # type: ignore[attr-defined]
         fields = {field.alias: field for field in attrs.fields(cls) if field.init}  # type: ignore[arg-type]
         owner = f"{cls.__name__} ('{cls.name}')" if issubclass(cls, Plugin) else cls.__name__
+        owner = owner.removesuffix("Entry")
         if not isinstance(entry, Mapping):
             raise InputError(
                 f"expected a mapping, but found {shown(entry)}. Write `key: value` pairs, with a "
@@ -90,7 +95,7 @@ class Builder:
         """A value of the annotated type."""
         if value is None and _required(hint) is not hint:
             return None
-        hint = _required(hint)
+        hint = _alternative(_required(hint), value)
         origin, arguments = typing.get_origin(hint), typing.get_args(hint)
         if origin is Literal:
             if value not in arguments:
@@ -111,14 +116,16 @@ class Builder:
 
     def _plain(self, hint: type, value: object) -> Any:
         if hint is Path:
-            text = str(value) if isinstance(value, Path) else self._plain(str, value)
-            return self.folder / Path(text.replace("\\", "/")).expanduser()
+            text = str(value) if isinstance(value, PathLike) else self._plain(str, value)
+            return resolve(self.folder, text)
         if hint is float:
             if np.ndim(number := Spec().convert(value)):
                 raise InputError("expected one number, but found a list. Remove the brackets.")
             return number
         if hint is str and type(value) in (int, float):
             return str(value)
+        if hint is int and isinstance(value, np.integer):
+            return int(value)
         if hint in _PLAIN and type(value) is not hint:
             raise InputError(f"expected {_PLAIN[hint]}, but found {shown(value)}.")
         return value
@@ -154,6 +161,15 @@ def _required(hint: Any) -> Any:
         others = [one for one in typing.get_args(hint) if one is not types.NoneType]
         return others[0] if len(others) == 1 else hint
     return hint
+
+
+def _alternative(hint: Any, value: object) -> Any:
+    """Of `dict[str, T] | File`, File if the value is a path or has one under File's shorthand."""
+    options = typing.get_args(hint) if isinstance(hint, types.UnionType) else ()
+    if len(options) != 2 or not hasattr(options[1], "shorthand"):
+        return hint
+    path = value.get(options[1].shorthand) if isinstance(value, Mapping) else value
+    return options[isinstance(path, str | PathLike)]
 
 
 def _default(field: "attrs.Attribute[Any]") -> object:

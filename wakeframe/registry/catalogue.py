@@ -1,7 +1,9 @@
 """The plugins that can be named, and who provides each."""
 
 import inspect
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from enum import IntEnum
 from functools import cache
 from importlib import metadata
@@ -12,7 +14,7 @@ import pluggy
 
 from wakeframe.errors import InputError, suggest, warn
 from wakeframe.interfaces import SLOTS, slot_of
-from wakeframe.interfaces.plugin import Plugin
+from wakeframe.interfaces.plugin import Plugin, declared_fields
 from wakeframe.registry import hooks
 
 PluginClass = TypeVar("PluginClass", bound=type[Plugin])
@@ -72,7 +74,9 @@ class Catalogue:
     def name_of(self, cls: type[Plugin]) -> str:
         """The name that finds a class again, with its package if it has a namesake."""
         entry = self.entry_of(cls)
-        if entry and len(self._named(slot_of(cls) or cls, cls.name)) > 1:
+        if entry is None:
+            return f"{cls.__module__}:{cls.name}"  # never to be taken for a namesake
+        if len(self._named(slot_of(cls) or cls, cls.name)) > 1:
             return f"{entry.package}:{cls.name}"
         return cls.name
 
@@ -120,8 +124,8 @@ def _usable(cls: type[Plugin]) -> type[Plugin]:
 @cache
 def require_attrs(cls: type) -> None:
     """Without its decorator, a subclass's fields would be ignored in silence."""
-    declares_fields = any(
-        isinstance(value, float | type(attrs.field())) for value in vars(cls).values()
+    declares_fields = declared_fields(cls) or any(
+        isinstance(value, type(attrs.field())) for value in vars(cls).values()
     )
     if declares_fields and "__attrs_attrs__" not in vars(cls):
         raise InputError(f"{cls.__name__} has fields but no decorator. Add @attrs.frozen to it.")
@@ -163,6 +167,23 @@ def installed() -> Catalogue:
     for failure in catalogue.failures:
         warn(failure)
     return catalogue
+
+
+_of_case: ContextVar[Catalogue | None] = ContextVar("of_case", default=None)
+
+
+def current() -> Catalogue:
+    """The installed plugins, and those of the case that is being loaded or run."""
+    return _of_case.get() or installed()
+
+
+@contextmanager
+def using(catalogue: Catalogue) -> Iterator[None]:
+    token = _of_case.set(catalogue)
+    try:
+        yield
+    finally:
+        _of_case.reset(token)
 
 
 def register(cls: PluginClass) -> PluginClass:

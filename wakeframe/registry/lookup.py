@@ -6,7 +6,7 @@ from typing import Any
 from wakeframe.errors import warning_scope
 from wakeframe.interfaces.wake_model import WakeModel
 from wakeframe.registry.building import Builder
-from wakeframe.registry.catalogue import installed
+from wakeframe.registry.catalogue import current
 
 
 def model(entry: str | Mapping[str, Any] | WakeModel = "default", /, **overrides: Any) -> WakeModel:
@@ -17,5 +17,5 @@ def model(entry: str | Mapping[str, Any] | WakeModel = "default", /, **overrides
         wf.model("keck", initial_deficit="madsen", eddy_viscosity={"k1": 0.08})
     """
     with warning_scope():
-        builder = Builder(installed())
+        builder = Builder(current())
         return builder.plugin(WakeModel, overrides, builder.plugin(WakeModel, entry))

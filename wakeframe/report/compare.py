@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 
+import attrs
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from wakeframe.report import wake_figures
-from wakeframe.report.content import Chapter, Report, Table, number
+from wakeframe.report.content import Chapter, Report, Table, number, table_of
+from wakeframe.report.measured_figures import against_measurements
 from wakeframe.report.measurements import measurements
 
 MOST_ROWS = 60
@@ -43,6 +45,12 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
         f"frame is what a mast or a turbine feels.{selection}",
         [_condition_table(results), *headline(results)],
     )
+    if "observed" in results:
+        yield Chapter(
+            "Measurements", "", [_observation_table(results), *against_measurements(results)]
+        )
+    if "curve_power" in results or "curve_ct" in results:
+        yield Chapter("The turbine", "", [wake_figures.turbine_curves(results)])
     yield Chapter("Recovery with distance", "", [wake_figures.recovery(results)])
     yield Chapter("Lateral profiles", "", list(wake_figures.profiles(results)))
     yield Chapter("Hub-height maps", "", [wake_figures.maps(results)])
@@ -63,15 +71,21 @@ def _measured_peaks(results: xr.Dataset) -> pd.Series:
 
 
 def _condition_table(results: xr.Dataset) -> Table:
-    forms = {"speed": ".2f", "ti": ".3f", "shear": ".2f", "ct": ".3f"}
-    rows = [
-        [str(name), *(number(row[key], form) for key, form in forms.items())]
-        for name, row in results[list(forms)].to_dataframe().head(MOST_ROWS).iterrows()
-    ]
-    header = ["Condition", "Speed, m/s", "Turbulence intensity", "Shear exponent", "CT"]
-    return Table(
-        "Ambient conditions at hub height", header, rows, note=_cut(rows, results["speed"])
-    )
+    table = results[
+        [name for name, v in results.items() if v.dims == ("condition",)]
+    ].to_dataframe()
+    columns = {
+        "speed": ("Speed, m/s", ".2f"),
+        "ti": ("Turbulence intensity", ".3f"),
+        "shear": ("Shear exponent", ".2f"),
+        "ct": ("CT", ".3f"),
+    }
+    if table["direction_spread"].any():
+        columns["direction_spread"] = ("Direction spread, °", ".1f")
+    if "power" in table:
+        table["power"] /= 1000
+        columns |= {"air_density": ("Air density, kg/m³", ".3f"), "power": ("Power, kW", ".1f")}
+    return table_of("Ambient conditions at hub height", "Condition", table, columns)
 
 
 def _peak_table(results: xr.Dataset) -> Table:
@@ -105,34 +119,28 @@ def _cut(rows: list[list[str]], values: xr.DataArray) -> str:
 def _score_tables(results: xr.Dataset) -> list[Table]:
     if "score" not in results:
         return []
-    ranked = results[["rank", "score", "rmse", "bias"]].sortby("rank")
-    sets = results["observation"].values
+    ranked = results[["rank", "score", "group_rmse", "group_bias"]].sortby("rank")
+    cells = np.vectorize("{:.3f} ({:+.3f})".format)(ranked["group_rmse"], ranked["group_bias"])
     rows = [
-        [
-            str(ranked["rank"].values[index]),
-            str(model),
-            number(ranked["score"].values[index]),
-            *(
-                f"{rmse:.3f} ({bias:+.3f})"
-                for rmse, bias in zip(
-                    ranked["rmse"].values[index], ranked["bias"].values[index], strict=True
-                )
-            ),
-        ]
-        for index, model in enumerate(ranked["model"].values)
-    ]
-    counts = measurements(results).groupby("observation").size()
-    about = "; ".join(
-        f"{name}: {counts[name]} × {quantity}, {frame} frame" + f", from {source}" * bool(source)
-        for name, quantity, frame, source in zip(
-            sets,
-            *(results[f"observation_{key}"].values for key in ("quantity", "frame", "source")),
-            strict=True,
+        [str(rank), str(model), number(score), *map(str, by_group)]
+        for rank, model, score, by_group in zip(
+            *(ranked[name].values for name in ("rank", "model", "score")), cells, strict=True
         )
-    )
-    note = f"Bias is model minus measurement. Speeds are divided by the ambient speed. {about}."
-    header = ["Rank", "Model", "Mean RMSE", *map(str, sets)]
+    ]
+    header = ["Rank", "Model", "Mean RMSE", *map(str, results["group"].values)]
+    note = "Bias is model minus measurement. Speeds are divided by the ambient speed."
     return [Table("Against the measurements: RMSE (bias)", header, rows, 2, note=note)]
+
+
+def _observation_table(results: xr.Dataset) -> Table:
+    keys = ("condition", "frame", "quantity", "source")
+    table = pd.DataFrame({key: results[f"observation_{key}"].to_series() for key in keys})
+    table["points"] = measurements(results).groupby("observation").size()
+    table["chi"] = results["chi_squared"].isel(model=int(results["rank"].values.argmin())).values
+    columns = {key: (key.capitalize(), "") for key in keys}
+    columns |= {"points": ("Points", ".0f"), "chi": ("χ² per point, best model", ".1f")}
+    drawn = table_of("The measurements", "Set", table, columns)
+    return attrs.evolve(drawn, text_columns=drawn.header.index("Points"))
 
 
 REPORT = Report(summary, headline, chapters)

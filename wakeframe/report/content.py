@@ -43,3 +43,16 @@ class Report:
 def number(value: float, form: str = ".3f") -> str:
     """A table's cell; empty for NaN."""
     return "" if math.isnan(value) else format(float(value), form)
+
+
+def table_of(
+    title: str, index: str, data: pd.DataFrame, columns: dict[str, tuple[str, str]], most: int = 60
+) -> Table:
+    """The first rows of those columns that hold anything; `columns` gives heading and format."""
+    shown = {k: v for k, v in columns.items() if k in data and (data[k].dropna() != "").any()}
+    rows = [
+        [str(label), *(number(row[k], form) if form else row[k] for k, (_, form) in shown.items())]
+        for label, row in data.head(most).iterrows()
+    ]
+    note = f"The first {most} of {len(data)} rows." * (len(data) > most)
+    return Table(title, [index, *(heading for heading, _ in shown.values())], rows, note=note)

@@ -54,13 +54,18 @@ def styled() -> Iterator[None]:
 
 
 def panels(
-    rows: Sequence[str], columns: Any, bottom: str, height: float = 2.2, **sharing: Any
+    rows: Sequence[str],
+    columns: Any,
+    bottom: str,
+    height: float = 2.2,
+    width: float = 0,
+    **sharing: Any,
 ) -> tuple[Figure, Any]:
     """A figure, and its labelled axes on (row, column).
 
     Margins are fixed in inches, because matplotlib's automatic layout takes seconds on a grid.
     """
-    width = min(WIDTH, 1.5 + 4.5 * len(columns))
+    width = min(WIDTH, width or 1.5 + 4.5 * len(columns))
     total = BOTTOM + len(rows) * (height + ROW_GAP) + TOP
     figure = Figure(figsize=(width, total))
     panel = (width - LEFT - RIGHT) / len(columns)
@@ -95,6 +100,16 @@ def room_on_top(figure: Figure, inches: float) -> None:
     shrink = old / (old + inches)
     figure.set_figheight(old + inches)
     margins.update(bottom=grid.bottom * shrink, top=grid.top * shrink)
+    for axis in figure.axes:  # outside pyplot, axes do not follow their grid by themselves
+        axis.set_subplotspec(axis.get_subplotspec())  # type: ignore[arg-type]
+
+
+def colour_bar(figure: Figure, image: Any, label: str) -> None:
+    room_on_top(figure, 0.55)
+    inch = 1 / figure.get_figheight()
+    bar = figure.add_axes((0.25, 1 - 0.32 * inch, 0.55, 0.1 * inch))
+    figure.colorbar(image, bar, orientation="horizontal")
+    bar.set_title(label, y=1)
 
 
 def line_style(index: int) -> dict[str, Any]:

@@ -1,9 +1,10 @@
 """The measured points of a comparison, as one flat table."""
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
-_COLUMNS = ["observation", "x_D", "x", "y", "z", "condition", "frame", "quantity"]
+_COLUMNS = ["observation", "x_D", "x", "y", "z", "condition", "frame", "quantity", "group"]
 
 
 def measurements(results: xr.Dataset) -> pd.DataFrame:
@@ -18,3 +19,7 @@ def measurements(results: xr.Dataset) -> pd.DataFrame:
         | {name: of_set[f"observation_{name}"].values for name in _COLUMNS[5:]}
         | {"observed": results["observed"].values, "error": results["observed_error"].values}
     )
+
+
+def error_bars(errors: pd.Series) -> np.ndarray | None:
+    return errors.fillna(0).to_numpy() if errors.notna().any() else None

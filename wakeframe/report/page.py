@@ -6,12 +6,12 @@ import jinja2
 import pandas as pd
 import xarray as xr
 
-from wakeframe.report import compare
+from wakeframe.report import compare, site
 from wakeframe.report.content import Report, Table
 from wakeframe.report.drawing import styled
 from wakeframe.report.references import references
 
-REPORTS: dict[str, Report] = {"compare": compare.REPORT}
+REPORTS: dict[str, Report] = {"compare": compare.REPORT, "site": site.REPORT}
 
 
 def summary(results: xr.Dataset) -> pd.DataFrame:

@@ -17,3 +17,5 @@ def print_table(content: Table) -> None:
     console = Console(width=1000)  # a narrow window may wrap the lines, but no digit is cut
     console.print(Text(content.title, style="bold"))
     console.print(drawn)
+    if content.note:
+        console.print(Text(content.note))

@@ -11,14 +11,14 @@ from matplotlib.figure import Figure
 from wakeframe.report.content import Picture
 from wakeframe.report.drawing import (
     MEASURED,
+    colour_bar,
     legend,
     line_style,
     panels,
     picture,
-    room_on_top,
     short,
 )
-from wakeframe.report.measurements import measurements
+from wakeframe.report.measurements import error_bars, measurements
 
 MOST_DISTANCES = 5
 MOST_MAPS = 8
@@ -38,7 +38,7 @@ def recovery(results: xr.Dataset) -> Picture:
     for (row, column), axis in np.ndenumerate(axes):
         condition = results["plot_condition"].values[column]
         here = peaks[(peaks["frame"] == frames[row]) & (peaks["condition"] == condition)]
-        axis.errorbar(here["x_D"], here["observed"], _bars(here["error"]), **MEASURED)
+        axis.errorbar(here["x_D"], here["observed"], error_bars(here["error"]), **MEASURED)
     for axis in axes[:, 0]:
         axis.set_ylim(0, 1.05 * axis.get_ylim()[1])
     legend(figure, results["model"].values.tolist(), measured=len(peaks) > 0)
@@ -60,13 +60,26 @@ def rotor_means(results: xr.Dataset) -> Picture:
     return picture(figure, "Rotor means. The dotted lines are the ambient values at hub height.")
 
 
+def turbine_curves(results: xr.Dataset) -> Picture:
+    labels = {"power": ("Power, kW", 1e-3), "ct": ("Thrust coefficient", 1)}
+    shown = {name: label for name, label in labels.items() if f"curve_{name}" in results}
+    figure, axes = panels(
+        [text for text, _ in shown.values()], [""], "Speed, m/s", 1.6, 7, sharex=True
+    )
+    for axis, (name, (_, scale)) in zip(axes[:, 0], shown.items(), strict=True):
+        axis.plot(results["curve_speed"], scale * results[f"curve_{name}"], **line_style(0))
+        axis.plot(results["speed"], scale * results[name], **MEASURED | {"markersize": 3})
+    return picture(figure, "The turbine's curves, and the conditions at their own air density.")
+
+
 def profiles(results: xr.Dataset) -> Iterator[Picture]:
     """One figure for each condition."""
     diameter, hub_height = results["diameter"].item(), results["hub_height"].item()
     points = measurements(results).query("quantity != 'max_deficit'")
-    points = points[(points["z"] - hub_height).abs() <= 0.02 * diameter]
     picked = np.linspace(0, results.sizes["x"] - 1, min(results.sizes["x"], MOST_DISTANCES))
     distances = np.sort(results["x"].values)[picked.round().astype(int)]
+    points = points[(points["z"] - hub_height).abs() <= 0.02 * diameter]
+    points = points[points["x_D"].round(6).isin((distances / diameter).round(6))]
     for condition in results["plot_condition"].values:
         speed = results["speed"].sel(condition=condition).item()
         own = _as_plotted(points[points["condition"] == condition], speed)
@@ -79,15 +92,22 @@ def profiles(results: xr.Dataset) -> Iterator[Picture]:
         if not (own["variable"] == "plot_deficit_horizontal").any():
             del rows["plot_deficit_horizontal"]
         curves = results[list(rows)].sel(plot_condition=condition, plot_x=distances)
-        titles = [f"{short(condition, 16)}, {x / diameter:g} D" for x in distances]
-        figure, axes = panels(list(rows.values()), titles, "y / D", 1.6, sharex=True, sharey="row")
+        titles = [
+            f"{short(condition, 90 // len(distances))}, {x / diameter:g} D" for x in distances
+        ]
+        figure, axes = panels(list(rows.values()), titles, "y / D", 1.6, sharex="col", sharey="row")
         for (row, column), axis in np.ndenumerate(axes):
             name, x = list(rows)[row], distances[column] / diameter
             _lines(axis, results["plot_y"].values / diameter, curves[name].values[:, column])
             here = own[(own["variable"] == name) & np.isclose(own["x_D"], x)]
-            axis.errorbar(here["y"] / diameter, here["observed"], _bars(here["error"]), **MEASURED)
-        reach = max([_visible_half_width(results, condition), *(own["y"].abs() / diameter)])
-        axes[0, 0].set_xlim(-1.03 * reach, 1.03 * reach)
+            axis.errorbar(
+                here["y"] / diameter, here["observed"], error_bars(here["error"]), **MEASURED
+            )
+        for axis, x in zip(axes[0], distances, strict=True):
+            # Panels share a width, unless a far wake would shrink the near ones to nothing.
+            near, far = (_visible_half_width(results, condition, end) for end in (x, distances[-1]))
+            reach = 1.03 * max([min(far, 2 * near), *(own["y"].abs() / diameter)])
+            axis.set_xlim(-reach, reach)
         legend(figure, results["model"].values.tolist(), measured=len(own) > 0)
         yield picture(
             figure, f"{condition}: profiles at hub height; y is to the left, looking downwind."
@@ -108,13 +128,17 @@ def maps(results: xr.Dataset) -> Picture:
     labels = [f"{short(model, 16)}\ny / D" for model in models]
     figure, axes = panels(labels, conditions, "x / D", 1.1, sharex=True, sharey=True)
     axes[0, 0].set(xlim=(0, x[-1]), ylim=(-reach, reach))
-    even = np.linspace(0, x[-1], 120)  # an image needs equal steps
-    shares = np.column_stack([np.interp(even, x, unit) for unit in np.eye(len(x))])
-    resampled = shares @ ratio
+    # An image needs equal steps. A model that is undefined near the rotor is blank there.
+    along, across = (
+        np.column_stack([np.interp(np.linspace(low, high, 120), old, u) for u in np.eye(len(old))])
+        for old, low, high in ((x, 0, x[-1]), (y, -reach, reach))
+    )
+    blank = along @ np.isnan(ratio[..., :1]) > 0
+    resampled = np.where(blank, np.nan, along @ np.nan_to_num(ratio) @ across.T)
     for (row, column), axis in np.ndenumerate(axes):
         image = axis.imshow(
             resampled[row, column].T,
-            extent=(0, x[-1], y[0], y[-1]),
+            extent=(0, x[-1], -reach, reach),
             origin="lower",
             aspect="auto",
             interpolation="bilinear",
@@ -124,11 +148,7 @@ def maps(results: xr.Dataset) -> Picture:
         )
         axis.plot([0, 0], [-0.5, 0.5], color="black", linewidth=3, clip_on=False)
         axis.plot([FAR_WAKE] * 2, y[[0, -1]], color="black", linewidth=0.6, linestyle=":")
-    room_on_top(figure, 0.55)
-    inch = 1 / figure.get_figheight()
-    bar = figure.add_axes((0.25, 1 - 0.32 * inch, 0.55, 0.1 * inch))
-    figure.colorbar(image, bar, orientation="horizontal")
-    bar.set_title("Mean speed / ambient speed", y=1)
+    colour_bar(figure, image, "Mean speed / ambient speed")
     some = f" The first {len(models)} models." * (len(models) < results.sizes["model"])
     return picture(
         figure,
@@ -159,10 +179,6 @@ def _in_frame(name: str, frame: str) -> str:
     return name if frame == "meandering" else f"{name}_{frame}"
 
 
-def _bars(errors: pd.Series) -> np.ndarray | None:
-    return errors.fillna(0).to_numpy() if errors.notna().any() else None
-
-
 def _as_plotted(points: pd.DataFrame, speed: float) -> pd.DataFrame:
     """Hub-height points in the quantity of the panel that shows their frame."""
     quantity, fixed = points["quantity"], points["frame"] == "fixed"
@@ -180,9 +196,9 @@ def _as_plotted(points: pd.DataFrame, speed: float) -> pd.DataFrame:
     )
 
 
-def _visible_half_width(results: xr.Dataset, condition: str) -> float:
+def _visible_half_width(results: xr.Dataset, condition: str, up_to: float = np.inf) -> float:
     """In D: where the deficit has fallen to a few per mille in every model."""
-    u = results["plot_u"].sel(plot_condition=condition).values
-    felt = (u < 0.997 * u.max()).any(axis=(0, 1))
+    u = results["plot_u"].sel(plot_condition=condition, plot_x=slice(None, up_to)).values
+    felt = (u < 0.997 * np.nanmax(u)).any(axis=(0, 1))
     y = np.abs(results["plot_y"].values) / results["diameter"].item()
     return min(1.15 * y.max(initial=1, where=felt), y.max())

@@ -7,6 +7,7 @@ import numpy as np
 
 from wakeframe.errors import InputError
 from wakeframe.parameters import Array, Spec, Value, field_with
+from wakeframe.site.blades import Blades
 
 STABILITY_CLASSES = {
     "very-unstable": -3,
@@ -24,16 +25,18 @@ SPEED = Spec("m/s", (0, 100), doc="ambient mean speed at hub height")
 SHEAR = Spec("-", (-1, 2), doc="power-law exponent")
 SIGMA = Spec("m/s", (0, 30), doc="measured standard deviation", may_be_nan=True)
 STABILITY = Spec("-", (-3, 3), doc="stability class", labels=STABILITY_CLASSES)
+SPREAD = Spec("degrees", (0, 30), doc="standard deviation of the mean wind direction")
 LENGTH = Spec("m", (0.01, 1000))
 
 
 @attrs.frozen(kw_only=True)
 class Flow:
-    """A turbine's operating point and its ambient wind. Every field is a number or an array.
+    """A turbine's operating point and its ambient wind. Any number may be an array.
 
     Inside a plugin, `ct` and `ti` are columns of shape (wakes, 1), and each other field is a
     number or such a column. `sigma_v` and `sigma_w` are NaN where they were not measured.
     `stability` runs from -3 (very unstable) to 3 (very stable), and may be given by name.
+    `Turbine.flow` fills in `blades`, and `tip_speed_ratio` and `pitch` where the rotor turns.
     """
 
     ct: Value = field_with(CT)
@@ -45,6 +48,17 @@ class Flow:
     stability: Value = field_with(STABILITY, 0.0)
     diameter: Value = field_with(LENGTH, 100.0)
     hub_height: Value = field_with(LENGTH, 100.0)
+    direction_spread: Value = field_with(SPREAD, 0.0)
+    tip_speed_ratio: Value = field_with(Spec("-", (0, 50), may_be_nan=True), math.nan)
+    pitch: Value = field_with(Spec("degrees", (-180, 180), may_be_nan=True), math.nan)
+    blades: Blades | None = attrs.field(default=None, repr=False)
+
+    def __attrs_pre_init__(self, **fields: object) -> None:
+        if len({value.dims for value in fields.values() if getattr(value, "dims", ())}) > 1:  # type: ignore[attr-defined]
+            raise InputError(
+                "these labelled arrays have different dimensions, but arrays are paired by "
+                "position. Pass them through xarray.broadcast first."
+            )
 
     @property
     def wakes(self) -> int:

@@ -14,19 +14,19 @@ import attrs
 import xarray as xr
 
 from wakeframe.errors import InputError, suggest, warning_scope, within
-from wakeframe.io.plugin_file import load_plugin_file
 from wakeframe.io.yaml_file import Document, read_yaml, to_yaml
 from wakeframe.parameters import shown
 from wakeframe.registry.building import Builder
-from wakeframe.registry.catalogue import Catalogue, Rank, installed
+from wakeframe.registry.catalogue import Catalogue, Rank, installed, using
 from wakeframe.registry.describing import describe, parts_of
+from wakeframe.registry.plugin_file import load_plugin_file
 from wakeframe.studies.compare import Compare
+from wakeframe.studies.site import Site
 from wakeframe.studies.study import Study
-from wakeframe.version import __version__
+from wakeframe.version import FORMAT_VERSION, __version__
 from wakeframe.wake.kernels import instruction_set
 
-FORMAT_VERSION = 1
-STUDIES: dict[str, type[Study]] = {"compare": Compare}
+STUDIES: dict[str, type[Study]] = {"compare": Compare, "site": Site}
 
 
 @attrs.frozen
@@ -38,7 +38,7 @@ class Case:
 
     def run(self) -> xr.Dataset:
         """The study's results, with all that is needed to repeat them."""
-        with warning_scope() as warnings, _locating(self.document):
+        with warning_scope() as warnings, _locating(self.document), using(self.catalogue):
             self.study.require_memory()
             results = self.study.run()
         models = self.study.wake_models().items()
@@ -83,7 +83,9 @@ def load_case(source: str | PathLike[str] | Mapping[str, Any]) -> Case:
                 builder.catalogue.add(load_plugin_file(path), path.name, "", Rank.OWN)
         if "models" in attrs.fields_dict(STUDIES[kind]):
             keys.setdefault("models", "default")
-        return Case(kind, builder.instance(STUDIES[kind], keys), builder.catalogue, document)
+        with using(builder.catalogue):
+            study = builder.instance(STUDIES[kind], keys)
+    return Case(kind, study, builder.catalogue, document)
 
 
 def _kind(keys: dict[str, Any]) -> str:

@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal
 
 import attrs
 import numpy as np
@@ -12,44 +14,41 @@ from wakeframe.errors import InputError, muted, within
 from wakeframe.interfaces.wake_model import DISTANCE, Wake, WakeModel
 from wakeframe.parameters import Array, field_with
 from wakeframe.progress import track
-from wakeframe.site.conditions import Condition, flow_of
+from wakeframe.site.conditions import gathered
 from wakeframe.site.flow import Flow
-from wakeframe.site.turbine import Turbine
 from wakeframe.studies.observations import Observation
 from wakeframe.studies.scoring import Scorecard
-from wakeframe.studies.study import Study
+from wakeframe.studies.setting import Setting
 from wakeframe.studies.sweeps import Sweep
+from wakeframe.studies.swift_submission import file_names, write_submission
 from wakeframe.studies.variables import labelled
 from wakeframe.wake.frames import HEIGHT, LATERAL, fixed_frame
 
 PLOTTED_CONDITIONS = 6
-DEFAULT_HALF_POINTS = 30
+FULL_PLANES_UP_TO = 50  # conditions; beyond, the default grid is the hub's height alone
 FIELDS_ON_GRID = 8
 PLOTTED = ("max_deficit", "max_deficit_horizontal", "max_deficit_fixed", "u_eff", "sigma_eff")
 PLOTTED_ACROSS = ("deficit", "deficit_horizontal", "u", "u_std")
 
 
 @attrs.frozen(kw_only=True)
-class Compare(Study):
-    turbine: Turbine
-    conditions: dict[str, Condition]
+class Compare(Setting):
     distances: Array = field_with(DISTANCE)
     y: Array | None = field_with(LATERAL, None)
     z: Array | None = field_with(HEIGHT, None)
     models: dict[str, WakeModel]
     observations: dict[str, Observation] = attrs.Factory(dict)
+    export: tuple[Literal["swift"], ...] = ()
 
     def __attrs_post_init__(self) -> None:
-        for key in ("conditions", "models"):
-            if not getattr(self, key):
-                raise InputError("this is empty. Add at least one entry.", key)
+        if not self.models:
+            raise InputError("this is empty. Add at least one entry.", "models")
         for key in ("distances", "y", "z"):
             if (axis := getattr(self, key)) is not None:
                 _check_axis(np.atleast_1d(axis), key)
-        flow_of(self.turbine, self.conditions)
-        Scorecard.of(self.observations, self.turbine, self.conditions)
-        labels = [label for sweep in self._sweeps() for label in sweep.labels]
-        for label in labels:
+        self.flow()
+        _ = self._scorecard
+        for label in (labels := self._labels()):
             if labels.count(label) > 1:
                 raise InputError(f"two models are labelled '{label}'. Keep one.", "models")
 
@@ -64,40 +63,66 @@ class Compare(Study):
         return 2 * 8 * FIELDS_ON_GRID * math.prod(self._shape())  # joining the models copies them
 
     def run(self) -> xr.Dataset:
-        flow = flow_of(self.turbine, self.conditions)
-        scorecard = Scorecard.of(self.observations, self.turbine, self.conditions)
-        plotted = self._plotted_conditions(scorecard)
-        plot_flow = flow_of(self.turbine, {name: self.conditions[name] for name in plotted})
+        flow, plotted = self.flow(), self._plotted_conditions()
         per_model = []
         for sweep in track(self._sweeps(), "models"):
             with within("models", sweep.name):
-                wakes = self._wakes(sweep.model, flow, self._x(), *self._grid())
-                parts = [wakes, self._curves(sweep.model, plot_flow), scorecard.predict(sweep)]
+                parts = [
+                    self._wakes(sweep.model, flow, self._x(), *self._grid()),
+                    self._curves(sweep.model, self.flow(plotted)),
+                    self._scorecard.predict(sweep),
+                ]
             per_model.append(xr.merge(parts, compat="no_conflicts", join="exact"))
         results = xr.concat(per_model, "model", data_vars="all", coords="minimal", join="exact")
         results = results.assign_coords(
-            model=[label for sweep in self._sweeps() for label in sweep.labels],
-            condition=list(self.conditions),
+            model=self._labels(),
+            condition=list(self.named_conditions),
             plot_condition=plotted,
             x_D=("x", self._x()),
-        ).assign(
-            {name: ("condition", getattr(flow, name)) for name in ("speed", "ti", "shear", "ct")}
         )
-        results = results.assign(
-            diameter=self.turbine.diameter,
-            hub_height=self.turbine.hub_height,
-            veer=("condition", [condition.veer for condition in self.conditions.values()]),
-        )
-        return labelled(scorecard.scored(results))
+        return labelled(self._scorecard.scored(results.assign(self._operation(flow))))
+
+    def write_exports(self, folder: Path) -> None:
+        if "swift" not in self.export:
+            return
+        models = [(sweep, row) for sweep in self._sweeps() for row in range(len(sweep.labels))]
+        conditions = self.named_conditions
+        for place, condition in zip(file_names(list(conditions)), conditions.values(), strict=True):
+            for name, (sweep, row) in zip(file_names(self._labels()), models, strict=True):
+                write_submission(
+                    folder / "swift" / place, name, sweep, row, self.machine, condition
+                )
+
+    @cached_property
+    def _scorecard(self) -> Scorecard:
+        return Scorecard.of(self.observations, self)
+
+    def _operation(self, flow: Flow) -> dict[str, Any]:
+        """The turbine, and how it runs in each condition."""
+        turbine, conditions = self.machine, list(self.named_conditions.values())
+        density = gathered(conditions, "air_density", turbine.air_density)
+        along = {
+            key: getattr(flow, key) for key in ("speed", "ti", "shear", "ct", "direction_spread")
+        }
+        along |= {"veer": gathered(conditions, "veer"), "air_density": density}
+        if turbine.has("power"):
+            along["power"] = turbine.power(flow.speed, density)
+        found: dict[str, Any] = {key: ("condition", values) for key, values in along.items()}
+        if turbine.curves is not None:
+            speed = np.linspace(turbine.curves.cut_in, min(turbine.curves.cut_out, 30), 200)
+            found["curve_speed"] = ("curve_speed", speed)
+            for key in filter(turbine.has, ("power", "ct")):
+                found[f"curve_{key}"] = ("curve_speed", getattr(turbine, key)(speed))
+        return found | {"diameter": turbine.diameter, "hub_height": turbine.hub_height}
 
     def _wakes(self, model: WakeModel, flow: Flow, x: Array, y: Array, z: Array) -> xr.Dataset:
         """All three frames, for a model whose array parameters run along the first axis."""
-        diameter = self.turbine.diameter
+        diameter = self.machine.diameter
         wake = Wake(model, flow, x)
         fields: dict[str, Any] = {
             "max_deficit": wake.max_deficit,
             "wake_radius": wake.radius * diameter,
-            "deficit": wake.at(y[:, None] / diameter, (z - self.turbine.hub_height) / diameter),
+            "deficit": wake.at(y[:, None] / diameter, (z - self.machine.hub_height) / diameter),
             **attrs.asdict(fixed_frame(model, flow, x=x, y=y, z=z), recurse=False),
         }
         if wake.max_deficit.ndim == 2:
@@ -110,47 +135,60 @@ class Compare(Study):
 
     def _curves(self, model: WakeModel, flow: Flow) -> xr.Dataset:
         """Hub-height results on a grid that is fine enough to draw, whatever the case's own."""
-        measured = [np.max(observation.x_D) for observation in self.observations.values()]
+        measured = [points.x_D.max() for points in self._scorecard.sets.values()]
         farthest = min(math.ceil(1.1 * max([*self._x(), *measured, 2])), DISTANCE.range[1])
         x = np.union1d(np.linspace(0, farthest, 25).round(6), self._x())
-        y = self._half_width() * np.linspace(-1, 1, 101)
-        with muted():  # the map starts at the rotor, which is no reason to warn
-            hub = self._wakes(model, flow, x, y, np.array([self.turbine.hub_height]))
+        grid = (self._across(50), np.array([self.machine.hub_height]))
+        with muted(), np.errstate(all="ignore"):  # nobody asked for the near wake
+            try:
+                hub = self._wakes(model, flow, x, *grid)
+            except InputError:  # and some models are undefined there
+                hub = self._wakes(model, flow, x[x >= self._x().min()], *grid)
+                hub = hub.reindex(x=x * self.machine.diameter)
         names = (*PLOTTED, *PLOTTED_ACROSS, "condition", "x", "y")
         hub = hub[[*PLOTTED, *PLOTTED_ACROSS]].squeeze("z", drop=True)
         return hub.rename({name: f"plot_{name}" for name in names})
 
-    def _plotted_conditions(self, scorecard: Scorecard) -> list[str]:
-        """The first few, but those with measurements before the others."""
-        measured = {points.condition for points in scorecard.sets.values()}
-        chosen = sorted(self.conditions, key=lambda name: name not in measured)[:PLOTTED_CONDITIONS]
-        return [name for name in self.conditions if name in chosen]
+    def _plotted_conditions(self) -> list[str]:
+        """Those with measurements, and then an even choice of the others."""
+        names = list(self.named_conditions)
+        measured = [points.condition for points in self._scorecard.sets.values()]
+        even = [names[round(i)] for i in np.linspace(0, len(names) - 1, PLOTTED_CONDITIONS)]
+        chosen = list(dict.fromkeys(measured + even))[:PLOTTED_CONDITIONS]
+        return [name for name in names if name in chosen]
 
     def _sweeps(self) -> list[Sweep]:
         return [Sweep.of(name, model) for name, model in self.models.items()]
 
+    def _labels(self) -> list[str]:
+        return [label for sweep in self._sweeps() for label in sweep.labels]
+
     def _x(self) -> Array:
         return np.atleast_1d(self.distances)
 
-    def _half_width(self) -> float:
-        """Metres that hold the farthest wake: its own growth, and three deviations of meander."""
-        lateral = [(c.sigma_v or 0) / max(c.speed, 1) for c in self.conditions.values()]
-        intensity = max(*lateral, *(condition.ti for condition in self.conditions.values()))
-        in_diameters = 1 + self._x().max() * (0.06 + 2 * intensity)
-        return math.ceil(2 * in_diameters) / 2 * self.turbine.diameter
+    def _across(self, half_points: int) -> Array:
+        """Metres to either side that hold the farthest wake, and three deviations of its path."""
+        flow = self.flow()
+        lateral = np.fmax(flow.ti, flow.sigma_v / np.maximum(flow.speed, 1))
+        growth = 0.06 + np.max(2 * lateral + 3 * np.radians(flow.direction_spread))
+        reach = math.ceil(2 * (1 + self._x().max() * growth)) / 2
+        even = np.arange(-half_points, half_points + 1) / half_points
+        # Up to 3 D the points are even; a wider span keeps that spacing near the axis.
+        return (min(reach, 3) * even + max(reach - 3, 0) * even**5) * self.machine.diameter
 
     def _grid(self) -> tuple[Array, Array]:
-        across = np.arange(-DEFAULT_HALF_POINTS, DEFAULT_HALF_POINTS + 1) / DEFAULT_HALF_POINTS
-        y = self._half_width() * across
-        z = (self.turbine.hub_height + y)[self.turbine.hub_height + y > 0]
+        y = self._across(30)
+        z = self.machine.hub_height + (
+            y if len(self.named_conditions) <= FULL_PLANES_UP_TO else 0 * y[:1]
+        )
         return (
             y if self.y is None else np.atleast_1d(self.y),
-            z if self.z is None else np.atleast_1d(self.z),
+            z[z > 0] if self.z is None else np.atleast_1d(self.z),
         )
 
     def _shape(self) -> tuple[int, ...]:
-        models = sum(len(sweep.labels) for sweep in self._sweeps())
-        return (models, len(self.conditions), len(self._x()), *map(len, self._grid()))
+        counts = (self._labels(), self.named_conditions, self._x(), *self._grid())
+        return tuple(map(len, counts))
 
 
 def _check_axis(axis: Array, key: str) -> None:

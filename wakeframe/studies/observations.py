@@ -1,14 +1,18 @@
 """Measured wakes, as a case gives them."""
 
 from collections.abc import Collection
+from pathlib import Path
 from typing import Literal
 
 import attrs
 import numpy as np
+import xarray as xr
 
-from wakeframe.errors import InputError, suggest
+from wakeframe.errors import InputError, suggest, warn, within
 from wakeframe.interfaces.wake_model import DISTANCE, OFFSET
-from wakeframe.parameters import Array, Spec, field_with
+from wakeframe.io.source import ReadOptions
+from wakeframe.parameters import Array, Spec, field_with, specs
+from wakeframe.reading import rows
 from wakeframe.site.flow import SPEED
 from wakeframe.site.turbine import Turbine
 from wakeframe.wake.frames import HEIGHT, LATERAL
@@ -16,6 +20,10 @@ from wakeframe.wake.frames import HEIGHT, LATERAL
 Frame = Literal["fixed", "meandering", "horizontal"]
 QUANTITIES = ("max_deficit", "deficit", "u_ratio", "u", "u_std")
 DEFICIT = Spec("fraction", (-1, 1.5))
+
+_UNITS = {"x": "m", "y": "m", "z": "m", "angle": "degree", "u": "m s-1", "u_std": "m s-1"}
+_ALIASES = {"u_ratio": ["u_u0", "u_uinf"]}
+_ALTERNATIVES = [("x_D", "x"), ("y", "y_D", "angle"), ("z", "z_D"), QUANTITIES, ("error",)]
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -26,6 +34,7 @@ class Points:
     frame: Frame
     quantity: str
     source: str
+    group: str
     x_D: Array
     x: Array
     y: Array
@@ -35,15 +44,20 @@ class Points:
 
 
 @attrs.frozen(kw_only=True)
-class Observation:
-    """Each column is a list with a value for each point, or one number for all."""
+class Observation(ReadOptions):
+    """Each column is a list with a value for each point, one number for all, or in the file."""
 
+    file: Path | None = None
     condition: str | None = None
     frame: Frame = "fixed"
     source: str = ""
-    x_D: Array = field_with(DISTANCE)
+    group: str = ""
+    within: dict[str, tuple[float, ...]] = attrs.Factory(dict)  # a column: [lowest, highest]
+    x_D: Array | None = field_with(DISTANCE, None)
+    x: Array | None = field_with(Spec("m", (0, 1e6)), None)
     y: Array | None = field_with(LATERAL, None)
     y_D: Array | None = field_with(OFFSET, None)
+    angle: Array | None = field_with(Spec("degrees", (-90, 90)), None)
     z: Array | None = field_with(HEIGHT, None)
     z_D: Array | None = field_with(OFFSET, None)
     max_deficit: Array | None = field_with(DEFICIT, None)
@@ -51,18 +65,20 @@ class Observation:
     u_ratio: Array | None = field_with(Spec("fraction", (-0.5, 2)), None)
     u: Array | None = field_with(SPEED, None)
     u_std: Array | None = field_with(SPEED, None)
-    error: Array | None = field_with(Spec("", (0, 100)), None)
+    error: Array | None = field_with(Spec("", (0, 100), may_be_nan=True), None)
 
-    def points(self, turbine: Turbine, conditions: Collection[str]) -> Points:
+    def points(self, name: str, turbine: Turbine, conditions: Collection[str]) -> Points:
         columns = self._columns()
-        quantity = _one_of(columns, QUANTITIES)
+        quantity = next((key for key in QUANTITIES if key in columns), None)
         if quantity is None:
-            raise InputError(f"nothing was measured. Add one of: {', '.join(QUANTITIES)}.")
+            raise InputError(f"nothing was measured. Give one of: {', '.join(QUANTITIES)}.")
         if quantity == "u_std" and self.frame != "fixed":
             raise InputError("u_std is modelled in the fixed frame only. Use that.", "frame")
-        _one_of(columns, ("y", "y_D"))
-        _one_of(columns, ("z", "z_D"))
+        if not {"x_D", "x"} & set(columns):
+            raise InputError("the distance is missing. Add `x_D`, in rotor diameters.")
         zero = np.zeros_like(columns[quantity])
+        x_D = columns["x_D"] if "x_D" in columns else columns["x"] / turbine.diameter
+        angle, reach = np.radians(columns.get("angle", zero)), x_D * turbine.diameter
         z = columns.get("z", turbine.hub_height + turbine.diameter * columns.get("z_D", zero))
         if z.min() < 0:
             raise InputError("a point lies below the ground. Count from the hub.", "z_D")
@@ -71,25 +87,77 @@ class Observation:
             frame=self.frame,
             quantity=quantity,
             source=self.source,
-            x_D=columns["x_D"],
-            x=columns["x_D"] * turbine.diameter,
-            y=columns.get("y", turbine.diameter * columns.get("y_D", zero)),
+            group=self.group or name,
+            x_D=x_D,
+            x=reach * np.cos(angle),
+            y=columns.get("y", turbine.diameter * columns.get("y_D", zero) + reach * np.sin(angle)),
             z=z,
             value=columns[quantity],
             error=columns.get("error", zero * np.nan),
         )
 
     def _columns(self) -> dict[str, Array]:
-        given = {
-            name: np.atleast_1d(value)
-            for name, value in attrs.asdict(self, recurse=False).items()
-            if isinstance(value, float | np.ndarray)
-        }
-        count = max(len(values) for values in given.values())
-        for name, values in given.items():
+        given = {k: getattr(self, k) for k in specs(Observation) if getattr(self, k) is not None}
+        for names in _ALTERNATIVES:
+            if len(both := [key for key in names if key in given]) > 1:
+                raise InputError(f"{both[0]} is given too. Keep one, or make two sets.", both[1])
+        with within("file"):
+            read = self._from_file(given)
+        columns = {key: np.atleast_1d(values) for key, values in (read | given).items()}
+        count = max(map(len, columns.values()), default=0)
+        for key, values in columns.items():
             if values.shape not in ((1,), (count,)) or not values.size:
-                raise InputError(f"expected one number, or a list of {count}: one a point.", name)
-        return {name: np.broadcast_to(values, count) for name, values in given.items()}
+                raise InputError(f"expected one number, or a list of {count}: one a point.", key)
+        columns = {key: np.broadcast_to(values, count) for key, values in columns.items()}
+        chosen = self._chosen(columns, count)
+        for key in read:
+            try:
+                specs(Observation)[key].convert(columns[key][chosen])
+            except InputError as error:
+                message = f"in the column for {key}, {error.message}"
+                raise InputError(message, "file", place=str(self.file)) from None
+        return {key: values[chosen] for key, values in columns.items()}
+
+    def _from_file(self, given: Collection[str]) -> dict[str, Array]:
+        """One of each group of alternatives that the case has left open, flattened."""
+        if self.file is None:
+            return {}
+        source = self.applied_to(self.file)
+        table = rows(source)
+        found: dict[str, xr.DataArray] = {}
+        mapped = [key.lower() for key in self.columns]
+        with source.blamed():
+            for names in _ALTERNATIVES:
+                open_names = [] if set(names) & set(given) else names
+                for key in sorted(open_names, key=lambda key: key.lower() not in mapped):
+                    like = next((k for k in QUANTITIES if k in (*found, *given)), key)
+                    unit = _UNITS.get(like if key == "error" else key, "1")
+                    column = source.column(table, [key, *_ALIASES.get(key, [])], unit)
+                    if column is not None:
+                        found[key] = xr.DataArray(column)
+                        break
+        grids = xr.broadcast(*found.values())
+        return {
+            key: grid.values.ravel().astype(float) for key, grid in zip(found, grids, strict=True)
+        }
+
+    def _chosen(self, columns: dict[str, Array], count: int) -> np.ndarray:
+        chosen = np.ones(count, bool)
+        for key, limits in self.within.items():
+            if key not in columns or len(limits) != 2:
+                message = (
+                    f"expected a column and [lowest, highest]. {suggest(key, columns, 'columns')}"
+                )
+                raise InputError(message, "within", key)
+            chosen &= ~(columns[key] < limits[0]) & ~(columns[key] > limits[1])
+        whole = np.isfinite([values for key, values in columns.items() if key != "error"]).all(
+            axis=0
+        )
+        if self.file and (empty := np.sum(chosen & ~whole)):
+            warn(f"{self.file.name}: {empty} point(s) have an empty value, and are not scored.")
+        if count and not (chosen & whole).any():
+            raise InputError("no point is left. Check the values, and the limits under `within`.")
+        return chosen & whole
 
     def _condition(self, known: Collection[str]) -> str:
         if self.condition is None and len(known) == 1:
@@ -98,10 +166,3 @@ class Observation:
             problem = "unknown condition." if self.condition else "name the condition."
             raise InputError(f"{problem} {suggest(self.condition, known)}", "condition")
         return str(self.condition)
-
-
-def _one_of(columns: Collection[str], names: tuple[str, ...]) -> str | None:
-    given = [name for name in names if name in columns]
-    if len(given) > 1:
-        raise InputError(f"{given[0]} is given too. Keep one, or make two sets.", given[1])
-    return given[0] if given else None

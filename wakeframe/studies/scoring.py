@@ -1,18 +1,19 @@
 """Models at the measured points, and how far off they are."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import attrs
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from wakeframe.errors import within
 from wakeframe.interfaces.wake_model import Wake, WakeModel
 from wakeframe.parameters import Array
-from wakeframe.site.conditions import Condition, flow_of
 from wakeframe.site.flow import Flow
-from wakeframe.site.turbine import Turbine
 from wakeframe.studies.observations import Observation, Points
+from wakeframe.studies.setting import Setting
 from wakeframe.studies.sweeps import Sweep
 from wakeframe.wake.frames import fixed_frame
 
@@ -23,18 +24,12 @@ class Scorecard:
     flows: dict[str, Flow]  # by set
 
     @classmethod
-    def of(
-        cls,
-        observations: Mapping[str, Observation],
-        turbine: Turbine,
-        conditions: Mapping[str, Condition],
-    ) -> "Scorecard":
-        sets, flows = {}, {}
+    def of(cls, observations: Mapping[str, Observation], setting: Setting) -> "Scorecard":
+        sets = {}
         for name, observation in observations.items():
             with within("observations", name):
-                sets[name] = points = observation.points(turbine, conditions)
-            flows[name] = flow_of(turbine, {points.condition: conditions[points.condition]})
-        return cls(sets, flows)
+                sets[name] = observation.points(name, setting.machine, setting.named_conditions)
+        return cls(sets, {name: setting.flow([points.condition]) for name, points in sets.items()})
 
     def predict(self, sweep: Sweep) -> xr.Dataset:
         """`predicted(model, point)`, or nothing if there are no measurements."""
@@ -51,31 +46,43 @@ class Scorecard:
         if not self.sets:
             return results
         sets = self.sets.values()
-        member = np.repeat(list(self.sets), [len(points.value) for points in sets])
+        counts = [len(points.value) for points in sets]
+        member = np.repeat(list(self.sets), counts)
 
         def joined(field: str) -> tuple[str, Array]:
             return "point", np.concatenate([getattr(points, field) for points in sets])
 
+        def by(members: np.ndarray, values: Array) -> Array:
+            """The mean over each member's points, on (model, member)."""
+            table = pd.DataFrame(values.T).groupby(members, sort=False).mean()
+            return table.to_numpy().T
+
         misses = results["predicted"].values - joined("value")[1]
-        by_set = [misses[:, member == name] / self._scale(name) for name in self.sets]
-        rmse = np.column_stack([np.sqrt(np.mean(miss**2, axis=1)) for miss in by_set])
-        score = rmse.mean(axis=1)
-        return results.assign_coords(observation=list(self.sets)).assign(
-            dict(
-                **{
-                    f"observation_{field}": ("observation", [getattr(p, field) for p in sets])
-                    for field in ("condition", "frame", "quantity", "source")
-                },
-                **{f"point_{field}": joined(field) for field in ("x_D", "x", "y", "z")},
-                point_observation=("point", member),
-                observed=joined("value"),
-                observed_error=joined("error"),
-                rmse=(("model", "observation"), rmse),
-                bias=(("model", "observation"), np.column_stack([m.mean(axis=1) for m in by_set])),
-                score=("model", score),
-                rank=("model", 1 + (score[:, None] > score + 1e-9).sum(axis=1)),
-            )
-        )
+        relative = misses / np.repeat([self._scale(name) for name in self.sets], counts)
+        errors = joined("error")[1]
+        groups = np.repeat([points.group for points in sets], counts)
+        group_rmse = np.sqrt(by(groups, relative**2))
+        score = group_rmse.mean(axis=1)
+        variables: dict[str, Any] = {
+            "point_observation": ("point", member),
+            "observed": joined("value"),
+            "observed_error": joined("error"),
+            "rmse": (("model", "observation"), np.sqrt(by(member, relative**2))),
+            "bias": (("model", "observation"), by(member, relative)),
+            "chi_squared": (
+                ("model", "observation"),
+                by(member, (misses / np.where(errors > 0, errors, np.nan)) ** 2),
+            ),
+            "group_rmse": (("model", "group"), group_rmse),
+            "group_bias": (("model", "group"), by(groups, relative)),
+            "score": ("model", score),
+            "rank": ("model", 1 + (score[:, None] > score + 1e-9).sum(axis=1)),
+        }
+        for field in ("condition", "frame", "quantity", "source", "group"):
+            variables[f"observation_{field}"] = ("observation", [getattr(p, field) for p in sets])
+        variables |= {f"point_{field}": joined(field) for field in ("x_D", "x", "y", "z")}
+        names = {"observation": list(self.sets), "group": list(dict.fromkeys(groups.tolist()))}
+        return results.assign_coords(names).assign(variables)
 
     def _scale(self, name: str) -> float:
         """What makes a set's errors dimensionless, so that sets can be averaged."""
@@ -87,8 +94,11 @@ def _predict(model: WakeModel, variants: int, flow: Flow, points: Points) -> Arr
     """The measured quantity on (variant, point)."""
     values = np.empty((variants, len(points.x)))
     for x in np.unique(points.x):
-        here = points.x == x
-        values[:, here] = _at_distance(model, flow, points, here).reshape(variants, -1)
+        sharing = np.flatnonzero(points.x == x)
+        # Scattered points span a grid that grows with the square of their number.
+        cells = len(np.unique(points.y[sharing])) * len(np.unique(points.z[sharing]))
+        for here in np.array_split(sharing, 1 if cells < 10**5 else len(sharing) // 100 + 1):
+            values[:, here] = _at_distance(model, flow, points, here).reshape(variants, -1)
     if points.quantity == "u_ratio":
         return 1 - values
     if points.quantity == "u":

@@ -35,6 +35,9 @@ class Study(ABC):
         """The models whose references the report gives."""
         return {}
 
+    def write_exports(self, folder: Path) -> None:  # noqa: B027
+        """Write any files that the case asks for beside the usual three."""
+
     def require_memory(self) -> None:
         if not hasattr(os, "sysconf"):
             return

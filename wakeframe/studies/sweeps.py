@@ -33,3 +33,8 @@ class Sweep:
         ]
         columns = model.with_parameters({path: v[:, None] for path, v in lists.items()})
         return cls(name, columns, [f"{name} ({label})" for label in labels])
+
+    def one(self, row: int) -> WakeModel:
+        """The model of one label."""
+        lists = {k: v for k, v in self.model.parameters().items() if isinstance(v, np.ndarray)}
+        return self.model.with_parameters({path: v[row, 0] for path, v in lists.items()})

@@ -11,11 +11,14 @@ _VARIABLES = {
     "z": ("m", "height above the ground"),
     "diameter": ("m", "rotor diameter"),
     "hub_height": ("m", "hub height"),
-    "speed": ("m s-1", "ambient mean speed at hub height"),
+    "speed": ("m s-1", "ambient mean speed"),
     "ti": ("1", "ambient turbulence intensity"),
     "shear": ("1", "power-law shear exponent"),
     "veer": ("degree", "clockwise turn of the wind from the bottom tip to the top tip"),
     "ct": ("1", "unyawed thrust coefficient"),
+    "direction_spread": ("degree", "standard deviation of the mean wind direction"),
+    "air_density": ("kg m-3", "air density"),
+    "power": ("W", "electrical power of the turbine that makes the wake"),
     "deficit": ("1", "deficit in the meandering frame, centred on the hub"),
     "deficit_horizontal": ("1", "mean deficit in the horizontally meandering frame"),
     "deficit_fixed": ("1", "mean deficit in the fixed frame"),
@@ -50,14 +53,50 @@ _VARIABLES = {
     "predicted": ("", "modelled value at the point"),
     "rmse": ("1", "root mean square of model minus measurement; speeds over the ambient speed"),
     "bias": ("1", "mean of model minus measurement; speeds over the ambient speed"),
-    "score": ("1", "mean of rmse over the sets"),
+    "chi_squared": ("1", "mean square of model minus measurement, over the measurement's error"),
+    "group": ("", "sets that are scored together"),
+    "observation_group": ("", "group that the set belongs to"),
+    "score": ("1", "mean of group_rmse over the groups"),
     "rank": ("1", "place by score, 1 being the best"),
+    "period": ("", "averaging period"),
+    "start": ("", "start of the period"),
+    "height": ("m", "height at which speed and turbulence were measured"),
+    "sigma_u": ("m s-1", "standard deviation along the mean wind"),
+    "sigma_v": ("m s-1", "lateral standard deviation"),
+    "sigma_w": ("m s-1", "vertical standard deviation"),
+    "direction": ("degree", "direction that the wind comes from"),
+    "direction_std": ("degree", "circular standard deviation of the direction"),
+    "veer_rate": ("degree m-1", "clockwise turn of the wind with height"),
+    "friction_velocity": ("m s-1", "friction velocity"),
+    "heat_flux": ("K m s-1", "upward kinematic flux of sonic temperature"),
+    "obukhov_length": ("m", "Obukhov length"),
+    "z_over_l": ("1", "height over the Obukhov length"),
+    "stability": ("", "stability class"),
+    "availability": ("1", "share of the expected samples that are valid"),
+    "spikes": ("1", "number of samples removed as spikes"),
+    "kept": ("", "whether the period passed all filters"),
+    "removed_by": ("", "first filter that the period failed"),
+    "filter": ("", "filter, in the order applied"),
+    "removed": ("1", "number of periods removed"),
+    "bin": ("", "bin of periods"),
+    "count": ("1", "number of periods"),
+    "speed_centre": ("m s-1", "nominal speed of the bin"),
+    "ti_centre": ("1", "nominal turbulence intensity of the bin"),
+    "file": ("", "file of the mast"),
+    "records": ("1", "number of records read"),
+    "problem": ("", "why the file was not read to its end"),
+    "lost_rows": ("1", "number of rows that could not be read"),
+    "unreadable_values": ("1", "number of values that were no numbers"),
+    "marked_values": ("1", "number of values like -9999"),
+    "damaged_lines": ("", "first lines with a loss"),
 }
 
 
 def labelled(results: xr.Dataset) -> xr.Dataset:
-    """Give every variable its CF `long_name` and `units`. plot_u is u on the report's grid."""
+    """Give every variable its CF `long_name` and `units`. plot_u and bin_ti are a u and a ti."""
     for name, variable in results.variables.items():
-        unit, meaning = _VARIABLES.get(str(name)) or _VARIABLES[str(name).removeprefix("plot_")]
+        unit, meaning = _VARIABLES.get(str(name)) or _VARIABLES[str(name).partition("_")[2]]
         variable.attrs.update({"long_name": meaning} | ({"units": unit} if unit else {}))
+    if "z" in results.coords:
+        results["z"].attrs["positive"] = "up"
     return results

@@ -52,13 +52,16 @@ class FixedFrame:
 
 
 def fixed_frame(
-    model: WakeModel, flow: Flow, *, x: ArrayLike, y: ArrayLike = (), z: ArrayLike | None = None
+    model: WakeModel, flow: Flow, *, x: ArrayLike, y: ArrayLike = 0.0, z: ArrayLike | None = None
 ) -> FixedFrame:
     """Mean speed and turbulence behind a turbine, on a grid and over a downstream rotor.
 
     x: distances in rotor diameters. y: metres to the left of the axis. z: metres above the ground,
-    by default the hub height. Arrays in the model and the flow are broadcast together.
+    by default the hub height. Each is an axis of the results, even as one number. Arrays in the
+    model and the flow are broadcast together.
     """
+    if not (isinstance(model, WakeModel) and isinstance(flow, Flow)):
+        raise InputError("expected a model and a flow. Make them with wf.model() and wf.Flow().")
     check_ground_clearance(flow.diameter, flow.hub_height)
     distances, lateral = 2 * _vector("x", x, DISTANCE), _vector("y", y, LATERAL)
     heights = None if z is None else _vector("z", z, HEIGHT)
@@ -101,27 +104,17 @@ def _statistics(
     targets_y = np.hstack([column * y / flow.radius, column * DISC])
     targets_z = np.hstack([column * (z - flow.hub_height) / flow.radius, column * DISC])
     asked, disc = np.s_[:, : -len(DISC), : -len(DISC)], np.s_[:, -len(DISC) :, -len(DISC) :]
-    along_y, along_z = Axis.over(targets_y, sigma_y, radius), Axis.over(targets_z, sigma_z, radius)
 
-    nodes = points(along_y, along_z)
-    deficit = deficit_of(section, *nodes)
-    mean = average(deficit, along_y, along_z)
+    # An uncertain direction swings whole periods sideways. It averages their statistics, and so
+    # flattens the mean without adding turbulence.
+    swing = x * np.radians(flow.direction_spread) * column
+    swung = Axis.over(targets_y, swing, radius + 2 * sigma_y) if swing.any() else None
+    along_y = Axis.over(swung.nodes if swung else targets_y, sigma_y, radius)
+    along_z = Axis.over(targets_z, sigma_z, radius)
     ambient = flow.ambient_speed(flow.hub_height + flow.radius * targets_z)[:, None, :]
-    meandering = ambient**2 * np.maximum(average(deficit**2, along_y, along_z) - mean**2, 0)
-
-    added = np.zeros_like(mean)
-    if model.added_turbulence is not None:
-        with calling(section, "gradient"):
-            slope_y, slope_z = section.gradient(*nodes)
-        plane = Plane(
-            x=x, y=nodes[0], z=nodes[1], deficit=deficit, deficit_dy=slope_y, deficit_dz=slope_z
-        )
-        factor = evaluate(model.added_turbulence, "factor", deficit.shape, plane, flow)
-        if model.added_turbulence.is_intensity:
-            added = ambient**2 * average((factor * (1 - deficit)) ** 2, along_y, along_z)
-        else:
-            added = average(factor**2, along_y, along_z)
-        added = np.maximum(added, 0)
+    moments = _moments(model, section, x, flow, along_y, along_z, ambient)
+    mean, meandering, added = (swung.weights @ one if swung else one for one in moments)
+    meandering, added = np.maximum(meandering, 0), np.maximum(added, 0)
 
     following = Axis.over(targets_y, 0 * column, radius)
     horizontal = average(deficit_of(section, *points(following, along_z)), following, along_z)
@@ -143,6 +136,27 @@ def _statistics(
         "centre_y_std": (sigma_y * flow.radius)[:, 0],
         "centre_z_std": (sigma_z * flow.radius)[:, 0],
     }
+
+
+def _moments(
+    model: WakeModel, section: Section, x: float, flow: Flow, y: Axis, z: Axis, ambient: Array
+) -> tuple[Array, Array, Array]:
+    """The mean deficit, and the variances from meandering and from added turbulence."""
+    nodes = points(y, z)
+    deficit = deficit_of(section, *nodes)
+    mean = average(deficit, y, z)
+    meandering = ambient**2 * (average(deficit**2, y, z) - mean**2)
+    if model.added_turbulence is None:
+        return mean, meandering, np.zeros_like(mean)
+    with calling(section, "gradient"):
+        slope_y, slope_z = section.gradient(*nodes)
+    plane = Plane(
+        x=x, y=nodes[0], z=nodes[1], deficit=deficit, deficit_dy=slope_y, deficit_dz=slope_z
+    )
+    factor = evaluate(model.added_turbulence, "factor", deficit.shape, plane, flow)
+    if model.added_turbulence.is_intensity:
+        return mean, meandering, ambient**2 * average((factor * (1 - deficit)) ** 2, y, z)
+    return mean, meandering, average(factor**2, y, z)
 
 
 def _spread(model: WakeModel, x: float, flow: Flow) -> tuple[Array, Array]:

@@ -51,6 +51,7 @@ def march(
     standard = type(eddy_viscosity).viscosity is EddyViscosity.viscosity
     nodes = grid.step_ends(refinement if standard else 2 * refinement, x[order[-1]])
     midpoints = (nodes[None, 1:] + nodes[None, :-1]) / 2
+    midpoints.flags.writeable = False  # plugins share it
 
     start = _start(rotor, initial_deficit, flow)
     wakes = marching_kernel().March(grid.tube_edges(refinement), nodes, x[order], *start)

@@ -18,6 +18,7 @@ def load_plugin_file(path: Path) -> list[type[Plugin]]:
     module = ModuleType("_wakeframe_" + re.sub(r"\W", "_", str(path.resolve())))
     module.__file__ = str(path)
     sys.modules[module.__name__] = module  # attrs and typing resolve annotations through it
+    sys.path.append(str(path.parent))  # for the modules beside it
     try:
         exec(compile(source, str(path), "exec"), vars(module))
     except (Exception, SystemExit) as error:
@@ -26,6 +27,8 @@ def load_plugin_file(path: Path) -> list[type[Plugin]]:
             f"the plugin file failed ({type(error).__name__}: {error}). Mend it.",
             place=f"{path}:{error.lineno}" if own_syntax else last_line_in(str(path), error),  # type: ignore[union-attr]
         ) from error
+    finally:
+        sys.path.remove(str(path.parent))
     classes = [
         cls
         for name, cls in inspect.getmembers(module, inspect.isclass)

@@ -1,0 +1,10 @@
+"""File formats, one to a module. They import xarray only once they read."""
+
+from wakeframe_plugins.readers.floris import Floris
+from wakeframe_plugins.readers.netcdf import Netcdf
+from wakeframe_plugins.readers.openfast import Openfast
+from wakeframe_plugins.readers.tables import Table, Toa5, Windographer
+from wakeframe_plugins.readers.wasp import Wasp
+from wakeframe_plugins.readers.windio import Windio
+
+__all__ = ["Floris", "Netcdf", "Openfast", "Table", "Toa5", "Wasp", "Windio", "Windographer"]

@@ -1,0 +1,67 @@
+"""Masts and turbines in netCDF."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import attrs
+
+import wakeframe as wf
+from wakeframe_plugins.readers import masts
+from wakeframe_plugins.readers.tables import turbine_curves
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+HEIGHT_NAMES = ("height", "heights", "z", "level", "altitude")
+
+
+@attrs.frozen
+class Netcdf(wf.Reader):
+    """Records along a CF time, perhaps at several heights; or what `convert` wrote."""
+
+    def recognises(self, source: wf.Source) -> bool:
+        return source.is_netcdf
+
+    def read(self, source: wf.Source) -> Iterator["xr.Dataset"]:
+        data = source.netcdf()
+        times = [n for n, v in data.variables.items() if v.dtype.kind == "M" and v.ndim == 1]
+        if times:
+            yield masts.channels(
+                _as_columns(data, "time" if "time" in times else str(times[0])), source
+            )
+        elif "time" in data.variables:
+            raise wf.InputError(
+                "its time has no CF unit. Give it one like 'seconds since 2020-01-01'."
+            )
+        elif "source_format" in data.attrs:
+            yield data
+        else:
+            yield turbine_curves(data, source)
+
+
+def _as_columns(data: "xr.Dataset", time: str) -> "xr.Dataset":
+    """One variable for each quantity and height."""
+    import xarray as xr
+
+    (along,) = data[time].dims
+    columns, skipped = {}, []
+    for name, values in data.drop_vars(time).items():
+        levels = [str(dim) for dim in values.dims if dim != along]
+        if along not in values.dims:
+            continue
+        if not levels:
+            columns[name] = values.variable
+        elif len(levels) == 1 and levels[0] in HEIGHT_NAMES and levels[0] in data.coords:
+            for index, height in enumerate(data[levels[0]].values):
+                label = f"{name}_{height:g}m".replace(".", "p")
+                columns[label] = values.isel({levels[0]: index}).variable
+        else:
+            skipped.append(str(name))
+    if skipped:
+        wf.warn(
+            f"These are not on time or (time, height), and were left out: {', '.join(skipped)}."
+        )
+    stamps = data[time].variable.astype("datetime64[ns]")
+    table = xr.Dataset(columns, {"time": stamps}, data.attrs).isel({along: stamps.notnull().values})
+    lost = int(data.attrs.get("lost_rows", 0)) + stamps.size - table.sizes[along]
+    return table.assign_attrs(lost_rows=lost)

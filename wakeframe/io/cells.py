@@ -1,0 +1,100 @@
+"""What a table's cell holds, and the numbers in a column."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Literal
+
+import numpy as np
+
+from wakeframe.errors import Ambiguous
+from wakeframe.io import times
+from wakeframe.parameters import Array
+
+Kind = Literal["missing", "number", "date", "clock", "text"]
+
+MISSING = {
+    *("", "-", "--", "---", "–", "—", ".", "?", "*", "nan", "-nan", "na", "n/a", "n.a.", "n/d"),
+    *("null", "none", "nil", "missing", "nodata", "no data"),
+    *("inf", "-inf", "+inf", "infinity", "-infinity"),
+    *("#n/a", "#na", "#nv", "#value!", "#div/0!", "#num!", "#ref!", "#name?", "#null!"),
+}
+SENTINELS = (99.9, 99.99, 999, 999.9, 999.99, 6999, 7999, 9999, 9999.9, 9999.99, 99999, 999999)
+
+_SHAPE = str.maketrans("012345678", "999999999")
+_NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,' ]\d{3})*[.,]?\d*|[.,]\d+)(?:[ed][-+]?\d+)?%?")
+_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+") for mark in ".,"}
+
+
+def _normal(cell: str) -> str:
+    text = unicodedata.normalize("NFKC", cell).strip().lower().replace("\u2212", "-")
+    return text.replace("\u2019", "'").replace(" %", "%").lstrip("'")
+
+
+def kind_of(cell: str) -> Kind:
+    return _kind_of_shape(cell.translate(_SHAPE))  # a column has many numbers but few shapes
+
+
+@lru_cache(4096)
+def _kind_of_shape(shape: str) -> Kind:
+    text = _normal(shape)
+    if text in MISSING:
+        return "missing"
+    if parts := times.split(text):
+        return "date" if parts[0] else "clock"
+    return "number" if _NUMBER.fullmatch(text) else "text"
+
+
+def decimal_mark(numbers: Iterable[str], separator: str) -> str:
+    """Point or comma, from cells like 0,818 that cannot be grouped thousands."""
+    sure, unsure = {".": 0, ",": 0}, {".": "", ",": ""}
+    for cell in numbers:
+        mark = max(".,", key=cell.rfind)
+        if mark not in cell:
+            continue
+        if _GROUPED[mark].fullmatch(cell):
+            unsure[mark] = cell
+        else:
+            sure[mark] += 1
+    if any(sure.values()):
+        mark, other = sorted(sure, key=lambda key: -sure[key])
+        doubtful = unsure[other] if sure[other] else ""
+    else:
+        mark = "," if unsure[","] else "."
+        doubtful = "" if separator == ";" and not unsure["."] else unsure[","]
+    if doubtful:
+        raise Ambiguous(
+            f"'{doubtful}' may hold a decimal or a thousands mark. Set `decimal` to '.' or ','."
+        )
+    return mark
+
+
+def number_in(cell: str, decimal: str) -> float | None:
+    """A cell's value; NaN if it is marked as missing, and None if it is unreadable."""
+    text = _normal(cell)
+    if text in MISSING:
+        return np.nan
+    if not _NUMBER.fullmatch(text):
+        return None
+    other = "," if decimal == "." else "."
+    whole, mark, rest = text.rstrip("%").replace(" ", "").replace("'", "").partition(decimal)
+    if _GROUPED[other].fullmatch(whole):
+        whole = whole.replace(other, "")
+    try:
+        value = float((whole + mark + rest).replace(",", ".").replace("d", "e"))
+    except ValueError:
+        return None
+    return value / 100 if text.endswith("%") else value
+
+
+def sentinels_in(values: Array) -> list[float]:
+    """Loggers' marks like -9999. One counts only if no real value comes near it."""
+    magnitude = np.abs(values)
+    if not (magnitude >= 99).any():
+        return []
+    low, high = np.fmin.reduce(values), np.fmax.reduce(values)
+    marks = [m for m in (-99.0, *SENTINELS[2:], *(-m for m in SENTINELS)) if low <= m <= high]
+    present = [mark for mark in marks if (values == mark).any()]
+    real = values[~np.isin(values, present)] if present else values
+    return [mark for mark in present if not (np.abs(real - mark) < abs(mark) / 2).any()]

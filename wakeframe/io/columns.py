@@ -1,0 +1,131 @@
+"""Columns under plain names and in SI units, whether from a table or a netCDF file."""
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING
+
+import attrs
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from wakeframe.errors import Ambiguous, InputError, suggest
+from wakeframe.io.cells import kind_of
+from wakeframe.io.times import TimeParser, Times
+from wakeframe.io.units import UNITS, plain_name, split_header, unit_of
+from wakeframe.parameters import Array
+
+if TYPE_CHECKING:
+    from wakeframe.io.source import Source
+
+_TIME_NAMES = ("time", "timestamp", "time_stamp", "datetime", "date_time", "date", "t")
+_CALENDAR = ("year", "month", "day", "hour", "minute", "second")
+
+
+@attrs.define
+class Column:
+    header: str  # as the file has it
+    name: str
+    unit: str
+
+
+def named_columns(source: "Source", headers: list[str], units: list[str]) -> list[Column]:
+    """Apply the source's `columns` and `units`, and make the names unique."""
+    columns = []
+    for header, unit_row in zip(headers, units, strict=True):
+        name, unit = split_header(header)
+        stated = [text for text in (unit, unit_row) if kind_of(text) != "missing"]
+        unit = next((text for text in stated if unit_of(text)), stated[0] if stated else "")
+        columns.append(Column(header, plain_name(name) or "column", unit))
+
+    mapped = [(plain_name(name), _find(columns, wanted)) for name, wanted in source.columns.items()]
+    for name, column in mapped:
+        column.name = name
+    for wanted, unit in source.units.items():
+        if unit_of(unit) is None:
+            raise InputError(f"unknown unit {unit!r}. {suggest(unit, UNITS, 'units')}")
+        _find(columns, wanted).unit = unit
+
+    taken = {"line", "row"}
+    chosen = [id(column) for _, column in mapped]
+    for column in sorted(columns, key=lambda column: id(column) not in chosen):
+        if unit_of(column.unit) == UNITS["d"]:  # x [D] is x_D
+            column.name, column.unit = column.name.removesuffix("_d") + "_d", ""
+        stem, count = column.name, 1
+        while column.name in taken:
+            count += 1
+            column.name = f"{stem}_copy{count}"
+        taken.add(column.name)
+    return columns
+
+
+def _find(columns: list[Column], wanted: str) -> Column:
+    """By header or name, however it is spelled, or by position counting from 1."""
+    key = plain_name(wanted).replace("_", "")
+    for spelling in (
+        lambda c: c.header == wanted,
+        lambda c: plain_name(c.header).replace("_", "") == key,
+        lambda c: c.name.replace("_", "") == key,
+    ):
+        if found := [column for column in columns if spelling(column)]:
+            return found[0]
+    if wanted.isdecimal() and 1 <= int(wanted) <= len(columns):
+        return columns[int(wanted) - 1]
+    headers = [column.header for column in columns]
+    raise Ambiguous(f"it has no column '{wanted}'. {suggest(wanted, headers, 'columns')}")
+
+
+def in_si(values: Array, column: Column, dims: str | Iterable[str]) -> xr.Variable:
+    """A unit that is not known stays as it is, for `column_in` to refuse."""
+    attributes, unit = {"long_name": column.header}, unit_of(column.unit)
+    if column.unit:
+        attributes["units"] = unit.si if unit else column.unit
+    if unit and (unit.factor, unit.offset) != (1, 0):
+        values = values * unit.factor + unit.offset
+    return xr.Variable(dims, values, attributes, fastpath=True)
+
+
+def column_in(table: xr.Dataset, names: Iterable[str], unit: str) -> xr.Variable | None:
+    """The first of these columns that the table has, checked to be in this SI unit or in none."""
+    present = {str(name).replace("_", ""): name for name in table.variables}
+    for name in (present.get(name.lower().replace("_", "")) for name in names):
+        if name is None:
+            continue
+        found = table.variables[name]
+        header = found.attrs.get("long_name", name)
+        if found.dtype.kind not in "iuf":
+            raise InputError(f"the column '{header}' holds text. It should hold numbers.")
+        if found.attrs.get("units", unit) != unit:
+            raise Ambiguous(
+                f"the column '{header}' is in '{found.attrs['units']}', which cannot be turned "
+                f"into '{unit}'. Give its unit, as in `units: {{{name}: ...}}`."
+            )
+        return found
+    return None
+
+
+def time_from_numbers(variables: Mapping[str, xr.Variable]) -> Times | None:
+    """Times from numeric columns: year, month and so on; 201601091530; or seconds."""
+    if all(name in variables for name in _CALENDAR[:4]):
+        parts = pd.DataFrame({n: variables[n].values for n in _CALENDAR if n in variables})
+        return pd.to_datetime(parts, errors="coerce").to_numpy(dtype="datetime64[ns]")
+    name = next((n for n in _TIME_NAMES if n in variables and variables[n].dtype == float), None)
+    if name is None:
+        return None
+    values, unit = variables[name].values, variables[name].attrs.get("units")
+    if unit not in (None, "s") or (
+        name == "t" and unit is None and not (np.diff(values) > 0).all()
+    ):
+        return None
+    typical = np.nanmedian(values) if np.isfinite(values).any() else 0
+    if unit is None and (1.9e11 < typical < 2.2e11 or 1.9e13 < typical < 2.2e13):
+        return TimeParser()([f"{value:.0f}"[:8] + " " + f"{value:.0f}"[8:] for value in values])
+    if unit is None and typical > 4e9:
+        values = values / 1000  # milliseconds since 1970
+    elif unit is None and 25_000 < typical < 60_000 and np.nanmin(values) > 25_000:
+        raise Ambiguous(
+            f"times like {typical:.10g} may be seconds or a spreadsheet's days. Set "
+            f"`units: {{{name}: s}}` or `units: {{{name}: excel}}`."
+        )
+    known = np.abs(values) < 9e9
+    milliseconds = np.rint(np.where(known, values, 0) * 1000).astype("datetime64[ms]")
+    return np.where(known, milliseconds.astype("datetime64[ns]"), np.datetime64("NaT", "ns"))

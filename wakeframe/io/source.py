@@ -1,0 +1,136 @@
+"""A data file, with the options that settle what its content leaves open."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
+
+import attrs
+
+from wakeframe.errors import InputError
+from wakeframe.io import excel, netcdf, text
+from wakeframe.io.losses import Losses
+from wakeframe.io.times import DateOrder
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+@attrs.frozen(kw_only=True)
+class ReadOptions:
+    format: str | None = None  # a Reader's name
+    columns: dict[str, str] = attrs.Factory(dict)  # our name: the file's header or position
+    units: dict[str, str] = attrs.Factory(dict)  # a column: its unit
+    date_order: DateOrder | None = None
+    decimal: Literal[".", ","] | None = None
+    missing: tuple[str, ...] = ()  # further marks for a missing value
+    encoding: str | None = None
+    sheet: str | None = None
+    select: str | None = None  # one of several turbines in a file
+
+    def applied_to(self, file: Path) -> "Source":
+        options = {field.name: getattr(self, field.name) for field in attrs.fields(ReadOptions)}
+        return Source(file=file, **options)
+
+
+@attrs.frozen(kw_only=True)
+class Source(ReadOptions):
+    """What a Reader is given: the file, the user's options, and ways to get at the content."""
+
+    shorthand: ClassVar[str] = "file"  # a case may give the path alone
+
+    file: Path
+
+    @cached_property
+    def signature(self) -> bytes:
+        """The first 8 kB."""
+        return text.read_bytes(self.file, 2**13)
+
+    @property
+    def is_netcdf(self) -> bool:
+        return self.signature.startswith(netcdf.SIGNATURES)
+
+    @cached_property
+    def head(self) -> str:
+        """The text of the first 64 kB, or of a spreadsheet's sheet; empty for a netCDF file."""
+        if self.signature.startswith(excel.SIGNATURES):
+            return self._sheet[: 2**16]
+        return "" if self.is_netcdf else text.peek_text(self.file, 2**16, self.encoding)
+
+    def text(self) -> str:
+        return text.read_text(self.file, self.encoding)
+
+    def yaml(self) -> Any:
+        """Plain data, with `!include` followed."""
+        from wakeframe.io.yaml_file import read_yaml
+
+        return read_yaml(self.file, self.encoding, includes=True).data
+
+    def netcdf(self) -> "xr.Dataset":
+        """The file's variables, under the user's `columns` and in SI units."""
+        from wakeframe.io.columns import in_si, named_columns
+
+        dataset = netcdf.read_netcdf(self.file)
+        names = [str(name) for name in dataset.variables]
+        units = [str(dataset.variables[name].attrs.get("units", "")) for name in names]
+        renamed = {}
+        for name, column in zip(names, named_columns(self, names, units), strict=True):
+            old = dataset.variables[name]
+            if old.dtype.kind in "iuf" and column.unit:
+                new = in_si(old.values, column, map(str, old.dims))
+                new.attrs = old.attrs | {"units": new.attrs["units"]}
+                dataset[name] = new
+            renamed[name] = column.name
+        return dataset.rename({old: new for old, new in renamed.items() if old != new})
+
+    def table_pieces(self) -> Iterator["xr.Dataset"]:
+        """The table in pieces of bounded size, each on the dimension `row`.
+
+        Names are in lower case with underscores, and values in SI units where the file gives a
+        unit. The coordinates are `line`, and `time` if there is one. Attributes count the losses.
+        """
+        from wakeframe.io.table import read_pieces
+
+        if self.signature.startswith(excel.SIGNATURES):
+            return read_pieces(self, iter([self._sheet.encode()]))
+        return read_pieces(self, text.utf8_blocks(self.file, self.encoding))
+
+    def table(self) -> "xr.Dataset":
+        """The whole table, as `table_pieces` describes it."""
+        return joined(self.table_pieces(), "row")
+
+    @staticmethod
+    def column(table: "xr.Dataset", names: Iterable[str], unit: str) -> "xr.Variable | None":
+        """The first of these columns that a table has; an error unless it is in this SI unit."""
+        from wakeframe.io.columns import column_in
+
+        return column_in(table, names, unit)
+
+    def beside(self, name: str) -> "Source":
+        """A file that this one names, whatever system wrote the name."""
+        return Source(file=text.resolve(self.file.parent, name), encoding=self.encoding)
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Give this file's name to any InputError inside that has no place."""
+        try:
+            yield
+        except InputError as error:
+            error.place = error.place or str(self.file)
+            raise
+
+    @cached_property
+    def _sheet(self) -> str:
+        return excel.sheet_as_text(self.file, self.sheet)
+
+
+def joined(pieces: Iterable["xr.Dataset"], dimension: str) -> "xr.Dataset":
+    """Pieces as one dataset, with their losses added up."""
+    import xarray as xr
+
+    every = list(pieces)
+    if len(every) == 1:
+        return every[0]
+    whole = xr.concat(every, dimension, data_vars="minimal", coords="minimal", compat="override")
+    return whole.assign_attrs(Losses.total(piece.attrs for piece in every).as_attributes())

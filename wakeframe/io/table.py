@@ -1,0 +1,189 @@
+"""The one table reader. It streams, so a file may be larger than the memory."""
+
+import io
+import itertools
+import re
+import warnings
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import attrs
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from wakeframe.errors import InputError
+from wakeframe.io.cells import number_in, sentinels_in
+from wakeframe.io.columns import Column, in_si, named_columns, time_from_numbers
+from wakeframe.io.layout import Layout, cells_of, find_layout, is_blank, is_comment
+from wakeframe.io.losses import Losses
+from wakeframe.io.times import TimeParser, Times
+from wakeframe.parameters import Array
+
+if TYPE_CHECKING:
+    from wakeframe.io.source import Source
+
+HEAD_BYTES = 2**16
+_OWN_MARKS = ["NAN", "INF", "-INF", "#DIV/0!"]  # beside those that pandas knows
+
+
+def read_pieces(source: "Source", blocks: Iterator[bytes]) -> Iterator[xr.Dataset]:
+    """A dataset on `row` for each block of UTF-8 lines."""
+    first = next(blocks, b"")
+    if not first.strip():
+        raise InputError("it is empty. Export it again.")
+    head = first[: first.find(b"\n", HEAD_BYTES) + 1 or None].decode(errors="replace")
+    head_lines = head.replace("\0", "").split("\n")
+    layout = find_layout(head_lines, source.decimal)
+    columns = named_columns(source, layout.headers, layout.units)
+    reader = _BlockReader(source, layout, columns, set(head_lines[: layout.body]), layout.body)
+    for block in itertools.chain(first.split(b"\n", layout.body)[layout.body :], blocks):
+        yield reader.read(block)
+
+
+@attrs.define
+class _BlockReader:
+    source: "Source"
+    layout: Layout
+    columns: list[Column]
+    header_lines: set[str]  # files that were joined repeat them
+    lines_before: int
+    clock: TimeParser | None = None
+
+    def read(self, block: bytes) -> xr.Dataset:
+        losses = Losses()
+        block += b"" if block.endswith(b"\n") else b"\n"
+        lines = self.lines_before + 1 + np.arange(block.count(b"\n"))
+        self.lines_before += len(lines)
+        frame = self._parse_if_whole(block, len(lines))
+        if frame is None:
+            frame, lines = self._parse_line_by_line(block, lines, losses)
+
+        timed = self._time_columns()
+        variables = {}
+        for index, (column, kind) in enumerate(zip(self.columns, self.layout.kinds, strict=True)):
+            if index in timed:
+                continue
+            if kind in ("number", "missing"):
+                values = self._numbers(frame[index], lines, losses, column)
+                if not (column.header.isdecimal() and kind == "missing" and np.isnan(values).all()):
+                    variables[column.name] = in_si(values, column, "row")
+            else:
+                text = frame[index].fillna("").str.strip().to_numpy(dtype=object)
+                variables[column.name] = xr.Variable("row", text, {"long_name": column.header})
+
+        times = self._times(frame, timed) if timed else time_from_numbers(variables)
+        coordinates: dict[str, Any] = {"line": ("row", lines)}
+        if times is not None:
+            dated = int(
+                self.clock.dated if self.clock else not (times < np.datetime64("1980")).any()
+            )
+            coordinates["time"] = ("row", times, {"dated": dated})
+            variables.pop("time", None)
+        table = xr.Dataset(variables, coordinates)
+        if times is not None and (unreadable := np.isnat(times)).any():
+            losses.lose_rows(lines[unreadable])
+            table = table.isel(row=~unreadable)
+        return table.assign_attrs(losses.as_attributes())
+
+    def _parse(self, data: bytes, separator: str) -> pd.DataFrame:
+        kinds = self.layout.kinds
+        with warnings.catch_warnings(action="ignore"):  # about mixed types, which are seen to
+            return pd.read_csv(
+                io.BytesIO(data),
+                sep=r"\s+" if separator == " " else separator,
+                header=None,
+                names=range(len(kinds)),
+                dtype={i: object for i, k in enumerate(kinds) if k not in ("number", "missing")},
+                decimal=self.layout.decimal,
+                na_values=_OWN_MARKS,
+                skipinitialspace=separator != "\t",
+                skip_blank_lines=False,
+                encoding_errors="replace",
+                low_memory=False,
+            )
+
+    def _parse_if_whole(self, block: bytes, count: int) -> pd.DataFrame | None:
+        """The fast way, for a block in which every line is a full row."""
+        separator, width = self.layout.separator, len(self.columns)
+        even = separator == " " or block.count(separator.encode()) == count * (width - 1)
+        if not even or b"\0" in block or separator == self.layout.decimal:
+            return None
+        try:
+            frame = self._parse(block, separator)
+        except ValueError:
+            return None
+        if len(frame) != count or not isinstance(frame.index, pd.RangeIndex):
+            return None
+        # Text among numbers may be a comment or a repeated header; no number may be a blank row.
+        numeric = [i for i, kind in enumerate(self.layout.kinds) if kind == "number"]
+        if not numeric or frame[numeric[0]].dtype.kind not in "if":
+            return None
+        gaps = frame[width - 1 if separator == " " else numeric[0]].isna().to_numpy()
+        suspect = gaps.any() and (separator == " " or frame[gaps].isna().all(axis=1).any())
+        return None if suspect else frame
+
+    def _parse_line_by_line(
+        self, block: bytes, lines: np.ndarray, losses: Losses
+    ) -> tuple[pd.DataFrame, np.ndarray]:
+        kinds = self.layout.kinds
+        needed = max(i for i, kind in enumerate(kinds) if kind not in ("text", "missing")) + 1
+        rows, kept = [], []
+        for number, raw in zip(lines, block.decode(errors="replace").split("\n"), strict=False):
+            line = raw.lstrip("\0\ufeff")
+            if is_blank(line) or is_comment(line) or line in self.header_lines:
+                continue
+            cells = cells_of(line, self.layout.separator)
+            if len(cells) < needed or any(cells[len(kinds) :]) or "\0" in line:
+                losses.lose_rows([number])
+                continue
+            cells += [""] * (len(kinds) - len(cells))
+            rows.append("\t".join(c.replace("\t", " ") for c in cells[: len(kinds)]) + "\n")
+            kept.append(number)
+        if not rows:
+            return pd.DataFrame(columns=range(len(kinds)), dtype=object), np.array([], int)
+        return self._parse("".join(rows).replace('"', "").encode(), "\t"), np.array(kept)
+
+    def _numbers(
+        self, cells: pd.Series, lines: np.ndarray, losses: Losses, column: Column
+    ) -> Array:
+        if cells.dtype.kind in "iuf":
+            values = cells.to_numpy(dtype=float, copy=True)
+        else:
+            codes, texts = pd.factorize(cells.fillna("").astype(str))
+            read = [
+                np.nan if text in self.source.missing else number_in(text, self.layout.decimal)
+                for text in texts
+            ]
+            if column.unit == "%":  # 10% in a column of per cent is not divided twice
+                read = [
+                    100 * value if value and "%" in text else value
+                    for value, text in zip(read, texts, strict=True)
+                ]
+            losses.lose_values(lines[np.array([value is None for value in read], bool)[codes]])
+            values = np.array(read, dtype=float)[codes]
+        values[np.isinf(values)] = np.nan
+        own = [number_in(mark, ".") for mark in self.source.missing]
+        for mark in (*sentinels_in(values), *(mark for mark in own if mark is not None)):
+            losses.marked_values += int(np.count_nonzero(values == mark))
+            values[values == mark] = np.nan
+        return values
+
+    def _time_columns(self) -> list[int]:
+        """A stamp, or a date and a time of day, preferring any that the user has named `time`."""
+        kinds = self.layout.kinds
+        found = [i for i, kind in enumerate(kinds) if kind in ("date", "clock")]
+        found.sort(key=lambda i: self.columns[i].name != "time")
+        dates, clocks = ([i for i in found if kinds[i] == kind] for kind in ("date", "clock"))
+        return dates[:1] + clocks[:1]
+
+    def _times(self, frame: pd.DataFrame, timed: list[int]) -> Times:
+        if self.clock is None:
+            self.clock = TimeParser(self.source.date_order, self.layout.kinds[timed[0]] == "date")
+        parts = [frame[index].to_numpy(dtype=object, na_value="").tolist() for index in timed]
+        if len(parts) == 1:
+            return self.clock(parts[0])
+        days = (re.sub(r"[ T]\d+:\d\d.*", "", day) if ":" in day else day for day in parts[0])
+        return self.clock(
+            [f"{day} {clock or '?'}" for day, clock in zip(days, parts[1], strict=True)]
+        )

@@ -1,0 +1,159 @@
+"""`wf.read` and `wf.turbine`: any file, through the Reader that recognises it."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from os import PathLike
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import attrs
+import numpy as np
+
+from wakeframe.errors import InputError, warn, warning_scope, within
+from wakeframe.interfaces.plugin import calling
+from wakeframe.interfaces.reader import Reader
+from wakeframe.io.losses import Losses
+from wakeframe.io.source import Source, joined
+from wakeframe.parameters import field_with
+from wakeframe.registry.building import Builder
+from wakeframe.registry.catalogue import current
+from wakeframe.site.curves import STANDARD_DENSITY
+from wakeframe.site.flow import CT, LENGTH
+from wakeframe.site.turbine import AIR_DENSITY, Turbine
+from wakeframe.site.turbine_data import blades_of, completed, curves_of, scalar
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+def read(file: str | PathLike[str], **options: Any) -> "xr.Dataset":
+    """A turbine, mast or table file in SI units, as `wakeframe convert` writes it.
+
+    The options are those of a file in a case: format, columns, units, date_order, decimal,
+    missing, encoding, sheet and select.
+    """
+    source = Builder(current()).instance(Source, {"file": file, **options})
+    with warning_scope(), source.blamed():
+        return completed(whole(source))
+
+
+def turbine(curves: Any = None, /, **keys: Any) -> Turbine:
+    """A turbine from the keys that a case gives it: wf.turbine("v80.wtg", hub_height=70)."""
+    given = keys if curves is None else {"curves": curves, **keys}
+    with warning_scope():
+        return Builder(current()).instance(TurbineEntry, given).loaded
+
+
+def pieces(source: Source) -> Iterator["xr.Dataset"]:
+    with source.blamed():
+        reader = _reader_for(source)
+        with calling(reader, "read"):
+            for piece in reader.read(source):
+                yield piece.assign_attrs(source_file=source.file.name, source_format=reader.name)
+
+
+def whole(source: Source) -> "xr.Dataset":
+    """All of a file, with a warning for what was lost."""
+    return _announced(joined(pieces(source), "time"), source)
+
+
+def rows(source: Source) -> "xr.Dataset":
+    """A table, or a netCDF file's variables, uninterpreted."""
+    with source.blamed():
+        if source.format:
+            return whole(source)
+        return _announced(source.netcdf() if source.is_netcdf else source.table(), source)
+
+
+def _announced(data: "xr.Dataset", source: Source) -> "xr.Dataset":
+    if message := Losses.total([data.attrs]).message(source.file.name):
+        warn(message)
+    return data
+
+
+def _reader_for(source: Source) -> Reader:
+    if source.format is not None:
+        return Builder(current()).plugin(Reader, source.format)
+    # A stranger's reader is asked before the built-ins, since it knows its own files best.
+    entries = sorted(current().in_slot(Reader), key=lambda entry: entry.package == "wakeframe")
+    readers: list[Any] = [entry.cls() for entry in entries]
+    _ = source.head  # a file that cannot be opened is no reader's fault
+    for reader in sorted(readers, key=lambda reader: reader.is_fallback):
+        try:
+            if reader.recognises(source):
+                return reader
+        except Exception as error:
+            warn(f"The reader '{reader.name}' failed to look at a file ({error}), and was skipped.")
+    known = ", ".join(reader.name for reader in readers)
+    raise InputError(f"its format is not recognised. The readers are: {known}.")
+
+
+@attrs.frozen(kw_only=True)
+class TurbineEntry:
+    """The `turbine` of a case. Its numbers override those in its files."""
+
+    shorthand: ClassVar[str] = "curves"
+
+    diameter: float | None = field_with(LENGTH, None)
+    hub_height: float | None = field_with(LENGTH, None)
+    ct: float | None = field_with(CT, None)
+    air_density: float | None = field_with(AIR_DENSITY, None)  # that the curves were made for
+    curves: Source | None = None
+    openfast: Source | None = None
+    schedule: Source | None = None
+
+    @cached_property
+    def loaded(self) -> Turbine:
+        data = self._data()
+        sizes: dict[str, Any] = {}
+        for key in ("diameter", "hub_height"):
+            sizes[key] = getattr(self, key) or (scalar(data, key) if data is not None else np.nan)
+            if np.isnan(sizes[key]):
+                raise InputError(
+                    f"Turbine needs the key '{key}', in m, as no file gives it. Add it."
+                )
+        if data is None:
+            density = self.air_density or STANDARD_DENSITY
+            return Turbine(**sizes, fixed_ct=self.ct, air_density=density)
+        density = self.air_density or scalar(data, "air_density", STANDARD_DENSITY)
+        data = completed(data.assign(sizes | {"air_density": density}))
+        return Turbine(
+            **sizes,
+            fixed_ct=self.ct,
+            air_density=density,
+            stationary_ct=scalar(data, "stationary_ct", 0),
+            curves=curves_of(data),
+            blades=blades_of(data),
+        )
+
+    def _data(self) -> "xr.Dataset | None":
+        data = None
+        needs = {
+            "openfast": ["chord"],
+            "curves": ["ct", "power", "cp", "thrust", "chord"],
+            "schedule": ["rotor_speed"],
+        }
+        for key, wanted in needs.items():
+            if (source := getattr(self, key)) is None:
+                continue
+            with within(key), source.blamed():
+                found = whole(source)
+                if "time" in found.dims or "row" in found.dims or not set(wanted) & set(found):
+                    held = ", ".join(map(str, found.variables))
+                    raise InputError(
+                        f"it should hold {' or '.join(wanted[:2])} over speed, but holds {held}. "
+                        f"Name the columns, as in `columns: {{speed: WS, {wanted[0]}: ...}}`."
+                    )
+            if key == "schedule":
+                found = found[[name for name in ("rotor_speed", "pitch") if name in found]]
+            data = found if data is None else _merged(data, found)
+        return data
+
+
+def _merged(old: "xr.Dataset", new: "xr.Dataset") -> "xr.Dataset":
+    """The later file wins. Curves from both are put on all of their speeds."""
+    if "speed" in old.dims and "speed" in new.dims:
+        speed = np.union1d(old["speed"], new["speed"])
+        speed = speed[(speed >= old["speed"].values[0]) & (speed <= old["speed"].values[-1])]
+        held = np.clip(speed, *new["speed"].values[[0, -1]])
+        old, new = old.interp(speed=speed), new.interp(speed=held).assign_coords(speed=speed)
+    return new.merge(old, compat="override", join="outer")

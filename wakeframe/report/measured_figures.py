@@ -1,0 +1,88 @@
+"""Each set of measurements beside the models, at the measured points themselves."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from wakeframe.report.content import Picture
+from wakeframe.report.drawing import (
+    MEASURED,
+    colour_bar,
+    legend,
+    line_style,
+    panels,
+    picture,
+    short,
+)
+from wakeframe.report.measurements import error_bars, measurements
+
+MOST_FIGURES = 12
+MOST_PANELS = 5
+LABELS = {"deficit": "Deficit", "u_ratio": "U / U ambient", "u": "Speed, m/s", "u_std": "σu, m/s"}
+
+
+def against_measurements(results: xr.Dataset) -> Iterator[Picture]:
+    points = measurements(results).query("quantity != 'max_deficit'")
+    points = points.assign(
+        y_D=points["y"] / results["diameter"].item(),
+        z_D=(points["z"] - results["hub_height"].item()) / results["diameter"].item(),
+    )
+    figures = list(points.groupby(["group", "frame", "quantity", "condition"], sort=False))
+    for (group, frame, quantity, _), own in figures[:MOST_FIGURES]:
+        at = [one for _, one in own.groupby(own["x_D"].round(3))]
+        caption = f"{group}, in the {frame} frame."
+        if len(at) > len(own) / 2 and len(own) > 1:  # a line downwind
+            yield _profiles(results, [own], "x_D", LABELS[quantity], caption)
+            continue
+        caption += f" {MOST_PANELS} of {len(at)} distances." * (len(at) > MOST_PANELS)
+        at = [at[round(i)] for i in np.linspace(0, len(at) - 1, min(len(at), MOST_PANELS))]
+        across, up = (max(one[key].nunique() for one in at) for key in ("y_D", "z_D"))
+        if min(across, up) > 2:
+            yield _planes(results, at, LABELS[quantity], caption)
+        else:
+            yield _profiles(
+                results, at, "y_D" if across >= up else "z_D", LABELS[quantity], caption
+            )
+
+
+def _titles(sets: list[pd.DataFrame]) -> list[str]:
+    return [f"{one['x_D'].iloc[0]:.3g} D" if np.ptp(one["x_D"]) < 0.01 else "" for one in sets]
+
+
+def _profiles(
+    results: xr.Dataset, sets: list[pd.DataFrame], along: str, label: str, caption: str
+) -> Picture:
+    bottom = {"x_D": "x / D", "y_D": "y / D", "z_D": "Height above the hub / D"}[along]
+    figure, axes = panels([label], _titles(sets), bottom, 2.6, sharey=True)
+    for axis, one in zip(axes[0], sets, strict=True):
+        one = one.sort_values(along)
+        for index, values in enumerate(results["predicted"].values[:, one.index]):
+            axis.plot(one[along], values, marker="x" * (len(one) == 1), **line_style(index))
+        size = {"markersize": 4 if len(one) < 25 else 2.5, "elinewidth": 0.8}
+        axis.errorbar(one[along], one["observed"], error_bars(one["error"]), **MEASURED | size)
+    legend(figure, results["model"].values.tolist(), measured=True)
+    return picture(figure, caption)
+
+
+def _planes(results: xr.Dataset, sets: list[pd.DataFrame], label: str, caption: str) -> Picture:
+    """Distances down; the measurement and the three best models across."""
+    best = np.argsort(results["rank"].values, kind="stable")[:3]
+    titles = ["measured", *map(short, results["model"].values[best])]
+    rows = [f"{title}\nz / D, from the hub" for title in _titles(sets)]
+    figure, axes = panels(
+        rows, titles, "y / D", 2.0, 1.1 + 2.2 * len(titles), sharex=True, sharey=True
+    )
+    low, high = np.percentile(np.concatenate([one["observed"] for one in sets]), [0.5, 100])
+    colours = {"vmin": low, "vmax": high, "cmap": "YlGnBu" + "_r" * label.startswith(("U", "S"))}
+    for row, one in zip(axes, sets, strict=True):
+        fields = [one["observed"], *results["predicted"].values[best][:, one.index]]
+        for axis, values in zip(row, fields, strict=True):
+            grid = one.assign(value=values).pivot_table("value", "z_D", "y_D")
+            if grid.size <= 4 * len(one):
+                image = axis.pcolormesh(grid.columns, grid.index, grid, rasterized=True, **colours)
+            else:
+                image = axis.scatter(one["y_D"], one["z_D"], 12, values, rasterized=True, **colours)
+    colour_bar(figure, image, label)
+    return picture(figure, f"{caption} The best-ranked models are drawn.")

@@ -1,0 +1,139 @@
+"""The turbine and conditions that every study of wakes starts from."""
+
+from functools import cached_property
+from typing import Any, Literal
+
+import attrs
+import numpy as np
+import xarray as xr
+
+from wakeframe.errors import InputError, warn, within
+from wakeframe.io.source import Source
+from wakeframe.parameters import field_with, specs
+from wakeframe.reading import TurbineEntry, rows
+from wakeframe.site.conditions import Condition, flow_of
+from wakeframe.site.flow import SHEAR, SPREAD, Flow
+from wakeframe.site.turbine import Turbine
+from wakeframe.studies.study import Study
+
+_COLUMNS = {  # a condition's key: its unit, and what tables call it
+    "speed": ("m s-1", "speed wind_speed ws u"),
+    "ti": ("1", "ti turbulence_intensity"),
+    "shear": ("1", "shear alpha shear_exponent"),
+    "sigma_v": ("m s-1", "sigma_v"),
+    "sigma_w": ("m s-1", "sigma_w"),
+    "ct": ("1", "ct"),
+    "air_density": ("kg m-3", "air_density density rho"),
+    "direction": ("degree", "direction wind_direction wd"),
+    "direction_spread": ("degree", "direction_spread"),
+    "veer": ("degree", "veer"),
+    "yaw": ("degree", "yaw"),
+    "veer_rate": ("degree m-1", "veer_rate"),
+    "height": ("m", "height"),
+}
+
+
+@attrs.frozen(kw_only=True)
+class ConditionsFile(Source):
+    """The results of a `site` study, or any table with a row for each condition."""
+
+    use: Literal["bins", "periods"] = "bins"
+    shear: float | None = field_with(SHEAR, None)  # for the rows that have none
+    direction_spread: float | None = field_with(SPREAD, None)
+
+    def conditions(self, turbine: Turbine) -> dict[str, Condition]:
+        with self.blamed():
+            table, names = self._table()
+            columns = {
+                key: column.values
+                for key, (unit, aliases) in _COLUMNS.items()
+                if (column := self.column(table, aliases.split(), unit)) is not None
+            }
+            for key in sorted({"speed", "ti"} - set(columns)):
+                raise InputError(
+                    f"it has no column '{key}'. Name one with `columns`; a mast's own records go "
+                    "through a `site` study first."
+                )
+            if "stability" in table:
+                columns["stability"] = table["stability"].values
+            found = {}
+            for index, name in enumerate(names):
+                row = {key: values[index] for key, values in columns.items()}
+                try:
+                    found[name] = self._condition(row, turbine)
+                except InputError as error:
+                    raise InputError(f"in the row '{name}', {error}") from None
+            if len(found) < len(names):
+                raise InputError("two rows have one name. Give each its own.")
+            if not found:
+                raise InputError("it holds no conditions. Loosen the filters that made it.")
+        return found
+
+    def _table(self) -> tuple[xr.Dataset, list[str]]:
+        table = rows(self)
+        if table.attrs.get("study") == "site" and self.use == "bins":
+            binned = [str(name) for name in table if str(name).startswith("bin_")]
+            table = table[binned].rename({name: name.removeprefix("bin_") for name in binned})
+        elif "kept" in table:
+            kept = np.isin(np.char.lower(table["kept"].values.astype(str)), ["true", "1", "1.0"])
+            table = table.isel({table["kept"].dims[0]: kept})
+        label = next(
+            (k for k in ("name", "condition", "period", "bin", "time", "line") if k in table), None
+        )
+        if label is None:
+            raise InputError("it is neither a table nor the results of a `site` study.")
+        values = table[label].values
+        if values.dtype.kind == "M":
+            return table, [str(v).replace("T", " ") for v in values.astype("datetime64[s]")]
+        return table, [
+            f"line {v}" if label == "line" else f"{v}".removesuffix(".0") for v in values
+        ]
+
+    def _condition(self, row: dict[str, Any], turbine: Turbine) -> Condition:
+        given = {key: value for key, value in row.items() if value == value and value != ""}
+        for key in ("shear", "direction_spread"):
+            if getattr(self, key) is not None:
+                given.setdefault(key, getattr(self, key))
+        if "veer_rate" in given:
+            given.setdefault("veer", np.clip(given.pop("veer_rate") * turbine.diameter, -180, 180))
+        ratio = turbine.hub_height / (given.pop("height", 0) or turbine.hub_height)
+        for key in sorted({"speed", "ti"} - set(given)):
+            raise InputError(f"{key} is empty. Fill it in, or remove the row.")
+        if "shear" in given and not SHEAR.range[0] <= given["shear"] <= SHEAR.range[1]:
+            warn(f"Shear exponents beyond {SHEAR.range} were held at those limits.")
+            given["shear"] = np.clip(given["shear"], *SHEAR.range)
+        if abs(ratio - 1) > 0.02 and "shear" not in given:
+            warn(
+                "The conditions were not measured at hub height, and their shear is unknown, so "
+                "their speed is used as it is. Give `shear` beside the file."
+            )
+        growth = ratio ** given.get("shear", 0)  # the standard deviations stay as measured
+        given["ti"] = specs(Condition)["ti"].convert(given["ti"])
+        given |= {"speed": given["speed"] * growth, "ti": min(given["ti"] / growth, 1)}
+        return Condition(**given)
+
+
+@attrs.frozen(kw_only=True)
+class Setting(Study):
+    turbine: TurbineEntry
+    conditions: dict[str, Condition] | ConditionsFile
+
+    @cached_property
+    def machine(self) -> Turbine:
+        with within("turbine"):
+            return self.turbine.loaded
+
+    @cached_property
+    def named_conditions(self) -> dict[str, Condition]:
+        turbine = self.machine
+        with within("conditions"):
+            if isinstance(self.conditions, ConditionsFile):
+                return self.conditions.conditions(turbine)
+            if not self.conditions:
+                raise InputError("this is empty. Add at least one entry.")
+        return self.conditions
+
+    def flow(self, names: list[str] | None = None) -> Flow:
+        """With an entry for each of these conditions, or for all."""
+        conditions = self.named_conditions
+        return flow_of(self.machine, [conditions[name] for name in names or conditions])
