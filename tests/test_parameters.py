@@ -68,3 +68,8 @@ def test_a_wrong_path_or_value_is_named():
         wf.model().with_parameters({"eddy_viscocity.k1": 0.1})
     with pytest.raises(wf.InputError, match=r"eddy_viscosity\.k1: -1 is outside"):
         wf.model().with_parameters({"eddy_viscosity.k1": -1})
+
+
+def test_a_masked_value_is_refused_and_not_used():
+    with pytest.raises(wf.InputError, match=r"ct\[1\]: nan"):
+        wf.model().deficit(ct=np.ma.array([0.5, 0.6], mask=[False, True]), ti=0.1, x=5)

@@ -1,12 +1,19 @@
 """The one place that decides how many threads run, and runs them."""
 
 import os
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from contextvars import ContextVar
+from contextvars import ContextVar, copy_context
+from typing import TypeVar
 
 from wakeframe.errors import InputError
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+MOST_AHEAD = 4  # bounds the memory that waiting results take
 
 _limit: ContextVar[int | None] = ContextVar("limit", default=None)
 
@@ -50,3 +57,19 @@ def split(work: Callable[[int, int], None], count: int, at_least: int) -> None:
         others = pool.map(work, ends[1:-1], ends[2:])
         work(ends[0], ends[1])
         list(others)
+
+
+def in_order(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+    """Yield work(item) for each item, while threads work on no more than the next few."""
+    threads = min(thread_count(), MOST_AHEAD)
+    if threads < 2:
+        yield from map(work, items)
+        return
+    with ThreadPoolExecutor(threads) as pool:
+        running: deque[Future[Result]] = deque()
+        for item in items:
+            running.append(pool.submit(copy_context().run, work, item))
+            if len(running) > threads:
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()

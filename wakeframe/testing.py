@@ -82,7 +82,8 @@ def _host(plugin: Plugin) -> WakeModel:
 
 def _outputs(plugin: Plugin, diameter: float = 80.0, **changes: Any) -> Array:
     """Max. deficit, lowest speed, and rotor speed and turbulence at 3 and 8 D: (*batch, 2, 4)."""
-    host, flow = _host(plugin), dict(_USUAL, diameter=diameter, hub_height=diameter, **changes)
+    host = _host(plugin)
+    flow: dict[str, Any] = dict(_USUAL, diameter=diameter, hub_height=diameter, **changes)
     frame = fixed_frame(host, Flow(**flow), x=[3, 8], y=diameter * np.array([-0.5, 0, 0.25]))
     peak = host.deficit(x=[3, 8], **flow).max_deficit
     return np.stack([peak, frame.u.min(axis=(-2, -1)), frame.u_eff, frame.sigma_eff], axis=-1)

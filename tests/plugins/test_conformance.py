@@ -1,6 +1,7 @@
 import attrs
 import numpy as np
 import pytest
+import samples
 
 import wakeframe as wf
 from wakeframe.interfaces import slot_of
@@ -17,8 +18,9 @@ NEEDING_INPUT = {rotor.Table: lambda: rotor.Table(radius=[0, 0.3, 1], induction=
     [entry.cls for entry in installed().entries if entry.package == "wakeframe"],
     ids=lambda cls: f"{slot_of(cls).__name__}-{cls.name}",
 )
-def test_every_built_in_conforms(cls):
-    check(NEEDING_INPUT.get(cls, cls)())
+def test_every_built_in_conforms(cls, tmp_path):
+    sample = samples.write(cls.name, tmp_path) if issubclass(cls, wf.Reader) else None
+    check(NEEDING_INPUT.get(cls, cls)(), sample)
 
 
 @attrs.frozen

@@ -28,7 +28,8 @@ def test_starts_by_hand_at_any_number_of_annuli(start, deficit, radius):
 
 
 def test_fastfarm_starts_as_a_gaussian_at_very_high_thrust():
-    start = initial_deficit.Fastfarm().profile(UNIFORM, attrs.evolve(FLOW, ct=[[1.2]]))
+    saturated = wf.RadialProfile.top_hat(0.4)
+    start = initial_deficit.Fastfarm().profile(saturated, attrs.evolve(FLOW, ct=[[1.2]]))
     r = (start.edges[0, 1:] + start.edges[0, :-1]) / 2
     assert_allclose(start.values[0], (3 / 1.88 + 2) / 10 * np.exp(-((r / 1.52) ** 2)))
 

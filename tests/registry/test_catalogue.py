@@ -122,3 +122,12 @@ def test_a_failing_method_is_named(body, message):
 
     with pytest.raises(wf.InputError, match=message):
         wf.model(eddy_viscosity=Faulty()).deficit(ct=0.8, ti=0.1, x=3)
+
+
+def test_declarations_that_attrs_would_misread_are_refused():
+    from wakeframe_plugins.eddy_viscosity import Keck
+
+    with pytest.raises(wf.InputError, match="k1 needs an annotation"):
+        type("Unannotated", (Keck,), {"k1": 0.2})
+    with pytest.raises(wf.InputError, match="name is no field"):
+        type("Annotated", (Keck,), {"__annotations__": {"name": str}, "name": "x"})

@@ -10,6 +10,7 @@ import numpy as np
 
 from wakeframe.errors import Ambiguous
 from wakeframe.io import times
+from wakeframe.io.units import unit_of
 from wakeframe.parameters import Array
 
 Kind = Literal["missing", "number", "date", "clock", "text"]
@@ -23,13 +24,31 @@ MISSING = {
 SENTINELS = (99.9, 99.99, 999, 999.9, 999.99, 6999, 7999, 9999, 9999.9, 9999.99, 99999, 999999)
 
 _SHAPE = str.maketrans("012345678", "999999999")
-_NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,' ]\d{3})*[.,]?\d*|[.,]\d+)(?:[ed][-+]?\d+)?%?")
+_NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,' ]\d{3})*[.,]?\d*|[.,]\d+)(?:[ed][-+]?\d+)?")
+_WITH_UNIT = re.compile(r"(.*\d)(?: +([a-z°%][a-z°/]*)|([%°]c?|m/s|[km]w))")
+_ACCOUNTING = re.compile(r"\((\d[\d.,]*)\)|(\d[\d.,]*)-")  # (1.2) and 1.2- are negative
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+") for mark in ".,"}
 
 
 def _normal(cell: str) -> str:
     text = unicodedata.normalize("NFKC", cell).strip().lower().replace("\u2212", "-")
-    return text.replace("\u2019", "'").replace(" %", "%").lstrip("'")
+    text = text.replace("\u2019", "'").lstrip("'")
+    negative = _ACCOUNTING.fullmatch(text)
+    return f"-{negative[1] or negative[2]}" if negative else text
+
+
+def _number_and_unit(text: str) -> tuple[str, str]:
+    """The parts of '744 kW'; both are empty unless the text is a number."""
+    if _NUMBER.fullmatch(text):
+        return text, ""
+    match = _WITH_UNIT.fullmatch(text)
+    if match and _NUMBER.fullmatch(match[1]) and unit_of(unit := match[2] or match[3]):
+        return match[1], unit
+    return "", ""
+
+
+def unit_in(cell: str) -> str:
+    return _number_and_unit(_normal(cell))[1]
 
 
 def kind_of(cell: str) -> Kind:
@@ -39,17 +58,17 @@ def kind_of(cell: str) -> Kind:
 @lru_cache(4096)
 def _kind_of_shape(shape: str) -> Kind:
     text = _normal(shape)
-    if text in MISSING:
+    if text in MISSING or text == "#div/9!":
         return "missing"
     if parts := times.split(text):
         return "date" if parts[0] else "clock"
-    return "number" if _NUMBER.fullmatch(text) else "text"
+    return "number" if _number_and_unit(text)[0] else "text"
 
 
 def decimal_mark(numbers: Iterable[str], separator: str) -> str:
     """Point or comma, from cells like 0,818 that cannot be grouped thousands."""
     sure, unsure = {".": 0, ",": 0}, {".": "", ",": ""}
-    for cell in numbers:
+    for cell in (_number_and_unit(_normal(number))[0] for number in numbers):
         mark = max(".,", key=cell.rfind)
         if mark not in cell:
             continue
@@ -70,22 +89,28 @@ def decimal_mark(numbers: Iterable[str], separator: str) -> str:
     return mark
 
 
-def number_in(cell: str, decimal: str) -> float | None:
-    """A cell's value; NaN if it is marked as missing, and None if it is unreadable."""
+def number_in(cell: str, decimal: str, unit: str = "") -> float | None:
+    """A cell's value in its column's unit; NaN if marked as missing, and None if unreadable."""
     text = _normal(cell)
     if text in MISSING:
         return np.nan
-    if not _NUMBER.fullmatch(text):
+    text, own_unit = _number_and_unit(text)
+    if not text:
         return None
     other = "," if decimal == "." else "."
-    whole, mark, rest = text.rstrip("%").replace(" ", "").replace("'", "").partition(decimal)
+    whole, mark, rest = text.replace(" ", "").replace("'", "").partition(decimal)
     if _GROUPED[other].fullmatch(whole):
         whole = whole.replace(other, "")
     try:
         value = float((whole + mark + rest).replace(",", ".").replace("d", "e"))
     except ValueError:
         return None
-    return value / 100 if text.endswith("%") else value
+    own, wanted = unit_of(own_unit), unit_of(unit)
+    if own is None or own == wanted:
+        return value
+    if wanted is None or own.si != wanted.si:
+        return None
+    return (value * own.factor + own.offset - wanted.offset) / wanted.factor
 
 
 def sentinels_in(values: Array) -> list[float]:

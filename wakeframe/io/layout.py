@@ -72,8 +72,10 @@ def find_layout(lines: list[str], decimal: str | None = None) -> Layout:
     first = _first_data_line(full, kinds)
     headers, units, body = _header(lines, first, separator, kinds)
     if decimal is None:
-        # A point is the rule where commas separate, so a few rows suffice; else look further.
-        sample = lines[first : first + (20 if separator == "," else 200)]
+        # Where commas separate, only a quoted number can hold one.
+        sample = lines[first : first + 200]
+        if separator == "," and not any(re.search(r'"[-+\d.]*,\d[\d,.e+-]*"', s) for s in sample):
+            sample = []
         numbers = (
             c for line in sample for c in cells_of(line, separator) if kind_of(c) == "number"
         )
@@ -89,6 +91,10 @@ def _fit(lines: list[str], separator: str) -> tuple[float, int]:
     for line in lines:
         cells = cells_of(line, separator) if separator in line.replace("\t", " \t") else []
         kinds = [kind for kind in map(kind_of, cells) if kind != "missing"]
+        if separator == " " and any(
+            kind_of(c) == "text" and re.search(r"\d[,;|]", c) for c in cells
+        ):
+            continue  # the space inside a date, in a line that something else divides
         if len(cells) > 1 and kinds:
             share = sum(kind != "text" for kind in kinds) / len(kinds)
             # Spaces also cut dates and remarks to pieces, so they must fit better to win.
@@ -120,7 +126,8 @@ def _first_data_line(rows: list[Row], kinds: list[Kind]) -> int:
             kind in ("date", "clock") and kind_of(cell) == "text"
             for cell, kind in zip(cells, kinds, strict=True)
         )
-        following = [balance(row) for _, row in rows[position + 1 : position + 2]]
+        above = [row for _, row in rows[:position]]  # joined files repeat their header
+        following = [balance(r) for _, r in rows[position + 1 : position + 2] if r not in above]
         before_header = any(v == 0 and t > 1 for v, t in following) and position + 2 < len(rows)
         if values >= max(texts, 1) + (texts > 0 and position == 0) and not (
             names_time or before_header or _is_units(cells)
@@ -132,7 +139,7 @@ def _first_data_line(rows: list[Row], kinds: list[Kind]) -> int:
 def _is_units(cells: list[str]) -> bool:
     """m/s, W, 1 is a row of units, though 1 is a number."""
     return any(unit_of(c) and kind_of(c) == "text" for c in cells) and all(
-        c == "1" or kind_of(c) not in VALUES for c in cells
+        c.strip("()") == "1" or kind_of(c) not in VALUES for c in cells
     )
 
 

@@ -3,7 +3,6 @@
 import io
 import itertools
 import re
-import warnings
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -13,11 +12,11 @@ import pandas as pd
 import xarray as xr
 
 from wakeframe.errors import InputError
-from wakeframe.io.cells import number_in, sentinels_in
+from wakeframe.io.cells import number_in, sentinels_in, unit_in
 from wakeframe.io.columns import Column, in_si, named_columns, time_from_numbers
 from wakeframe.io.layout import Layout, cells_of, find_layout, is_blank, is_comment
 from wakeframe.io.losses import Losses
-from wakeframe.io.times import TimeParser, Times
+from wakeframe.io.times import TimeParser, Times, plain_iso
 from wakeframe.parameters import Array
 
 if TYPE_CHECKING:
@@ -37,8 +36,18 @@ def read_pieces(source: "Source", blocks: Iterator[bytes]) -> Iterator[xr.Datase
     layout = find_layout(head_lines, source.decimal)
     columns = named_columns(source, layout.headers, layout.units)
     reader = _BlockReader(source, layout, columns, set(head_lines[: layout.body]), layout.body)
+    rows = lost = 0
     for block in itertools.chain(first.split(b"\n", layout.body)[layout.body :], blocks):
-        yield reader.read(block)
+        piece = reader.read(block)
+        rows, lost = rows + piece.sizes["row"], lost + piece.attrs["lost_rows"]
+        yield piece
+    if not rows:
+        raise InputError(f"none of its {lost} rows is whole and has a readable time. Mend it.")
+
+
+def _count(block: bytes, character: str) -> int:
+    codes = np.frombuffer(block, np.uint8)
+    return int(np.count_nonzero(codes == ord(character)))  # beats bytes.count
 
 
 @attrs.define
@@ -53,7 +62,7 @@ class _BlockReader:
     def read(self, block: bytes) -> xr.Dataset:
         losses = Losses()
         block += b"" if block.endswith(b"\n") else b"\n"
-        lines = self.lines_before + 1 + np.arange(block.count(b"\n"))
+        lines = self.lines_before + 1 + np.arange(_count(block, "\n"))
         self.lines_before += len(lines)
         frame = self._parse_if_whole(block, len(lines))
         if frame is None:
@@ -88,25 +97,24 @@ class _BlockReader:
 
     def _parse(self, data: bytes, separator: str) -> pd.DataFrame:
         kinds = self.layout.kinds
-        with warnings.catch_warnings(action="ignore"):  # about mixed types, which are seen to
-            return pd.read_csv(
-                io.BytesIO(data),
-                sep=r"\s+" if separator == " " else separator,
-                header=None,
-                names=range(len(kinds)),
-                dtype={i: object for i, k in enumerate(kinds) if k not in ("number", "missing")},
-                decimal=self.layout.decimal,
-                na_values=_OWN_MARKS,
-                skipinitialspace=separator != "\t",
-                skip_blank_lines=False,
-                encoding_errors="replace",
-                low_memory=False,
-            )
+        return pd.read_csv(
+            io.BytesIO(data),
+            sep=r"\s+" if separator == " " else separator,
+            header=None,
+            names=range(len(kinds)),
+            dtype={i: object for i, k in enumerate(kinds) if k not in ("number", "missing")},
+            decimal=self.layout.decimal,
+            na_values=_OWN_MARKS,
+            skipinitialspace=separator != "\t",
+            skip_blank_lines=False,
+            encoding_errors="replace",
+            low_memory=False,
+        )
 
     def _parse_if_whole(self, block: bytes, count: int) -> pd.DataFrame | None:
         """The fast way, for a block in which every line is a full row."""
         separator, width = self.layout.separator, len(self.columns)
-        even = separator == " " or block.count(separator.encode()) == count * (width - 1)
+        even = separator == " " or _count(block, separator) == count * (width - 1)
         if not even or b"\0" in block or separator == self.layout.decimal:
             return None
         try:
@@ -151,15 +159,15 @@ class _BlockReader:
             values = cells.to_numpy(dtype=float, copy=True)
         else:
             codes, texts = pd.factorize(cells.fillna("").astype(str))
+            # Where the header names no unit, the first cell that has one stands in.
+            stated = next(filter(None, map(unit_in, texts)), "")
+            column.unit = column.unit or ("1" if stated == "%" else stated)
             read = [
-                np.nan if text in self.source.missing else number_in(text, self.layout.decimal)
+                np.nan
+                if text in self.source.missing
+                else number_in(text, self.layout.decimal, column.unit)
                 for text in texts
             ]
-            if column.unit == "%":  # 10% in a column of per cent is not divided twice
-                read = [
-                    100 * value if value and "%" in text else value
-                    for value, text in zip(read, texts, strict=True)
-                ]
             losses.lose_values(lines[np.array([value is None for value in read], bool)[codes]])
             values = np.array(read, dtype=float)[codes]
         values[np.isinf(values)] = np.nan
@@ -180,6 +188,8 @@ class _BlockReader:
     def _times(self, frame: pd.DataFrame, timed: list[int]) -> Times:
         if self.clock is None:
             self.clock = TimeParser(self.source.date_order, self.layout.kinds[timed[0]] == "date")
+        if len(timed) == 1 and (times := plain_iso(frame[timed[0]].to_numpy())) is not None:
+            return times
         parts = [frame[index].to_numpy(dtype=object, na_value="").tolist() for index in timed]
         if len(parts) == 1:
             return self.clock(parts[0])

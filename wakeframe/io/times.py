@@ -22,6 +22,7 @@ _DATE = (
     r"\d{1,4}(?P<mark>[-/.])\d{1,2}(?P=mark)\d{1,4}|\d{8}(?=[ t_]\d)"
     rf"|\d{{1,4}}\.?[-/ ]?{_MONTH}[-/ ,]*\d{{2,4}}|{_MONTH}[- ]\d{{1,2}}[-, ]+\d{{4}}"
 )
+_PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d(:\d\d(\.\d+)?)?")
 _STAMP = re.compile(
     rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(?P<date>{_DATE})?[ t_,]*"
     r"(?:(?P<h>\d{1,2})(?(date)[:.]?|:)(?P<m>\d\d)(?:(?(date)[:.]?|:)(?P<s>\d\d(?:[.,]\d+)?))?"
@@ -43,6 +44,18 @@ def split(text: str) -> tuple[str, float] | None:
     zone = match["zh"] or "+0"
     offset = 3600 * int(zone) + 60 * int(zone[0] + (match["zm"] or "0"))
     return match["date"] or "", 3600 * hour + 60 * minute + second - offset
+
+
+def plain_iso(stamps: NDArray[np.object_]) -> Times | None:
+    """The fast way for what loggers write; None unless every stamp is sound and has no zone."""
+    if not len(stamps) or not all(_PLAIN_ISO.fullmatch(str(stamp)) for stamp in stamps[[0, -1]]):
+        return None
+    try:
+        times = stamps.astype("datetime64[us]")
+    except (ValueError, TypeError):
+        return None
+    sound = (times > np.datetime64("1700")) & (times < np.datetime64("2250"))
+    return times.astype("datetime64[ns]") if sound.all() else None
 
 
 @attrs.define
@@ -152,4 +165,8 @@ def _parse(stamps: list[str], order: DateOrder, dated: bool = True) -> Times:
         if found and np.isfinite(found[1]):
             day = _iso_date(found[0], order) if dated else "1970-01-01"
             times[index] = np.datetime64(day) + np.timedelta64(round(found[1] * 1e6), "us")
+        elif dated and re.fullmatch(r"[2-5]\d{4}(\.\d+)?", stamps[index].strip()):
+            # A spreadsheet turns those stamps that it understands into its count of days.
+            milliseconds = round(float(stamps[index]) * 86400e3)
+            times[index] = np.datetime64("1899-12-30") + np.timedelta64(milliseconds, "ms")
     return times

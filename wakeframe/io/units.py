@@ -16,7 +16,8 @@ class Unit(NamedTuple):
 
 
 _SPELLINGS = {
-    Unit("m s-1"): "m/s ms-1 mps m/sec metres/second meters/second meterspersecond metrespersecond",
+    Unit("m s-1"): "m/s ms-1 ms1 mps m/sec metres/second meters/second "
+    "meterspersecond metrespersecond",
     Unit("m s-1", 0.01): "cm/s",
     Unit("m s-1", 1 / 3.6): "km/h kmh kph kmh-1",
     Unit("m s-1", 1852 / 3600): "kt kts knot knots",

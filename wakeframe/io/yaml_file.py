@@ -55,7 +55,7 @@ def _read(path: Path, encoding: str | None, chain: tuple[Path, ...]) -> Document
     text = read_text(path, encoding).translate(_LOOKALIKES)
     yaml = YAML(typ="safe", pure=True)
     try:
-        nodes = list(yaml.compose_all(re.sub(r"(?m)[ \t]+$", "", text)))
+        nodes = list(yaml.compose_all(re.sub(r"(?m)[ \t]+$|^```\w*$", "", text)))
     except YAMLError as error:
         raise _syntax_error(path, text, error) from None
     except RecursionError:

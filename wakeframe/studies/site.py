@@ -1,6 +1,8 @@
 """The `site` study: from mast records to conditions."""
 
 import glob
+import itertools
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, ClassVar, Literal
 
@@ -13,6 +15,7 @@ from wakeframe.errors import Ambiguous, InputError, warn, within
 from wakeframe.io.losses import Losses
 from wakeframe.io.source import ReadOptions
 from wakeframe.io.text import read_bytes
+from wakeframe.parallel import in_order
 from wakeframe.parameters import Spec, field_with
 from wakeframe.progress import track
 from wakeframe.reading import pieces
@@ -25,7 +28,7 @@ from wakeframe.studies.mast_stream import PeriodStream
 from wakeframe.studies.study import Study
 from wakeframe.studies.variables import labelled
 
-PIECE_MEMORY = 150e6  # bytes, to parse one block of text
+PIECE_MEMORY = 250e6  # bytes, to parse a few blocks of text
 
 
 @attrs.frozen(kw_only=True)
@@ -107,13 +110,13 @@ class Site(Study):
         """The periods, what became of each file, and the number of repeated samples."""
         dated, tables, files, repeated = self._stream(), [], {}, 0
         failures: list[InputError] = []
-        for path in track(paths, "files"):
+        for path, content in zip(track(paths, "files"), in_order(self._begun, paths), strict=True):
             # A file with times of day alone is a record of its own.
             undated, about = self._stream(), {"records": 0, "first": pd.NaT, "problem": ""}
             losses, source = Losses(), self.mast.applied_to(path)
             try:
                 with source.blamed():
-                    for piece in pieces(source):
+                    for piece in content:
                         time = piece.variables.get("time")
                         (dated if time is None or time.attrs.get("dated", 1) else undated).add(
                             piece
@@ -139,12 +142,25 @@ class Site(Study):
         periods.index = [f"{name} ({n + 1})" if n else name for name, n in repeats.items()]
         return periods, pd.DataFrame.from_dict(files, orient="index"), repeated + dated.repeated
 
+    def _begun(self, path: Path) -> Iterator[xr.Dataset]:
+        """A file's pieces. The first is read at once, so that threads can share many files."""
+        rest = pieces(self.mast.applied_to(path))
+        try:
+            return itertools.chain(list(itertools.islice(rest, 1)), rest)
+        except InputError as error:
+            return _failing(error)
+
     def _stream(self) -> PeriodStream:
         def reduce(periods: Periods, records: mast.Records, step: float) -> Statistics:
             heights = (self.height, self.stability_height)
             return mast.statistics(periods, records, step, self.period, self.processing, *heights)
 
         return PeriodStream(round(self.period), reduce, self.mast.timestamps)
+
+
+def _failing(error: InputError) -> Iterator[xr.Dataset]:
+    yield from ()
+    raise error
 
 
 def _count(about: dict[str, Any], time: xr.Variable | None) -> None:

@@ -37,10 +37,13 @@ class Table(wf.Reader):
 
     def read(self, source: wf.Source) -> Iterator["xr.Dataset"]:
         for piece in source.table_pieces():
-            if "time" not in piece.coords:
+            if "time" in piece.coords:
+                yield masts.channels(piece, source)
+            elif self.is_fallback:
                 yield _without_time(source.table(), source)
                 return
-            yield masts.channels(piece, source)
+            else:
+                raise wf.InputError("it has no records with a time. It may be cut off.")
 
 
 @attrs.frozen

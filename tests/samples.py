@@ -1,0 +1,70 @@
+"""A small synthetic file in each format that has a Reader."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+SPEED, POWER, CT = [4, 8, 12, 25], [50e3, 700e3, 2000e3, 2000e3], [0.82, 0.8, 0.6, 0.05]
+KILOWATTS = [watts / 1000 for watts in POWER]
+
+
+def _wtg_table(density):
+    points = "".join(
+        f'<DataPoint WindSpeed="{u}" PowerOutput="{p * density / 1.225}" ThrustCoEfficient="{c}"/>'
+        for u, p, c in zip(SPEED, POWER, CT, strict=True)
+    )
+    return (
+        f'<PerformanceTable AirDensity="{density}" StationaryThrustCoEfficient="0.04">'
+        f'<StartStopStrategy LowSpeedCutIn="4" HighSpeedCutOut="25"/>'
+        f"<DataTable>{points}</DataTable></PerformanceTable>\n"
+    )
+
+
+TEXTS = {
+    "table": "Speed [m/s],Power [kW],Ct\n"
+    + "".join(f"{u},{p},{c}\n" for u, p, c in zip(SPEED, KILOWATTS, CT, strict=True)),
+    "wasp": '<?xml version="1.0"?>\n<WindTurbineGenerator RotorDiameter="80">\n'
+    "<SuggestedHeights><Height>70</Height></SuggestedHeights>\n"
+    f"{_wtg_table(1.225)}{_wtg_table(1.0)}</WindTurbineGenerator>\n",
+    "floris": "rotor_diameter: 80\nhub_height: 70\npower_thrust_table:\n"
+    f"  ref_air_density: 1.225\n  wind_speed: {SPEED}\n  power: {KILOWATTS}\n"
+    f"  thrust_coefficient: {CT}\n",
+    "windio": "name: synthetic\nrotor_diameter: 80\nhub_height: 70\nperformance:\n"
+    f"  power_curve: {{power_values: {POWER}, power_wind_speeds: {SPEED}}}\n"
+    f"  Ct_curve: {{Ct_values: {CT}, Ct_wind_speeds: {SPEED}}}\n",
+    "toa5": '"TOA5","1","CR3000","1","synthetic","CPU:a.CR3","1","ts"\n'
+    '"TIMESTAMP","RECORD","Ux","Uy","Uz","Ts"\n"TS","RN","m/s","m/s","m/s","C"\n'
+    '"","","Smp","Smp","Smp","Smp"\n'
+    + "".join(f'"2024-03-04 10:00:{i:02}",{i},{5 + i / 8},1.5,-0.25,20\n' for i in range(40)),
+    "windographer": "Created 2024-03-05 by Windographer 4\n\n"
+    "Time stamps indicate the end of the time step.\n\nDate/Time\tSpd80m [m/s]\tSpd80mStd [m/s]\n"
+    + "".join(f"2024-03-04 {i:02}:10\t{5 + i / 8}\t0.5\n" for i in range(20)),
+}
+
+
+def _deck(folder):
+    nodes = "".join(f"{r} 0 0 0 {20 / (1 + r / 4):.2f} {3 - r / 16} 1\n" for r in range(0, 40, 3))
+    files = {
+        "structure.dat": "3 NumBl\n40 TipRad\n1 HubRad\n0 PreCone(1)\n0 ShftTilt\n68 TowerHt\n"
+        "2 Twr2Shft\n-4 OverHang\n0 BlPitch(1)\n16 RotSpeed\n100 GBoxEff\n1 GBRatio\n",
+        "aero.dat": '1.225 AirDens\n1 InCol_Alfa\n2 InCol_Cl\n3 InCol_Cd\n1 NumAFfiles\n"polar.dat"'
+        ' AFNames\n"blade.dat" ADBlFile(1)\n',
+        "blade.dat": "14 NumBlNds\nBlSpn BlCrvAC BlSwpAC BlCrvAng BlTwist BlChord BlAFID\n"
+        f"(m) (m) (m) (deg) (deg) (m) (-)\n{nodes}",
+        "polar.dat": "4 NumAlf\n-180 0 0.01\n-14 -1.1 0.01\n11 1.4 0.01\n180 0 0.01\n",
+    }
+    for name, text in files.items():
+        (folder / name).write_text(text)
+    return ' 1 CompElast \n2 CompAero\n0 CompServo\n"structure.dat" EDFile\n"aero.dat" AeroFile\n'
+
+
+def write(reader, folder):
+    """The file's name gives nothing away, since formats are recognised by content."""
+    path = folder / f"{reader}.sample"
+    if reader == "netcdf":
+        time = pd.date_range("2024-03-04", periods=6, freq="10min")
+        speed = (("time", "height"), np.tile([6.0, 7.5], (6, 1)), {"units": "m/s"})
+        xr.Dataset({"wind_speed": speed}, {"time": time, "height": [40, 80]}).to_netcdf(path)
+    else:
+        path.write_text(_deck(folder) if reader == "openfast" else TEXTS[reader])
+    return path

@@ -1,0 +1,133 @@
+"""Rebuilds the tables and figures of docs/validation.md, between its marks."""
+
+import re
+import warnings
+
+import datasets
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from helpers import PRESETS, ROOT, shared
+from matplotlib.figure import Figure
+
+import wakeframe as wf
+from wakeframe.report.drawing import MEASURED, line_style
+from wakeframe.report.measurements import measurements
+
+PAGE = ROOT / "docs" / "validation.md"
+ADVECTION_SPEEDS = np.arange(60, 111) / 100
+
+
+def markdown(table, form=".3f"):
+    rows = [[table.index.name, *table.columns], ["---"] * (1 + len(table.columns))]
+    rows += [
+        [label, *(cell if isinstance(cell, str) else format(cell, form) for cell in row)]
+        for label, row in table.iterrows()
+    ]
+    return "\n".join("| " + " | ".join(map(str, row)) + " |" for row in rows)
+
+
+def by_preset(results, name):
+    table = xr.concat([one[name] for one in results], "group").to_pandas()
+    return table.rename(index="`{}`".format).rename_axis("Preset")
+
+
+def scorecard():
+    cases = {
+        "nordtank": datasets.nordtank(),
+        "nibe": datasets.nibe(),
+        "les-low": datasets.les("low", 0.05),
+        "les-high": datasets.les("high", 0.16),
+        "swift": datasets.swift_planes(),
+    }
+    results = {name: wf.run(case | {"models": PRESETS}) for name, case in cases.items()}
+    draw_profiles([results[name] for name in list(cases)[:-1]])
+    rmse, bias = (by_preset(results.values(), name) for name in ("group_rmse", "group_bias"))
+    rmse.insert(2, "Mean of the two", rmse[list(datasets.FULL_SCALE)].mean(axis=1))
+    planes = results["swift"]["rmse"].to_pandas().rename(index="`{}`".format)
+    return {
+        "rmse": markdown(rmse, ".4f"),
+        "bias": markdown(bias, "+.3f"),
+        "planes": markdown(planes.rename_axis("Preset")),
+    }
+
+
+def draw_profiles(sites):
+    figure = Figure(figsize=(11, 9.5), layout="constrained")
+    for row, results in zip(figure.subfigures(len(sites)), sites, strict=True):
+        sets = measurements(results).groupby("observation", sort=False)
+        for axis, (name, points) in zip(row.subplots(1, len(sets), sharey=True), sets, strict=True):
+            y = points["y"] / results["diameter"].item()
+            for index, model in enumerate(PRESETS):
+                values = results["predicted"].values[index, points.index]
+                axis.plot(y, values, label=model, linewidth=1.2, **line_style(index))
+            axis.plot(y, points["observed"], label="data", **MEASURED | {"markersize": 2.5})
+            axis.set(title=name, xlabel="y / D")
+        row.axes[0].set_ylabel("U / U ambient")
+    figure.legend(*axis.get_legend_handles_labels(), loc="outside upper center", ncols=9)
+    (PAGE.parent / "figures").mkdir(exist_ok=True)
+    figure.savefig(PAGE.parent / "figures" / "profiles.png", dpi=80, metadata={"Software": None})
+
+
+def left_out():
+    """Each site's score, with the one constant of `default` fitted to the other site alone."""
+    models = {"swept": wf.model("default", meandering={"advection_speed": ADVECTION_SPEEDS})}
+    scores = {
+        site: wf.run(getattr(datasets, site.lower())() | {"models": models})["score"].values
+        for site in datasets.FULL_SCALE
+    }
+    first, second = datasets.FULL_SCALE
+    rows = {}
+    for label, fit in ({"both": scores[first] + scores[second]} | scores).items():
+        rows[label] = [f"{ADVECTION_SPEEDS[fit.argmin()]:.2f}"] + [
+            f"{values[fit.argmin()]:.4f}" + " (left out)" * (label not in (site, "both"))
+            for site, values in scores.items()
+        ]
+    table = pd.DataFrame(rows, ["`advection_speed`", *scores]).T
+    return {"left-out": markdown(table.rename_axis("Fitted to"))}
+
+
+def rotor():
+    theirs = pd.read_csv(shared("data/swift/v27/RotorPerformances_OF2.csv"), sep="\t", index_col=0)
+    schedule = shared("data/swift/v27/OperatingConditions_OF2.csv")
+    turbine = wf.turbine(**datasets.v27(), schedule=schedule)
+    flow = turbine.flow(speed=theirs.index.to_numpy(), ti=0)
+    ours = flow.blades.loads(flow.tip_speed_ratio[:, None], flow.pitch[:, None])
+    table = pd.DataFrame(index=pd.Index(theirs.index.astype(int), name="Speed, m/s"))
+    for name, values in (("Ct", ours.ct[:, 0]), ("Cp", ours.cp[:, 0])):
+        table[name.upper()] = values
+        ratios = values / theirs[f"Aero{name}_[-]"].to_numpy()
+        table[f"{name.upper()} against OpenFAST"] = [f"{100 * (r - 1):+.1f} %" for r in ratios]
+    return {"rotor": markdown(table)}
+
+
+def benchmarks():
+    models = {name: {"type": name, "rotor": "bem"} for name in PRESETS}
+    results = wf.run(datasets.swift_benchmarks() | {"models": models})
+    points = measurements(results)
+    table = pd.DataFrame(
+        [points["observed"].to_numpy(), *results["predicted"].values],
+        pd.Index(["Measured", *map("`{}`".format, PRESETS)], name="Maximum deficit"),
+        [f"{point.condition}, {point.x_D:g} D" for point in points.itertuples()],
+    )
+    return {"benchmarks": markdown(table)}
+
+
+def main():
+    warnings.simplefilter("ignore", wf.WakeframeWarning)  # Nordtank's "2 D" is 1.95 D
+    text = PAGE.read_text(encoding="utf-8")
+    for build in (scorecard, left_out, rotor, benchmarks):
+        for name, table in build().items():
+            marks = rf"(<!-- {name} -->\n).*?(<!-- end -->)"
+            text, count = re.subn(marks, rf"\1{table}\n\2", text, count=1, flags=re.DOTALL)
+            assert count, f"{PAGE.name} has no mark for {name}"
+    PAGE.write_text(text, encoding="utf-8")
+    print(f"Rebuilt {PAGE}")
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except pytest.skip.Exception as absent:
+        raise SystemExit(absent.msg) from None
