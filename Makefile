@@ -17,6 +17,7 @@ lint: .venv/dev
 bench: .venv/bench
 	$(BIN)/python tests/benchmarks/solver.py
 	$(BIN)/python tests/benchmarks/mast.py
+	$(BIN)/python tests/benchmarks/boxes.py
 
 validate: .venv/dev
 	PYTHONPATH=tests $(BIN)/python tests/validation/build_page.py

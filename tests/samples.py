@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from wakeframe.io.box_files import Inflow, write_hawc2, write_turbsim
+
 SPEED, POWER, CT = [4, 8, 12, 25], [50e3, 700e3, 2000e3, 2000e3], [0.82, 0.8, 0.6, 0.05]
 KILOWATTS = [watts / 1000 for watts in POWER]
 
@@ -58,8 +60,32 @@ def _deck(folder):
     return ' 1 CompElast \n2 CompAero\n0 CompServo\n"structure.dat" EDFile\n"aero.dat" AeroFile\n'
 
 
+def box_values(steps=40, ny=4, nz=3):
+    """u = 100 it + 10 iy + iz, over 1000; v = +1; w = -iy."""
+    it, iy, iz = np.indices((steps, ny, nz))
+    return np.array([(100 * it + 10 * iy + iz) / 1000, 1 + 0 * it, -iy], np.float32)
+
+
+def _box(reader, folder):
+    sizes = {"dt": 0.5, "dy": 60, "dz": 50, "height": 70, "speed": 8}
+    velocity = box_values()
+    velocity[0] += 8
+    inflow = Inflow(velocity=velocity, **sizes, shear=0, ti=0.1, air_density=1.225)
+    (write_turbsim if reader == "turbsim" else write_hawc2)(inflow, folder, "box")
+    return folder / ("box.bts" if reader == "turbsim" else "box_u.bin")
+
+
+def sonic(folder, v, w=0.0, dt=0.5, **columns):
+    """A synthetic mast record."""
+    table = pd.DataFrame({"time [s]": dt * np.arange(len(v)), "v": v, "w": w, **columns})
+    table.to_csv(folder / "sonic.csv", index=False)
+    return folder / "sonic.csv"
+
+
 def write(reader, folder):
     """The file's name gives nothing away, since formats are recognised by content."""
+    if reader in ("turbsim", "hawc2"):
+        return _box(reader, folder)
     path = folder / f"{reader}.sample"
     if reader == "netcdf":
         time = pd.date_range("2024-03-04", periods=6, freq="10min")

@@ -6,10 +6,10 @@ import wakeframe as wf
 
 # A module may import from its own layer and from those before it.
 LAYERS = [
-    {"_ext", "version", "errors", "parameters", "parallel", "progress"},
+    {"_ext", "version", "errors", "parameters", "machine", "parallel", "progress"},
     {"site", "batch", "io"},
     {"interfaces"},
-    {"wake", "registry"},
+    {"wake", "turbulence", "registry"},
     {"reading", "examples", "testing"},
     {"studies", "report"},
     {"running"},

@@ -2,15 +2,17 @@
 
 from wakeframe.errors import InputError, WakeframeWarning, warn
 from wakeframe.interfaces.added_turbulence import AddedTurbulence, Plane
+from wakeframe.interfaces.box import Box, Grid
 from wakeframe.interfaces.eddy_viscosity import EddyViscosity, ShearLayer
 from wakeframe.interfaces.initial_deficit import InitialDeficit
-from wakeframe.interfaces.meandering import Meandering
+from wakeframe.interfaces.meandering import Meandering, Slices
 from wakeframe.interfaces.radial_profile import RadialProfile
 from wakeframe.interfaces.reader import Reader
 from wakeframe.interfaces.rotor import Rotor, momentum_induction
 from wakeframe.interfaces.section import Section
+from wakeframe.interfaces.turbulence import Turbulence
 from wakeframe.interfaces.wake_model import Wake, WakeModel
-from wakeframe.io.source import Source
+from wakeframe.io.source import ReadOptions, Source
 from wakeframe.parameters import Array, Value, parameter
 from wakeframe.reading import read, turbine
 from wakeframe.registry.catalogue import register
@@ -19,35 +21,51 @@ from wakeframe.registry.lookup import model
 from wakeframe.running import run
 from wakeframe.site.flow import Flow
 from wakeframe.site.turbine import Turbine
+from wakeframe.turbulence.mann import mann_box
+from wakeframe.turbulence.spectra import fit_mann, measured_spectra
+from wakeframe.turbulence.tensor import mann_spectra
+from wakeframe.turbulence.veers import coherent_box
 from wakeframe.version import __version__
+from wakeframe.wake.field import WindField, turbulence_box
 from wakeframe.wake.frames import FixedFrame, fixed_frame
 from wakeframe.wake.solver import march
 
 __all__ = [
     "AddedTurbulence",
     "Array",
+    "Box",
     "EddyViscosity",
     "FixedFrame",
     "Flow",
+    "Grid",
     "InitialDeficit",
     "InputError",
     "Meandering",
     "Plane",
     "RadialProfile",
+    "ReadOptions",
     "Reader",
     "Rotor",
     "Section",
     "ShearLayer",
+    "Slices",
     "Source",
     "Turbine",
+    "Turbulence",
     "Value",
     "Wake",
     "WakeModel",
     "WakeframeWarning",
+    "WindField",
     "__version__",
+    "coherent_box",
+    "fit_mann",
     "fixed_frame",
     "hookimpl",
+    "mann_box",
+    "mann_spectra",
     "march",
+    "measured_spectra",
     "model",
     "momentum_induction",
     "parameter",
@@ -55,5 +73,6 @@ __all__ = [
     "register",
     "run",
     "turbine",
+    "turbulence_box",
     "warn",
 ]

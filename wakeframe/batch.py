@@ -47,6 +47,14 @@ class Batch(Generic[Model]):
                 attrs.evolve(self._flow, **{k: v[rows] for k, v in self._flow_columns.items()}),
             )
 
+    def singles(self) -> Iterator[tuple[Model, Flow]]:
+        """Each wake's model and flow, with plain numbers."""
+        for row in range(self.size):
+            yield (
+                with_values(self._model, {k: v[row, 0] for k, v in self._model_columns.items()}),
+                attrs.evolve(self._flow, **{k: v[row, 0] for k, v in self._flow_columns.items()}),
+            )
+
     def unflatten(self, values: Array) -> Array:
         """Give an array on (wake, ...) the batch's own shape."""
         return values.reshape(self.shape + values.shape[1:])

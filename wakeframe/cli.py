@@ -13,7 +13,7 @@ import typer
 from threadpoolctl import threadpool_limits
 
 from wakeframe import examples, running
-from wakeframe.errors import InputError, WakeframeWarning, warning_scope
+from wakeframe.errors import InputError, WakeframeWarning, warn, warning_scope
 from wakeframe.registry.catalogue import installed
 from wakeframe.registry.describing import listing
 from wakeframe.version import __version__
@@ -101,9 +101,10 @@ def check(case: Annotated[Path, typer.Argument(help="A YAML case.", metavar="CAS
 
     with _plain_messages():
         study = load_case(case).study
-        study.require_memory()
+        study.require_room(Path())
         megabytes = (WORKING_MEMORY + study.memory()) / 1e6
-        print(f"{case} is valid: {study.outline()}, in about {megabytes:.0f} MB of memory.")
+        disk = f" and {study.disk() / 1e6:.0f} MB of disk" * (study.disk() > 0)
+        print(f"{case} is valid: {study.outline()}, in about {megabytes:.0f} MB of memory{disk}.")
 
 
 def _option(help: str, metavar: str, *names: str) -> Any:
@@ -112,9 +113,13 @@ def _option(help: str, metavar: str, *names: str) -> Any:
 
 @app.command()
 def convert(
-    file: Annotated[Path, typer.Argument(help="A turbine, mast or table file.", metavar="FILE")],
+    file: Annotated[
+        Path, typer.Argument(help="A turbine, mast, box or table file.", metavar="FILE")
+    ],
     output: Annotated[Path, _option("The netCDF file to write.", "OUT.nc", "--output", "-o")],
-    format: Annotated[str | None, _option("A Reader; by default from the content.", "NAME")] = None,
+    format: Annotated[
+        str | None, _option("A Reader, or {type: NAME, option: ...}.", "NAME")
+    ] = None,
     columns: Annotated[list[str] | None, _option("As in u=Ux; repeatable.", "NAME=HEADER")] = None,
     units: Annotated[list[str] | None, _option("As in power=kW; repeatable.", "NAME=UNIT")] = None,
     date_order: Annotated[str | None, _option("dmy, mdy or ymd.", "ORDER")] = None,
@@ -125,9 +130,11 @@ def convert(
     select: Annotated[str | None, _option("One of several turbines.", "NAME")] = None,
 ) -> None:
     """Write any readable file as netCDF, in SI units. The options are a case's keys for a file."""
+    from wakeframe.io.yaml_file import from_yaml
+
     with _plain_messages():
         options = {
-            "format": format,
+            "format": from_yaml(format) if format and "{" in format else format,
             "columns": _pairs(columns, "--columns"),
             "units": _pairs(units, "--units"),
             "date_order": date_order,
@@ -144,6 +151,8 @@ def convert(
             raise
         sizes = ", ".join(f"{size} {name}" for name, size in data.sizes.items())
         print(f"{output}: {len(data)} variables on {sizes}, read as {data.attrs['source_format']}.")
+        if "remark" in data.attrs:
+            warn(data.attrs["remark"])
 
 
 def _pairs(texts: list[str] | None, flag: str) -> dict[str, str]:

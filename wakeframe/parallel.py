@@ -2,7 +2,7 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
@@ -57,6 +57,16 @@ def split(work: Callable[[int, int], None], count: int, at_least: int) -> None:
         others = pool.map(work, ends[1:-1], ends[2:])
         work(ends[0], ends[1])
         list(others)
+
+
+def each(work: Callable[[Item], None], items: Sequence[Item]) -> None:
+    """Call work(item) for all items, in no set order."""
+
+    def share(first: int, last: int) -> None:
+        for item in items[first:last]:
+            work(item)
+
+    split(share, len(items), 2)
 
 
 def in_order(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:

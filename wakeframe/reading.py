@@ -25,13 +25,15 @@ if TYPE_CHECKING:
     import xarray as xr
 
 
-def read(file: str | PathLike[str], **options: Any) -> "xr.Dataset":
-    """A turbine, mast or table file in SI units, as `wakeframe convert` writes it.
+def read(file: str | PathLike[str] | Source, **options: Any) -> "xr.Dataset":
+    """A turbine, mast, box or table file in SI units, as `wakeframe convert` writes it.
 
     The options are those of a file in a case: format, columns, units, date_order, decimal,
     missing, encoding, sheet and select.
     """
-    source = Builder(current()).instance(Source, {"file": file, **options})
+    builder = Builder(current())
+    base = file if isinstance(file, Source) else None
+    source = builder.instance(Source, options if base else {"file": file, **options}, base)
     with warning_scope(), source.blamed():
         return completed(whole(source))
 

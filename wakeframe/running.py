@@ -10,7 +10,7 @@ from wakeframe.errors import InputError, warning_scope
 from wakeframe.parallel import limited_to
 from wakeframe.progress import showing_progress
 from wakeframe.reading import read
-from wakeframe.version import FORMAT_VERSION
+from wakeframe.version import FORMAT_VERSION, RESULTS
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -28,6 +28,7 @@ def run(
     With `output`, results.nc, summary.csv and report.html are written to that folder. `jobs`
     limits the threads. `progress` draws a bar if standard error is a terminal.
     """
+    from wakeframe.io.netcdf import with_pieces
     from wakeframe.io.output import staged
     from wakeframe.studies.case import load_case
 
@@ -37,10 +38,9 @@ def run(
             return loaded.run()
         # Staging begins first, so that a folder that cannot be written costs no waiting.
         with staged(Path(output)) as folder:
-            results = loaded.run()
+            results = loaded.run(folder)
             _write(results, folder)
-            loaded.study.write_exports(folder)
-    return results
+    return with_pieces(results, Path(output) / RESULTS) if loaded.study.pieces() else results
 
 
 def convert(file: Path, output: Path, **options: Any) -> "xr.Dataset":
@@ -62,6 +62,6 @@ def _write(results: "xr.Dataset", folder: Path) -> None:
     from wakeframe.io.output import write_csv
     from wakeframe.report.page import render, summary
 
-    write_netcdf(results, folder / "results.nc")
+    write_netcdf(results, folder / RESULTS)
     write_csv(summary(results), folder / "summary.csv")
     (folder / "report.html").write_text(render(results), encoding="utf-8")

@@ -19,15 +19,20 @@ from numpy.testing import assert_allclose
 
 from wakeframe.errors import InputError, muted
 from wakeframe.interfaces import slot_of
+from wakeframe.interfaces.box import Box, Grid
+from wakeframe.interfaces.meandering import defines
 from wakeframe.interfaces.plugin import Plugin, summary
 from wakeframe.interfaces.reader import Reader
+from wakeframe.interfaces.turbulence import Turbulence
 from wakeframe.interfaces.wake_model import WakeModel
 from wakeframe.io.source import Source
+from wakeframe.parallel import limited_to
 from wakeframe.parameters import Array, walk
 from wakeframe.registry.catalogue import require_attrs
 from wakeframe.registry.lookup import model
 from wakeframe.site.blades import Blades
 from wakeframe.site.flow import Flow
+from wakeframe.wake.field import WindField, turbulence_box
 from wakeframe.wake.frames import fixed_frame
 
 __all__ = ["check"]
@@ -44,6 +49,7 @@ def _ideal_blades() -> Blades:
 
 _USUAL: dict[str, Any] = {"ct": 0.75, "ti": 0.08, "speed": 8.0, "shear": 0.15}
 _USUAL |= {"blades": _ideal_blades(), "tip_speed_ratio": 7.0, "pitch": 0.0}
+_ONE_FLOW = Flow(**_USUAL, diameter=80, hub_height=80)
 
 
 def check(plugin: Plugin | type[Plugin], sample: str | PathLike[str] | None = None) -> None:
@@ -57,7 +63,9 @@ def check(plugin: Plugin | type[Plugin], sample: str | PathLike[str] | None = No
         raise AssertionError(f"{subject!r} derives from none of wakeframe's interfaces.")
     failures = []
     checks: dict[Any, tuple[Any, ...]] = dict.fromkeys((_frozen, _documented), ())
-    if not isinstance(subject, Reader):
+    if isinstance(subject, Turbulence):
+        checks |= dict.fromkeys((_repeats, _has_no_mean, _survives_no_turbulence), ())
+    elif not isinstance(subject, Reader):
         checks |= dict.fromkeys(_WAKE_CHECKS, ())
     elif sample is None:
         raise AssertionError("A Reader is checked on a file. Pass one as `sample`.")
@@ -168,6 +176,43 @@ def _scales(plugin: Plugin) -> None:
     assert_allclose(small.at([0, 0.4, 0.8]), large.at([0, 0.4, 0.8]), atol=1e-6)
 
 
+def _makes_a_field(plugin: Plugin) -> None:
+    """It gives a finite time series, in which each point is independent of the others."""
+    host = _host(plugin)
+    if host.meandering is not None and not defines(host.meandering, "path"):
+        return
+    field = WindField(host, _ONE_FLOW, _box("mann"))
+    together = field.at([[240], [650]], 20, 90, [-30, 0, 7.3, 50])
+    _require(np.isfinite(together).all(), "a speed is NaN or infinite")
+    assert_allclose(field.at(650, 20, 90, 7.3), together[:, 1, 2], atol=1e-5)
+
+
+def _box(turbulence: Any, seed: int = 1, **changes: Any) -> Box:
+    across = np.linspace(-70, 70, 8)
+    grid = Grid(y=across, z=80 + across, dt=1.0, steps=128)
+    return turbulence_box(turbulence, attrs.evolve(_ONE_FLOW, **changes), grid, seed)
+
+
+def _repeats(turbulence: Turbulence) -> None:
+    """A seed gives the same box again, on any number of threads."""
+    with limited_to(1):
+        alone = _box(turbulence)
+    _box(turbulence, seed=2)
+    with limited_to(3):
+        _require(np.array_equal(alone.velocity, _box(turbulence).velocity), "the boxes differ")
+
+
+def _has_no_mean(turbulence: Turbulence) -> None:
+    """Its box holds fluctuations, and not the mean wind."""
+    box = _box(turbulence)
+    _require(abs(box.velocity[0].mean()) < box.sigma[0], "u has a mean, or does not vary")
+
+
+def _survives_no_turbulence(turbulence: Turbulence) -> None:
+    """A TI of 0 gives a finite box."""
+    _box(turbulence, ti=0)
+
+
 def _reads(reader: Reader, sample: Path) -> None:
     """It recognises the sample, and yields datasets with data in them."""
     _require(reader.recognises(Source(file=sample)), "it does not recognise the sample")
@@ -194,4 +239,5 @@ _WAKE_CHECKS: list[Callable[[Plugin], None]] = [
     _follows_thrust,
     _recovers,
     _scales,
+    _makes_a_field,
 ]

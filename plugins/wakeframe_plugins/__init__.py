@@ -8,8 +8,10 @@ from wakeframe_plugins import (
     eddy_viscosity,
     initial_deficit,
     meandering,
+    measured_meandering,
     readers,
     rotor,
+    turbulence,
     wake_model,
 )
 
@@ -17,5 +19,5 @@ from wakeframe_plugins import (
 @wf.hookimpl
 def wakeframe_register() -> Iterator[type]:
     slots = (wake_model, rotor, initial_deficit, eddy_viscosity, added_turbulence, meandering)
-    for module in (*slots, readers):
+    for module in (*slots, measured_meandering, turbulence, readers):
         yield from (getattr(module, name) for name in module.__all__)

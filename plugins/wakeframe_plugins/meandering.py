@@ -1,11 +1,32 @@
 """Where the wake's centre is. Lengths are in R."""
 
+from typing import Any
+
 import attrs
 import numpy as np
 
 import wakeframe as wf
+from wakeframe_plugins.large_eddies import Filter, large_eddies
 
-__all__ = ["NoMeandering", "Statistical"]
+__all__ = ["NoMeandering", "PassiveTracer", "Statistical"]
+
+STEPS = 8  # along a tracer's way
+
+
+def eddy_size_parameter() -> Any:
+    return wf.parameter(
+        2.0,
+        unit="D",
+        range=(0.1, 50),
+        reference="Reinwardt (2020), Eq. 18",
+        doc="sets the cut-off frequency, U / (eddy_size D)",
+    )
+
+
+def advection_parameter() -> Any:
+    return wf.parameter(
+        1.0, unit="U", range=(0.2, 1.5), reference="Conti (2021), Eq. 4", doc="of the wake"
+    )
 
 
 @attrs.frozen
@@ -17,6 +38,9 @@ class NoMeandering(wf.Meandering):
     def spread(self, x: float, flow: wf.Flow) -> tuple[wf.Value, wf.Value]:
         return 0.0, 0.0
 
+    def path(self, slices: wf.Slices, flow: wf.Flow, box: wf.Box) -> tuple[wf.Value, wf.Value]:
+        return 0.0, 0.0
+
 
 @attrs.frozen
 class Statistical(wf.Meandering):
@@ -24,16 +48,8 @@ class Statistical(wf.Meandering):
 
     reference = "Reinwardt et al. (2020), Eqs. 18-20; Conti et al. (2021), Eq. 4"
 
-    eddy_size: wf.Value = wf.parameter(
-        2.0,
-        unit="D",
-        range=(0.1, 50),
-        reference="Reinwardt (2020), Eq. 18",
-        doc="sets the cut-off frequency, U / (eddy_size D)",
-    )
-    advection_speed: wf.Value = wf.parameter(
-        1.0, unit="U", range=(0.2, 1.5), reference="Conti (2021), Eq. 4", doc="of the wake"
-    )
+    eddy_size: wf.Value = eddy_size_parameter()
+    advection_speed: wf.Value = advection_parameter()
     sigma_v_ratio: wf.Value = wf.parameter(
         0.8, range=(0, 3), reference="IEC 61400-1", doc="sigma_v / sigma_u, unless measured"
     )
@@ -54,6 +70,14 @@ class Statistical(wf.Meandering):
         w = self._slow_part(flow.sigma_w, self.sigma_w_ratio, 0.66 * scale, flow)
         return v * x / self.advection_speed, w * x / self.advection_speed
 
+    def path(self, slices: wf.Slices, flow: wf.Flow, box: wf.Box) -> tuple[wf.Value, wf.Value]:
+        """It follows the box's large eddies at the rotor, with the amplitude of `spread`."""
+        slow = large_eddies(box, flow, float(self.eddy_size), "sharp", 1.0)
+        level = np.sqrt(np.mean(slow.at(slow.grid.time, 0, flow.hub_height) ** 2, axis=1))
+        _, v, w = slow.at(slices.release, 0, flow.hub_height) / np.maximum(level, 1e-9)[:, None]
+        across, up = self.spread(1.0, flow)
+        return across * slices.x * v, up * slices.x * w
+
     def _slow_part(
         self, measured: wf.Value, ratio: wf.Value, length: wf.Value, flow: wf.Flow
     ) -> wf.Array:
@@ -63,3 +87,31 @@ class Statistical(wf.Meandering):
         # The integral of 4 (L/U) / (1 + 6 f L/U)^(5/3) from 0 to the cut-off.
         share = 1 - (1 + 6 * length / (self.eddy_size * flow.diameter)) ** (-2 / 3)
         return intensity * np.sqrt(share)
+
+
+@attrs.frozen(kw_only=True)
+class PassiveTracer(wf.Meandering):
+    """Each slice of the wake drifts with the large eddies of the box, wherever it has got to."""
+
+    reference = "Larsen et al. (2008), as in Reinwardt et al. (2020), section 6.2"
+
+    filter: Filter = "sharp"
+    eddy_size: wf.Value = eddy_size_parameter()
+    advection_speed: wf.Value = advection_parameter()
+    averaging: wf.Value = wf.parameter(
+        1.0, unit="D", range=(0, 5), doc="v and w are means over the area of a disc this wide"
+    )
+
+    def path(self, slices: wf.Slices, flow: wf.Flow, box: wf.Box) -> tuple[wf.Value, wf.Value]:
+        slow = large_eddies(box, flow, float(self.eddy_size), self.filter, float(self.averaging))
+        # Turbulence keeps its intensity when the speed changes, so the flow's own speed serves.
+        dt = slices.x * flow.radius / (self.advection_speed * flow.speed) / STEPS
+        centre = np.zeros((2, len(dt)))
+        drift = slow.at(slices.release, 0, flow.hub_height)[1:]
+        for step in np.arange(STEPS) + 0.5:
+            y, z = centre + drift * dt / 2
+            # A slice that lags behind the wind meets air that passed the rotor after it.
+            passed = slices.release + step * dt * (1 - self.advection_speed)
+            drift = slow.at(passed, y, flow.hub_height + z)[1:]
+            centre += drift * dt
+        return centre[0] / flow.radius, centre[1] / flow.radius

@@ -9,8 +9,16 @@ from wakeframe.registry.catalogue import installed
 from wakeframe.testing import check
 from wakeframe_plugins import rotor
 from wakeframe_plugins.eddy_viscosity import Keck
+from wakeframe_plugins.measured_meandering import Mast, Tracked
+from wakeframe_plugins.turbulence import File
 
-NEEDING_INPUT = {rotor.Table: lambda: rotor.Table(radius=[0, 0.3, 1], induction=[0, 0.3, 0.25])}
+WAVE = np.sin(np.arange(200) / 9)
+NEEDING_INPUT = {
+    rotor.Table: lambda _: {"radius": [0, 0.3, 1], "induction": [0, 0.3, 0.25]},
+    Mast: lambda folder: {"file": samples.sonic(folder, WAVE, WAVE**2)},
+    Tracked: lambda _: {"time": range(200), "y": 20 * WAVE, "distance": 4.0},
+    File: lambda folder: {"file": samples.write("turbsim", folder)},
+}
 
 
 @pytest.mark.parametrize(
@@ -20,7 +28,7 @@ NEEDING_INPUT = {rotor.Table: lambda: rotor.Table(radius=[0, 0.3, 1], induction=
 )
 def test_every_built_in_conforms(cls, tmp_path):
     sample = samples.write(cls.name, tmp_path) if issubclass(cls, wf.Reader) else None
-    check(NEEDING_INPUT.get(cls, cls)(), sample)
+    check(cls(**NEEDING_INPUT.get(cls, lambda _: {})(tmp_path)), sample)
 
 
 @attrs.frozen

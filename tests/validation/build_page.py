@@ -1,8 +1,13 @@
-"""Rebuilds the tables and figures of docs/validation.md, between its marks."""
+"""Rebuilds the tables and figures of docs/validation.md, between its marks.
+
+Arguments name the functions to run; by default all do.
+"""
 
 import re
+import sys
 import warnings
 
+import attrs
 import datasets
 import numpy as np
 import pandas as pd
@@ -114,10 +119,47 @@ def benchmarks():
     return {"benchmarks": markdown(table)}
 
 
+def meandering():
+    rows = []
+    for file in sorted(shared("data/swift/periods").glob("*_met_*.csv")):
+        u, v, w = wf.read(file)[["u", "v", "w"]].dropna("time").to_array().values
+        measured = {
+            "speed": u.mean(),
+            "ti": u.std() / u.mean(),
+            "sigma_v": v.std(),
+            "sigma_w": w.std(),
+        }
+        flow = wf.Flow(ct=0.8, diameter=27, hub_height=32.1, **measured)
+        tracer = {"type": "passive-tracer", "averaging": 0}
+        for name, entry, turbulence in (
+            ("`mast`", {"type": "mast", "file": file}, None),
+            ("`statistical`", "statistical", None),
+            ("`passive-tracer`", "passive-tracer", "mann"),
+            (
+                "The same with `fit`, at a point",
+                tracer,
+                {"type": "mann", "fit": file, "scale": "none"},
+            ),
+        ):
+            own = attrs.evolve(flow, turbulence=turbulence)
+            frame = wf.fixed_frame(wf.model(meandering=entry), own, x=5)
+            for axis in "yz":
+                variance = (getattr(frame, f"centre_{axis}_std").item() / 27) ** 2
+                rows.append((name, f"{file.name.split('_')[1]}, {axis}", variance))
+    table = pd.DataFrame(rows, columns=["Meandering", "class", "variance"])
+    means = table.pivot_table("variance", "Meandering", "class", sort=False)
+    return {"meandering": markdown(np.sqrt(means))}
+
+
+BUILDERS = (scorecard, left_out, rotor, benchmarks, meandering)
+
+
 def main():
     warnings.simplefilter("ignore", wf.WakeframeWarning)  # Nordtank's "2 D" is 1.95 D
     text = PAGE.read_text(encoding="utf-8")
-    for build in (scorecard, left_out, rotor, benchmarks):
+    for build in BUILDERS:
+        if sys.argv[1:] and build.__name__ not in sys.argv[1:]:
+            continue
         for name, table in build().items():
             marks = rf"(<!-- {name} -->\n).*?(<!-- end -->)"
             text, count = re.subn(marks, rf"\1{table}\n\2", text, count=1, flags=re.DOTALL)

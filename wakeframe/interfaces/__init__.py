@@ -11,6 +11,7 @@ from wakeframe.interfaces.meandering import Meandering
 from wakeframe.interfaces.plugin import Plugin
 from wakeframe.interfaces.reader import Reader
 from wakeframe.interfaces.rotor import Rotor
+from wakeframe.interfaces.turbulence import Turbulence
 from wakeframe.interfaces.wake_model import WakeModel
 
 SLOTS: tuple[type[Plugin], ...] = (
@@ -20,6 +21,7 @@ SLOTS: tuple[type[Plugin], ...] = (
     EddyViscosity,
     AddedTurbulence,
     Meandering,
+    Turbulence,
     Reader,
 )
 

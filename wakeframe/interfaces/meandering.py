@@ -1,15 +1,52 @@
 """The Meandering slot."""
 
-from abc import abstractmethod
+import attrs
 
+from wakeframe.errors import InputError
+from wakeframe.interfaces.box import Box
 from wakeframe.interfaces.plugin import Plugin
-from wakeframe.parameters import Value
+from wakeframe.parameters import Array, Value
 from wakeframe.site.flow import Flow
 
 
-class Meandering(Plugin):
-    """Decides where the wake's centre is."""
+@attrs.frozen(eq=False, kw_only=True)
+class Slices:
+    """Pieces of a wake, on one flat axis: each left the rotor at `release` and is at x at `time`.
 
-    @abstractmethod
+    x is in rotor radii and times are in seconds. A slice may have left before time 0.
+    """
+
+    x: Array
+    release: Array
+    time: Array
+
+
+class Meandering(Plugin):
+    """Decides where the wake's centre is. Define `path`, `spread`, or both.
+
+    Time series need `path`. The fixed frame uses `spread` if there is one, and otherwise averages
+    over the path. A parameter named `advection_speed` sets how fast the slices travel, over the
+    ambient speed.
+    """
+
     def spread(self, x: float, flow: Flow) -> tuple[Value, Value]:
         """Standard deviations in y and z of a Gaussian centre position, all in rotor radii."""
+        raise InputError(f"{type(self).__name__} is incomplete. Define `path` or `spread`.")
+
+    def path(self, slices: Slices, flow: Flow, box: Box) -> tuple[Value, Value]:
+        """Each slice's centre, in rotor radii to the left of and above the hub.
+
+        The parameters and the flow's fields are single numbers here.
+        """
+        raise InputError(
+            f"{type(self).__name__} gives no path in time. Define its method `path`, or choose "
+            "`meandering: passive-tracer`."
+        )
+
+    def recorded(self) -> Array | None:
+        """The times in seconds of a measured path. None for one that comes from the box."""
+        return None
+
+
+def defines(meandering: Meandering, method: str) -> bool:
+    return getattr(type(meandering), method) is not getattr(Meandering, method)

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from wakeframe.batch import Batch
 from wakeframe.errors import InputError, muted, suggest, warning_scope, within
-from wakeframe.interfaces.added_turbulence import AddedTurbulence
+from wakeframe.interfaces.added_turbulence import AddedTurbulence, Plane
 from wakeframe.interfaces.meandering import Meandering
-from wakeframe.interfaces.plugin import Plugin, calling, checked
+from wakeframe.interfaces.plugin import Plugin, calling, checked, evaluate
 from wakeframe.interfaces.section import Section
 from wakeframe.parameters import Array, Spec
 from wakeframe.site.flow import Flow
@@ -59,6 +59,18 @@ def deficit_of(section: Section, y: Array, z: Array) -> Array:
     with calling(section, "deficit"):
         values = section.deficit(y, z)
     return checked(values, y.shape, f"{type(section).__name__}.deficit", signed=True)
+
+
+def added_factor(
+    model: WakeModel, section: Section, x: float, y: Array, z: Array, deficit: Array, flow: Flow
+) -> Array:
+    """The checked factor of a model's added turbulence, at points on (wakes, points)."""
+    if model.added_turbulence is None:
+        return np.zeros_like(deficit)
+    with calling(section, "gradient"):
+        slope_y, slope_z = section.gradient(y, z)
+    plane = Plane(x=x, y=y, z=z, deficit=deficit, deficit_dy=slope_y, deficit_dz=slope_z)
+    return evaluate(model.added_turbulence, "factor", deficit.shape, plane, flow)
 
 
 class Wake:

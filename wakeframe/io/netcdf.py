@@ -1,8 +1,10 @@
 """Reading and writing netCDF, one thread at a time."""
 
 import threading
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from wakeframe.errors import InputError
 
@@ -10,10 +12,11 @@ if TYPE_CHECKING:
     import xarray as xr
 
 SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+LOADED_UP_TO = 2**27  # bytes
 _LOCK = threading.RLock()  # the netCDF library is not thread-safe
 
 
-def read_netcdf(path: Path) -> "xr.Dataset":
+def read_netcdf(path: Path, only: Collection[str] | None = None) -> "xr.Dataset":
     import xarray as xr
 
     with _LOCK:
@@ -22,7 +25,8 @@ def read_netcdf(path: Path) -> "xr.Dataset":
                 classic = file.read(4) in SIGNATURES[:2]
             # The netCDF library pads a cut-off classic file with zeros; SciPy's reader refuses it.
             engine = "scipy" if classic else "netcdf4"
-            return xr.load_dataset(path, engine=engine, decode_timedelta=False)
+            with xr.open_dataset(path, engine=engine, decode_timedelta=False) as data:
+                return (data if only is None else data[[n for n in only if n in data]]).load()
         except Exception as error:  # each engine fails in its own ways
             raise InputError(
                 f"it is cut off or is no valid netCDF file ({error}). Copy or export it again."
@@ -30,10 +34,50 @@ def read_netcdf(path: Path) -> "xr.Dataset":
 
 
 def write_netcdf(dataset: "xr.Dataset", path: Path) -> None:
+    """Into a new file, or beside what a PieceWriter has put there."""
     # CF allows no missing values in coordinates.
     encoding = {name: {"_FillValue": None} for name in dataset.indexes}
+    with _writing():
+        mode: Any = "a" if path.exists() else "w"
+        dataset.drop_encoding().to_netcdf(path, mode, engine="netcdf4", encoding=encoding)
+
+
+class PieceWriter:
+    """Single-precision variables that are too large for the memory, written a piece at a time."""
+
+    def __init__(
+        self, path: Path, sizes: Mapping[str, int], attributes: Mapping[str, Mapping[str, str]]
+    ) -> None:
+        import netCDF4
+
+        self._path = path
+        with _writing(), netCDF4.Dataset(path, "w") as file:
+            for name, size in sizes.items():
+                file.createDimension(name, size)
+            for name, own in attributes.items():
+                file.createVariable(name, "f4", list(sizes), fill_value=False).setncatts(dict(own))
+
+    def write(self, index: tuple[int, ...], pieces: Mapping[str, Any]) -> None:
+        import netCDF4
+
+        with _writing(), netCDF4.Dataset(self._path, "a") as file:
+            for name, values in pieces.items():
+                file[name][index] = values
+
+
+def with_pieces(results: "xr.Dataset", path: Path) -> "xr.Dataset":
+    """Add what only the file holds. If that is large, it is read when it is asked for."""
+    import xarray as xr
+
+    with _LOCK, xr.open_dataset(path, engine="netcdf4", decode_timedelta=False) as stored:
+        pieces = stored.drop_vars(list(results.variables))
+        return results.assign((pieces.load() if pieces.nbytes < LOADED_UP_TO else pieces).variables)
+
+
+@contextmanager
+def _writing() -> Iterator[None]:
     with _LOCK:
         try:
-            dataset.drop_encoding().to_netcdf(path, engine="netcdf4", encoding=encoding)
+            yield
         except RuntimeError as error:  # how the library reports a full disk
             raise OSError(str(error)) from error

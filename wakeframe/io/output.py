@@ -1,6 +1,7 @@
 """Writes results so that a failure leaves the earlier ones whole."""
 
 import os
+import re
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -40,6 +41,16 @@ def _require_replaceable(target: Path) -> None:
     """Fail before the first file moves, say because a spreadsheet program holds the third."""
     if target.exists():
         target.open("r+b").close()
+
+
+def file_names(labels: list[str]) -> list[str]:
+    """Users' labels as distinct, harmless parts of a file's name."""
+    safe = [re.sub(r"[^A-Za-z0-9.=-]+", "-", label).strip("-.")[:60] for label in labels]
+    folded = [name.lower() for name in safe]
+    return [
+        name if name and folded.count(name.lower()) == 1 else f"{name}+{index + 1}"
+        for index, name in enumerate(safe)
+    ]
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:

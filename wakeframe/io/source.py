@@ -1,6 +1,6 @@
 """A data file, with the options that settle what its content leaves open."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 @attrs.frozen(kw_only=True)
 class ReadOptions:
-    format: str | None = None  # a Reader's name
+    format: Any = None  # a Reader's name, or a mapping with `type` and its options
     columns: dict[str, str] = attrs.Factory(dict)  # our name: the file's header or position
     units: dict[str, str] = attrs.Factory(dict)  # a column: its unit
     date_order: DateOrder | None = None
@@ -67,11 +67,14 @@ class Source(ReadOptions):
 
         return read_yaml(self.file, self.encoding, includes=True).data
 
-    def netcdf(self) -> "xr.Dataset":
-        """The file's variables, under the user's `columns` and in SI units."""
+    def content(self) -> bytes:
+        return text.read_bytes(self.file)
+
+    def netcdf(self, only: Collection[str] | None = None) -> "xr.Dataset":
+        """The file's variables, or only these, under the user's `columns` and in SI units."""
         from wakeframe.io.columns import in_si, named_columns
 
-        dataset = netcdf.read_netcdf(self.file)
+        dataset = netcdf.read_netcdf(self.file, only)
         names = [str(name) for name in dataset.variables]
         units = [str(dataset.variables[name].attrs.get("units", "")) for name in names]
         renamed = {}

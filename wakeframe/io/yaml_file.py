@@ -68,6 +68,14 @@ def _read(path: Path, encoding: str | None, chain: tuple[Path, ...]) -> Document
     return Document(path, converter.convert(nodes[0], ()) if nodes else None, converter.lines)
 
 
+def from_yaml(text: str) -> Any:
+    """A short value, as typed on the command line."""
+    try:
+        return YAML(typ="safe", pure=True).load(text)
+    except YAMLError:
+        raise InputError(f"{text!r} is not valid YAML. Write it as {{key: value, ...}}.") from None
+
+
 def to_yaml(data: object) -> str:
     yaml, out = YAML(typ="safe", pure=True), io.StringIO()
     yaml.representer.sort_base_mapping_type_on_output = False

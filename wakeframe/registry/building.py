@@ -1,9 +1,10 @@
 """Builds attrs objects from the plain data of a case, guided by their annotations."""
 
+import operator
 import types
 import typing
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, reduce
 from os import PathLike
 from pathlib import Path
 from typing import Any, Literal, TypeVar
@@ -159,7 +160,7 @@ def _required(hint: Any) -> Any:
     """T for `T | None`."""
     if typing.get_origin(hint) in (typing.Union, types.UnionType):
         others = [one for one in typing.get_args(hint) if one is not types.NoneType]
-        return others[0] if len(others) == 1 else hint
+        return hint if len(others) == len(typing.get_args(hint)) else reduce(operator.or_, others)
     return hint
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from wakeframe.report import wake_figures
+from wakeframe.report.conditions import condition_table
 from wakeframe.report.content import Chapter, Report, Table, number, table_of
 from wakeframe.report.measured_figures import against_measurements
 from wakeframe.report.measurements import measurements
@@ -39,11 +40,11 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
     )
     yield Chapter(
         "Results",
-        f"A rotor of {results['diameter'].item():g} m diameter (D), with its hub "
-        f"{results['hub_height'].item():g} m above the ground. A deficit is the share of the "
+        f"A rotor of {results['diameter'].item():.4g} m diameter (D), with its hub "
+        f"{results['hub_height'].item():.4g} m above the ground. A deficit is the share of the "
         "ambient speed that is missing. The meandering frame follows the wake's centre; the fixed "
         f"frame is what a mast or a turbine feels.{selection}",
-        [_condition_table(results), *headline(results)],
+        [condition_table(results), *headline(results)],
     )
     if "observed" in results:
         yield Chapter(
@@ -68,24 +69,6 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
 def _measured_peaks(results: xr.Dataset) -> pd.Series:
     peaks = measurements(results).query("quantity == 'max_deficit' and frame == 'meandering'")
     return peaks.groupby(["condition", "x_D"])["observed"].mean()
-
-
-def _condition_table(results: xr.Dataset) -> Table:
-    table = results[
-        [name for name, v in results.items() if v.dims == ("condition",)]
-    ].to_dataframe()
-    columns = {
-        "speed": ("Speed, m/s", ".2f"),
-        "ti": ("Turbulence intensity", ".3f"),
-        "shear": ("Shear exponent", ".2f"),
-        "ct": ("CT", ".3f"),
-    }
-    if table["direction_spread"].any():
-        columns["direction_spread"] = ("Direction spread, °", ".1f")
-    if "power" in table:
-        table["power"] /= 1000
-        columns |= {"air_density": ("Air density, kg/m³", ".3f"), "power": ("Power, kW", ".1f")}
-    return table_of("Ambient conditions at hub height", "Condition", table, columns)
 
 
 def _peak_table(results: xr.Dataset) -> Table:

@@ -42,7 +42,7 @@ class Report:
 
 def number(value: float, form: str = ".3f") -> str:
     """A table's cell; empty for NaN."""
-    return "" if math.isnan(value) else format(float(value), form)
+    return "" if math.isnan(value) else format(float(value), "z" + form)
 
 
 def table_of(

@@ -5,7 +5,7 @@ import io
 import math
 import threading
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -14,12 +14,14 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import NullLocator
 
 from wakeframe.report.content import Picture
 
 WIDTH, LEFT, RIGHT, BOTTOM, TOP, ROW_GAP = 10.0, 0.9, 0.15, 0.5, 0.3, 0.18  # inches
 # Okabe and Ito's palette, which colour-blind readers can tell apart, and two more.
 COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#777777", "#5d3a9b"]
+FILM_COLOURS = 40
 DASHES = ["-", "--", "-.", ":"]
 MEASURED: dict[str, Any] = {
     "color": "black",
@@ -123,12 +125,17 @@ def short(name: object, length: int = 36) -> str:
     return text if len(text) <= length else text[: length // 2] + "…" + text[1 - length // 2 :]
 
 
-def legend(figure: Figure, names: Sequence[object], measured: bool = False) -> None:
-    handles = [Line2D([], [], **line_style(index)) for index in range(len(names))]
-    labels = [short(name) for name in names]
-    if measured:
-        handles.append(Line2D([], [], **MEASURED))
-        labels.append("measured")
+def legend(
+    figure: Figure,
+    names: Sequence[object],
+    measured: bool = False,
+    others: Mapping[str, dict[str, Any]] | None = None,
+) -> None:
+    """For lines in `line_style`, and others by their label."""
+    extra = {**(others or {}), **({"measured": MEASURED} if measured else {})}
+    styles = [*map(line_style, range(len(names))), *extra.values()]
+    handles = [Line2D([], [], **style) for style in styles]
+    labels = [short(name) for name in (*names, *extra)]
     columns = max(1, int(figure.get_figwidth() / (0.55 + 0.075 * max(map(len, labels)))))
     room_on_top(figure, 0.1 + 0.2 * math.ceil(len(labels) / columns))
     figure.legend(handles, labels, loc="upper center", ncols=columns, borderaxespad=0)
@@ -143,6 +150,52 @@ def picture(figure: Figure, caption: str) -> Picture:
     return Picture(
         caption, "data:image/svg+xml;base64," + base64.b64encode(out.getvalue()).decode()
     )
+
+
+def film(figure: Figure, frames: Mapping[Any, np.ndarray], caption: str) -> Picture:
+    """An animated GIF, in which each image takes its frames in turn. They share one colour scale.
+
+    The figure is drawn once, since drawing takes far longer than painting the images into it.
+    """
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from PIL import Image
+
+    for image in frames:
+        image.set_visible(False)
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    greys = np.repeat(np.linspace(0, 255, 18, dtype=np.uint8), 3)
+    colours = image.cmap(np.linspace(0, 1, FILM_COLOURS), bytes=True)[:, :3]
+    palette = Image.new("P", (1, 1))
+    palette.putpalette(colours.tobytes() + greys.tobytes())
+    drawn = np.asarray(canvas.buffer_rgba())[..., :3]
+    still = np.asarray(Image.fromarray(drawn).quantize(palette=palette, dither=Image.Dither.NONE))
+    still = np.where(blank := drawn.min(axis=2) > 250, FILM_COLOURS + 17, still).astype(np.uint8)
+    pages = np.repeat(still[None], len(frames[image]), axis=0)
+    for image, values in frames.items():
+        (left, bottom), (right, top) = image.axes.bbox.get_points().round().astype(int)
+        place = np.s_[len(still) - top : len(still) - bottom, left:right]
+        levels = (FILM_COLOURS - 1) * np.clip(image.norm(values.ravel()).data, 0, 1) + 0.5
+        upright = levels.reshape(values.shape)[:, ::-1, :: -1 if image.axes.xaxis_inverted() else 1]
+        for page, one in zip(pages, upright.astype(np.float32), strict=True):
+            painted = Image.fromarray(one).resize(
+                (right - left, top - bottom), Image.Resampling.BILINEAR
+            )
+            np.copyto(page[place], np.asarray(painted), "unsafe", blank[place])
+    first, *rest = (Image.fromarray(page) for page in pages)
+    out, options = io.BytesIO(), {"duration": 120, "loop": 0, "optimize": False}
+    for one in (first, *rest):
+        one.putpalette(colours.tobytes() + greys.tobytes())
+    first.save(out, "gif", save_all=True, append_images=rest, **options)
+    return Picture(caption, "data:image/gif;base64," + base64.b64encode(out.getvalue()).decode())
+
+
+def logarithmic(axis: Any) -> None:
+    """Both axes, with plain numbers at the decades."""
+    axis.set(xscale="log", yscale="log")
+    for side in (axis.xaxis, axis.yaxis):
+        side.set_major_formatter("{x:g}")
+        side.set_minor_locator(NullLocator())
 
 
 def _draw_grid(axis: Any) -> None:

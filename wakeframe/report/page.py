@@ -6,12 +6,16 @@ import jinja2
 import pandas as pd
 import xarray as xr
 
-from wakeframe.report import compare, site
+from wakeframe.report import compare, site, wind_field
 from wakeframe.report.content import Report, Table
 from wakeframe.report.drawing import styled
 from wakeframe.report.references import references
 
-REPORTS: dict[str, Report] = {"compare": compare.REPORT, "site": site.REPORT}
+REPORTS: dict[str, Report] = {
+    "compare": compare.REPORT,
+    "site": site.REPORT,
+    "wind_field": wind_field.REPORT,
+}
 
 
 def summary(results: xr.Dataset) -> pd.DataFrame:

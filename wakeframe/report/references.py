@@ -4,7 +4,14 @@ from typing import Any
 
 from wakeframe.report.content import Chapter, Table
 
-PHYSICAL_ORDER = ["rotor", "initial_deficit", "eddy_viscosity", "added_turbulence", "meandering"]
+PHYSICAL_ORDER = [
+    "rotor",
+    "initial_deficit",
+    "eddy_viscosity",
+    "added_turbulence",
+    "meandering",
+    "turbulence",
+]
 
 
 def references(models: dict[str, list[dict[str, Any]]]) -> list[Chapter]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from wakeframe.errors import InputError, warn, within
 from wakeframe.parameters import Array, Spec, field_with
-from wakeframe.site.flow import CT, SHEAR, SIGMA, SPEED, SPREAD, STABILITY, TI, Flow
+from wakeframe.site.flow import CT, SHEAR, SIGMA, SPEED, SPREAD, STABILITY, TI, VEER, Flow
 from wakeframe.site.turbine import AIR_DENSITY, Turbine
 
 
@@ -17,7 +17,7 @@ class Condition:
     speed: float = field_with(SPEED)
     ti: float = field_with(TI)
     shear: float = field_with(SHEAR, 0.0)
-    veer: float = field_with(Spec("degrees", (-180, 180), doc="bottom tip to top tip"), 0.0)
+    veer: float = field_with(VEER, 0.0)
     yaw: float = field_with(Spec("degrees", (-90, 90)), 0.0)
     direction: float | None = field_with(Spec("degrees", (-360, 720)), None)
     direction_spread: float = field_with(SPREAD, 0.0)
@@ -40,9 +40,9 @@ def gathered(conditions: Sequence[Condition], key: str, unset: float = math.nan)
 def flow_of(turbine: Turbine, conditions: Sequence[Condition]) -> Flow:
     """One flow with an entry for each condition."""
     if any(condition.veer for condition in conditions):
-        warn("Veer is recorded with the results, but it does not skew the wake.")
+        warn("Veer turns the ambient wind of a time series, but it does not skew the wake.")
     keys = ("speed", "ti", "shear", "sigma_v", "sigma_w", "stability", "direction_spread", "ct")
-    fields = {key: gathered(conditions, key) for key in keys}
+    fields = {key: gathered(conditions, key) for key in (*keys, "veer")}
     density = gathered(conditions, "air_density", turbine.air_density)
     if (unset := np.isnan(fields["ct"])).any():
         with within("turbine"):

@@ -23,10 +23,12 @@ CT = Spec("fraction", (0, 2), doc="unyawed thrust coefficient")
 TI = Spec("fraction", (0, 1), doc="ambient turbulence intensity of u at hub height")
 SPEED = Spec("m/s", (0, 100), doc="ambient mean speed at hub height")
 SHEAR = Spec("-", (-1, 2), doc="power-law exponent")
+VEER = Spec("degrees", (-180, 180), doc="clockwise turn from the bottom tip to the top tip")
 SIGMA = Spec("m/s", (0, 30), doc="measured standard deviation", may_be_nan=True)
 STABILITY = Spec("-", (-3, 3), doc="stability class", labels=STABILITY_CLASSES)
 SPREAD = Spec("degrees", (0, 30), doc="standard deviation of the mean wind direction")
 LENGTH = Spec("m", (0.01, 1000))
+STEEPEST_VEER = 60.0  # degrees from the direction at the hub
 
 
 @attrs.frozen(kw_only=True)
@@ -37,12 +39,15 @@ class Flow:
     number or such a column. `sigma_v` and `sigma_w` are NaN where they were not measured.
     `stability` runs from -3 (very unstable) to 3 (very stable), and may be given by name.
     `Turbine.flow` fills in `blades`, and `tip_speed_ratio` and `pitch` where the rotor turns.
+    `turbulence`, an entry or one `Box`, carries the wake in the fixed frame if the meandering has
+    no formula for its spread.
     """
 
     ct: Value = field_with(CT)
     ti: Value = field_with(TI)
     speed: Value = field_with(SPEED, 8.0)
     shear: Value = field_with(SHEAR, 0.0)
+    veer: Value = field_with(VEER, 0.0)
     sigma_v: Value = field_with(SIGMA, math.nan)
     sigma_w: Value = field_with(SIGMA, math.nan)
     stability: Value = field_with(STABILITY, 0.0)
@@ -52,6 +57,7 @@ class Flow:
     tip_speed_ratio: Value = field_with(Spec("-", (0, 50), may_be_nan=True), math.nan)
     pitch: Value = field_with(Spec("degrees", (-180, 180), may_be_nan=True), math.nan)
     blades: Blades | None = attrs.field(default=None, repr=False)
+    turbulence: object = attrs.field(default=None, repr=False, eq=False)
 
     def __attrs_pre_init__(self, **fields: object) -> None:
         if len({value.dims for value in fields.values() if getattr(value, "dims", ())}) > 1:  # type: ignore[attr-defined]
@@ -75,6 +81,11 @@ class Flow:
         aloft = np.asarray(height) > 0
         ratio = np.where(aloft, height / self.hub_height, 1.0)
         return self.speed * np.where(aloft | (self.shear == 0), ratio**self.shear, 0.0)
+
+    def veer_slope(self, height: Value) -> Array:
+        """The tangent of the wind's clockwise turn from the hub up to a height in metres."""
+        turn = self.veer * (height - self.hub_height) / self.diameter
+        return np.tan(np.radians(np.clip(turn, -STEEPEST_VEER, STEEPEST_VEER)))
 
 
 def check_ground_clearance(diameter: Value, hub_height: Value) -> None:

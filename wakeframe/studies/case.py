@@ -23,10 +23,12 @@ from wakeframe.registry.plugin_file import load_plugin_file
 from wakeframe.studies.compare import Compare
 from wakeframe.studies.site import Site
 from wakeframe.studies.study import Study
+from wakeframe.studies.wind_field import WindField
 from wakeframe.version import FORMAT_VERSION, __version__
 from wakeframe.wake.kernels import instruction_set
 
-STUDIES: dict[str, type[Study]] = {"compare": Compare, "site": Site}
+STUDIES: dict[str, type[Study]] = {"compare": Compare, "site": Site, "wind_field": WindField}
+DEFAULT_NAMES = {"models": "default", "model": "default", "turbulence": "mann"}
 
 
 @attrs.frozen
@@ -36,12 +38,20 @@ class Case:
     catalogue: Catalogue
     document: Document | None
 
-    def run(self) -> xr.Dataset:
+    def run(self, folder: Path | None = None) -> xr.Dataset:
         """The study's results, with all that is needed to repeat them."""
         with warning_scope() as warnings, _locating(self.document), using(self.catalogue):
-            self.study.require_memory()
-            results = self.study.run()
-        models = self.study.wake_models().items()
+            self.study.require_room(folder)
+            results = self.study.run(folder)
+        shared = [
+            part
+            for role, plugin in self.study.shared_parts().items()
+            for part in parts_of(plugin, self.catalogue, role)
+        ]
+        models = {
+            name: parts_of(model, self.catalogue) + shared
+            for name, model in self.study.wake_models().items()
+        }
         versions = {name: metadata.version(name) for name in ("numpy", "scipy", "xarray")}
         return results.assign_attrs(
             Conventions="CF-1.11",
@@ -52,14 +62,14 @@ class Case:
             wakeframe_format=FORMAT_VERSION,
             study=self.kind,
             case=to_yaml({"study": self.kind} | describe(self.study, self.catalogue)),
-            models=json.dumps({name: parts_of(model, self.catalogue) for name, model in models}),
+            models=json.dumps(models),
             versions=json.dumps(
                 {"wakeframe": __version__, "python": platform.python_version()}
                 | versions
                 | {e.package: e.version for e in self.catalogue.entries if e.version}
             ),
             instruction_set=instruction_set(),
-            seeds=json.dumps([]),
+            seeds=json.dumps(self.study.used_seeds()),
             warnings=json.dumps(warnings),
         )
 
@@ -81,8 +91,10 @@ def load_case(source: str | PathLike[str] | Mapping[str, Any]) -> Case:
         with within("plugins"):
             for path in builder.value(tuple[Path, ...], keys.get("plugins", ())):
                 builder.catalogue.add(load_plugin_file(path), path.name, "", Rank.OWN)
-        if "models" in attrs.fields_dict(STUDIES[kind]):
-            keys.setdefault("models", "default")
+        for key in DEFAULT_NAMES.keys() & attrs.fields_dict(STUDIES[kind]):
+            keys.setdefault(key, DEFAULT_NAMES[key])
+            if isinstance(keys[key], Mapping) and key != "models":
+                keys[key] = {"type": DEFAULT_NAMES[key], **keys[key]}
         with using(builder.catalogue):
             study = builder.instance(STUDIES[kind], keys)
     return Case(kind, study, builder.catalogue, document)
@@ -92,9 +104,10 @@ def _kind(keys: dict[str, Any]) -> str:
     if "study" not in keys:
         raise InputError(f"the key 'study' is missing. Add it, with one of: {', '.join(STUDIES)}.")
     kind = keys.pop("study")
-    if str(kind).lower() not in STUDIES:
+    name = str(kind).lower().replace("-", "_")
+    if name not in STUDIES:
         raise InputError(f"unknown study {shown(kind)}. {suggest(kind, STUDIES)}", "study")
-    return kind.lower()
+    return name
 
 
 def _locating(document: Document | None) -> AbstractContextManager[None]:

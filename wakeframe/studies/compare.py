@@ -12,17 +12,19 @@ import xarray as xr
 
 from wakeframe.errors import InputError, muted, within
 from wakeframe.interfaces.wake_model import DISTANCE, Wake, WakeModel
+from wakeframe.io.output import file_names
 from wakeframe.parameters import Array, field_with
 from wakeframe.progress import track
 from wakeframe.site.conditions import gathered
 from wakeframe.site.flow import Flow
 from wakeframe.studies.observations import Observation
 from wakeframe.studies.scoring import Scorecard
-from wakeframe.studies.setting import Setting
+from wakeframe.studies.setting import Setting, check_axis
 from wakeframe.studies.sweeps import Sweep
-from wakeframe.studies.swift_submission import file_names, write_submission
+from wakeframe.studies.swift_submission import write_steady
 from wakeframe.studies.variables import labelled
 from wakeframe.wake.frames import HEIGHT, LATERAL, fixed_frame
+from wakeframe.wake.paths import is_recorded
 
 PLOTTED_CONDITIONS = 6
 FULL_PLANES_UP_TO = 50  # conditions; beyond, the default grid is the hub's height alone
@@ -41,12 +43,16 @@ class Compare(Setting):
     export: tuple[Literal["swift"], ...] = ()
 
     def __attrs_post_init__(self) -> None:
+        super().__attrs_post_init__()
         if not self.models:
             raise InputError("this is empty. Add at least one entry.", "models")
         for key in ("distances", "y", "z"):
             if (axis := getattr(self, key)) is not None:
-                _check_axis(np.atleast_1d(axis), key)
+                check_axis(np.atleast_1d(axis), key)
         self.flow()
+        for name, model in self.models.items():
+            with within("models", name, "meandering"):
+                is_recorded(model.meandering)  # reads its file
         _ = self._scorecard
         for label in (labels := self._labels()):
             if labels.count(label) > 1:
@@ -62,7 +68,7 @@ class Compare(Setting):
     def memory(self) -> int:
         return 2 * 8 * FIELDS_ON_GRID * math.prod(self._shape())  # joining the models copies them
 
-    def run(self) -> xr.Dataset:
+    def run(self, folder: Path | None) -> xr.Dataset:
         flow, plotted = self.flow(), self._plotted_conditions()
         per_model = []
         for sweep in track(self._sweeps(), "models"):
@@ -80,18 +86,16 @@ class Compare(Setting):
             plot_condition=plotted,
             x_D=("x", self._x()),
         )
+        if folder and "swift" in self.export:
+            self._write_submissions(folder / "swift")
         return labelled(self._scorecard.scored(results.assign(self._operation(flow))))
 
-    def write_exports(self, folder: Path) -> None:
-        if "swift" not in self.export:
-            return
-        models = [(sweep, row) for sweep in self._sweeps() for row in range(len(sweep.labels))]
-        conditions = self.named_conditions
-        for place, condition in zip(file_names(list(conditions)), conditions.values(), strict=True):
-            for name, (sweep, row) in zip(file_names(self._labels()), models, strict=True):
-                write_submission(
-                    folder / "swift" / place, name, sweep, row, self.machine, condition
-                )
+    def _write_submissions(self, folder: Path) -> None:
+        models = [sweep.one(row) for sweep in self._sweeps() for row in range(len(sweep.labels))]
+        conditions = list(self.named_conditions)
+        for place, condition in zip(file_names(conditions), conditions, strict=True):
+            for name, model in zip(file_names(self._labels()), models, strict=True):
+                write_steady(folder / place, name, model, self, condition)
 
     @cached_property
     def _scorecard(self) -> Scorecard:
@@ -189,11 +193,3 @@ class Compare(Setting):
     def _shape(self) -> tuple[int, ...]:
         counts = (self._labels(), self.named_conditions, self._x(), *self._grid())
         return tuple(map(len, counts))
-
-
-def _check_axis(axis: Array, key: str) -> None:
-    if axis.ndim > 1 or axis.size == 0:
-        raise InputError("expected a flat list of one or more numbers, such as [2, 5].", key)
-    values, counts = np.unique(axis, return_counts=True)
-    if counts.max() > 1:
-        raise InputError(f"{values[counts.argmax()]:g} is listed twice. Keep one.", key)

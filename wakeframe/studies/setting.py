@@ -1,5 +1,6 @@
 """The turbine and conditions that every study of wakes starts from."""
 
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, Literal
 
@@ -8,13 +9,16 @@ import numpy as np
 import xarray as xr
 
 from wakeframe.errors import InputError, warn, within
+from wakeframe.interfaces.plugin import Plugin
+from wakeframe.interfaces.turbulence import Turbulence
 from wakeframe.io.source import Source
-from wakeframe.parameters import field_with, specs
+from wakeframe.parameters import Array, Spec, field_with, specs, walk, with_values
 from wakeframe.reading import TurbineEntry, rows
 from wakeframe.site.conditions import Condition, flow_of
 from wakeframe.site.flow import SHEAR, SPREAD, Flow
 from wakeframe.site.turbine import Turbine
 from wakeframe.studies.study import Study
+from wakeframe.wake.paths import DURATION, SEEDS, Ensemble
 
 _COLUMNS = {  # a condition's key: its unit, and what tables call it
     "speed": ("m s-1", "speed wind_speed ws u"),
@@ -117,6 +121,18 @@ class ConditionsFile(Source):
 class Setting(Study):
     turbine: TurbineEntry
     conditions: dict[str, Condition] | ConditionsFile
+    turbulence: Turbulence
+    duration: float = field_with(Spec("s", (1e-3, 1e9)), DURATION)
+    seeds: tuple[int, ...] = SEEDS
+
+    def __attrs_post_init__(self) -> None:
+        seeds = self.seeds
+        if not seeds or len(set(seeds)) < len(seeds) or max(map(abs, seeds)) >= 2**63:
+            raise InputError("give one or more different whole numbers, as in [1, 2].", "seeds")
+
+    @cached_property
+    def ensemble(self) -> Ensemble:
+        return Ensemble(self.turbulence, self.duration, self.seeds)
 
     @cached_property
     def machine(self) -> Turbine:
@@ -136,4 +152,27 @@ class Setting(Study):
     def flow(self, names: list[str] | None = None) -> Flow:
         """With an entry for each of these conditions, or for all."""
         conditions = self.named_conditions
-        return flow_of(self.machine, [conditions[name] for name in names or conditions])
+        flow = flow_of(self.machine, [conditions[name] for name in names or conditions])
+        return attrs.evolve(flow, turbulence=self.ensemble)
+
+    def single_flow(self, name: str) -> Flow:
+        """One condition's, with plain numbers."""
+        flow = self.flow([name])
+        return with_values(flow, {path: np.ravel(value)[0] for path, value, _ in walk(flow)})  # type: ignore[arg-type]
+
+    def air_density(self, name: str) -> float:
+        return self.named_conditions[name].air_density or self.machine.air_density
+
+    def used_seeds(self) -> tuple[int, ...]:
+        return self.seeds if self.ensemble.is_used else ()
+
+    def shared_parts(self) -> Mapping[str, Plugin]:
+        return {"turbulence": self.turbulence} if self.used_seeds() else {}
+
+
+def check_axis(axis: Array, key: str) -> None:
+    if axis.ndim > 1 or axis.size == 0:
+        raise InputError("expected a flat list of one or more numbers, such as [2, 5].", key)
+    values, counts = np.unique(axis, return_counts=True)
+    if counts.max() > 1:
+        raise InputError(f"{values[counts.argmax()]:g} is listed twice. Keep one.", key)

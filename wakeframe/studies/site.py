@@ -74,7 +74,7 @@ class Site(Study):
     def memory(self) -> int:
         return int(PIECE_MEMORY)
 
-    def run(self) -> xr.Dataset:
+    def run(self, folder: Path | None) -> xr.Dataset:
         with within("mast"):
             periods, files, repeated = self._read(self.mast.paths())
             if repeated and not files["first"].dropna().is_monotonic_increasing:

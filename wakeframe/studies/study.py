@@ -1,6 +1,6 @@
 """What every study has."""
 
-import os
+import shutil
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from pathlib import Path
@@ -9,7 +9,9 @@ import attrs
 import xarray as xr
 
 from wakeframe.errors import InputError
+from wakeframe.interfaces.plugin import Plugin
 from wakeframe.interfaces.wake_model import WakeModel
+from wakeframe.machine import memory_limit
 
 
 @attrs.frozen(kw_only=True)
@@ -21,7 +23,8 @@ class Study(ABC):
     plugins: tuple[Path, ...] = ()
 
     @abstractmethod
-    def run(self) -> xr.Dataset: ...
+    def run(self, folder: Path | None) -> xr.Dataset:
+        """With a folder, it also writes its exports there, and its pieces into the results."""
 
     @abstractmethod
     def outline(self) -> str:
@@ -35,15 +38,29 @@ class Study(ABC):
         """The models whose references the report gives."""
         return {}
 
-    def write_exports(self, folder: Path) -> None:  # noqa: B027
-        """Write any files that the case asks for beside the usual three."""
+    def shared_parts(self) -> Mapping[str, Plugin]:
+        """Other plugins that were used with every model, by their role."""
+        return {}
 
-    def require_memory(self) -> None:
-        if not hasattr(os, "sysconf"):
-            return
-        installed = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-        if self.memory() > installed:
-            raise InputError(
-                f"{self.outline()} would need {self.memory() / 1e9:.0f} GB, and this machine has "
-                f"{installed / 1e9:.0f} GB. Ask for fewer points, or split the case."
-            )
+    def used_seeds(self) -> tuple[int, ...]:
+        return ()
+
+    def pieces(self) -> int:
+        """The bytes of further results, which go to a folder piece by piece if there is one."""
+        return 0
+
+    def disk(self) -> int:
+        """The bytes of those and of the exports."""
+        return self.pieces()
+
+    def require_room(self, folder: Path | None) -> None:
+        memory = self.memory() + (self.pieces() if folder is None else 0)
+        needs = [("memory", memory, memory_limit())]
+        if folder is not None:
+            needs.append(("disk space", self.disk(), shutil.disk_usage(folder).free))
+        for kind, needed, there in needs:
+            if needed > there:
+                raise InputError(
+                    f"{self.outline()} would need {needed / 1e9:.1f} GB of {kind}, and this "
+                    f"machine has {there / 1e9:.1f} GB. Ask for fewer points, or split the case."
+                )

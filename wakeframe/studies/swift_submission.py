@@ -1,65 +1,94 @@
-"""Steady results in the file templates of the SWiFT benchmarks (IEA Wind Task 31)."""
+"""Results in the file templates of the SWiFT benchmarks (IEA Wind Task 31)."""
 
-import re
+from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from wakeframe.errors import muted
+from wakeframe.interfaces.box import Grid
+from wakeframe.interfaces.wake_model import WakeModel
 from wakeframe.io.netcdf import write_netcdf
 from wakeframe.io.yaml_file import to_yaml
-from wakeframe.parameters import walk
-from wakeframe.site.conditions import Condition, flow_of
-from wakeframe.site.turbine import Turbine
-from wakeframe.studies.sweeps import Sweep
+from wakeframe.parameters import Array, walk
+from wakeframe.studies.setting import Setting
 from wakeframe.version import __version__
 from wakeframe.wake.frames import fixed_frame
+from wakeframe.wake.sampler import Sampler
 
-MAST = -2.5  # D
-DISTANCES = np.arange(1, 9)
+DISTANCES = np.array([-2.5, *range(1, 9)])  # D; the first is the mast's
 Y, Z = np.linspace(-100, 100, 100), np.linspace(0, 150, 100)
 COMPONENTS = {"U": "streamwise", "V": "cross-stream", "W": "vertical"}
+REMARKS = "The model does not describe the near wake, at 1 D, or the slowing ahead of the rotor."
 
 
-def file_names(labels: list[str]) -> list[str]:
-    """Users' labels as distinct, harmless parts of a file's name."""
-    safe = [re.sub(r"[^A-Za-z0-9.=-]+", "-", label).strip("-.")[:60] for label in labels]
-    folded = [name.lower() for name in safe]
-    return [
-        name if name and folded.count(name.lower()) == 1 else f"{name}+{index + 1}"
-        for index, name in enumerate(safe)
-    ]
-
-
-def write_submission(
-    folder: Path, name: str, sweep: Sweep, row: int, turbine: Turbine, condition: Condition
-) -> None:
+def write_steady(folder: Path, name: str, model: WakeModel, setting: Setting, label: str) -> None:
     """One model under one condition: a plane for each distance, the set-up and the response."""
-    folder.mkdir(parents=True, exist_ok=True)
-    stem, model, flow = (
-        f"{name}_{date.today():%Y%m%d}",
-        sweep.one(row),
-        flow_of(turbine, [condition]),
-    )
+    stem, flow = _stem(folder, name), setting.single_flow(label)
     with muted():  # the benchmark asks for 1 D, and the set-up file says what that is worth
-        wakes = fixed_frame(model, flow, x=DISTANCES, y=Y, z=Z).u[0]
+        wakes = fixed_frame(model, flow, x=DISTANCES[1:], y=Y, z=Z).u
     ambient = np.broadcast_to(flow.ambient_speed(Z), wakes[0].shape)
-    for x, u in zip([MAST, *DISTANCES], [ambient, *wakes], strict=True):
-        plane = xr.Dataset(
-            {
-                key: (
-                    ("t", "x", "y", "z"),
-                    u[None, None] * (key == "U"),
-                    {"units": "m/s", "long_name": f"{meaning} wind component"},
-                )
-                for key, meaning in COMPONENTS.items()
-            },
-            {"t": [0.0], "x": [x * turbine.diameter], "y": Y, "z": Z},
-        )
-        write_netcdf(plane, folder / f"{stem}_uvw_{x:g}D_steady_state.nc")
+    planes = (np.array([u, -u * flow.veer_slope(Z), 0 * u])[:, None] for u in (ambient, *wakes))
+    _write_planes(stem, "_steady_state", planes, flow.diameter, {"t": [0.0], "y": Y, "z": Z})
+    _write_setup(stem, model, setting, label, {"name": "power law", "type": "steady"})
+    response = _response(setting, label, np.atleast_1d(flow.speed), flow.ct).iloc[0]
+    _write_table(response.rename_axis("name").reset_index(name="value"), stem, "_steady_state")
 
+
+def write_unsteady(
+    folder: Path, name: str, sampler: Sampler, grid: Grid, setting: Setting, label: str
+) -> None:
+    """The same in time, on the case's grid."""
+    stem, flow, time = _stem(folder, name), sampler.flow, grid.time
+    axes = {"t": time, "y": grid.y, "z": grid.z}
+    with muted():
+        planes = (sampler.plane(x * flow.diameter, time, grid.y, grid.z) for x in DISTANCES)
+        _write_planes(stem, "", planes, flow.diameter, axes)
+    steps = {"dt": grid.dt, "T": grid.duration}
+    about = {
+        "name": f"{setting.turbulence.name} turbulence, seed {sampler.seed}",
+        "type": "stochastic",
+        "time_information": [{"name": k, "value": v, "unit": "s"} for k, v in steps.items()],
+    }
+    _write_setup(stem, sampler.model, setting, label, about)
+    across = flow.radius * np.linspace(-1, 1, 9)
+    rotor = sampler.plane(0, time, across, flow.hub_height + across)[0]
+    mean = rotor[:, np.hypot(across[:, None], across) <= flow.radius].mean(axis=1, dtype=float)
+    with muted():  # a lull may fall below cut-in
+        response = _response(setting, label, mean.clip(0.1, 100), sampler.at_rotor("ct", time))
+    response["hub_wind_speed_[m_s-1]"] = rotor[:, 4, 4]
+    _write_table(response.set_axis(time).rename_axis("time_[s]").reset_index(), stem, "")
+
+
+def _stem(folder: Path, name: str) -> Path:
+    folder.mkdir(parents=True, exist_ok=True)
+    return folder / f"{name}_{date.today():%Y%m%d}"
+
+
+def _write_planes(
+    stem: Path, suffix: str, planes: Iterable[Any], diameter: Any, axes: dict[str, Any]
+) -> None:
+    """Each plane is on (3, t, y, z)."""
+    for x, velocity in zip(DISTANCES, planes, strict=True):
+        variables = {
+            key: (
+                ("t", "x", "y", "z"),
+                values[:, None],
+                {"units": "m/s", "long_name": f"{meaning} wind component"},
+            )
+            for (key, meaning), values in zip(COMPONENTS.items(), velocity, strict=True)
+        }
+        plane = xr.Dataset(variables, axes | {"x": [x * diameter]})
+        write_netcdf(plane, Path(f"{stem}_uvw_{x:g}D{suffix}.nc"))
+
+
+def _write_setup(
+    stem: Path, model: WakeModel, setting: Setting, label: str, flow_model: dict[str, Any]
+) -> None:
     def listed(owner: object) -> list[dict[str, object]]:
         return [
             {"name": path, "value": value, "unit": spec.unit, "description": spec.doc}
@@ -68,38 +97,35 @@ def write_submission(
         ]
 
     setup = {
-        "flow_model": {
-            "name": "power law",
-            "type": "steady",
-            "initial_conditions": listed(condition),
-        },
+        "flow_model": flow_model | {"initial_conditions": listed(setting.named_conditions[label])},
         "wake_model": {
             "name": f"wakeframe {__version__}, {model.name}",
-            "remarks": "The model does not describe the near wake, at 1 D. V and W are zero.",
+            "remarks": REMARKS,
             "parameters": listed(model),
         },
     }
-    (folder / f"{stem}_simulation_setup.yaml").write_text(to_yaml(setup), encoding="utf-8")
-    response = _response(turbine, condition).items()
-    lines = ["name,value", *(f"{key},{value:.6g}".replace("nan", "NaN") for key, value in response)]
-    (folder / f"{stem}_wtg_response_steady_state.txt").write_text("\n".join(lines) + "\n")
+    Path(f"{stem}_simulation_setup.yaml").write_text(to_yaml(setup), encoding="utf-8")
 
 
-def _response(turbine: Turbine, condition: Condition) -> dict[str, float]:
-    """NaN for what a rigid rotor without a drive train or weight cannot tell."""
-    flow, density = flow_of(turbine, [condition]), condition.air_density or turbine.air_density
-    speed, radius = condition.speed, turbine.diameter / 2
+def _write_table(table: pd.DataFrame, stem: Path, suffix: str) -> None:
+    table.to_csv(f"{stem}_wtg_response{suffix}.txt", index=False, float_format="%.7g", na_rep="NaN")
+
+
+def _response(setting: Setting, label: str, speed: Array, ct: Any) -> pd.DataFrame:
+    """Steady at each speed; NaN for what a rigid, weightless rotor alone cannot tell."""
+    turbine, density = setting.machine, setting.air_density(label)
+    flow, radius = turbine.flow(speed=speed, air_density=density, ct=ct, ti=0), turbine.diameter / 2
     force = 0.5 * density * speed**2 * np.pi * radius**2
-    ct, ratio, pitch = (float(np.ravel(v)[0]) for v in (flow.ct, flow.tip_speed_ratio, flow.pitch))
-    cp = flap = np.nan
-    if turbine.blades is not None and ratio > 0:
-        loads = turbine.blades.loads(ratio, pitch)
-        cp, flap = loads.cp.item(), loads.flap.item()
-    power = turbine.power(speed, density).item() if turbine.has("power") else np.nan
-    return {
+    ratio, pitch = (np.broadcast_to(v, speed.shape) for v in (flow.tip_speed_ratio, flow.pitch))
+    cp, flap = np.full((2, len(speed)), np.nan)
+    if turbine.blades is not None and (turning := ratio > 0).any():
+        loads = turbine.blades.loads(ratio[turning, None], pitch[turning, None])
+        cp[turning], flap[turning] = loads.cp[:, 0], loads.flap[:, 0]
+    power = turbine.power(speed, density) if turbine.has("power") else np.nan
+    columns = {
         "hub_wind_speed_[m_s-1]": speed,
         "rotor_power_[kW]": cp * force * speed / 1000,
-        "rotor_torque_[N_m]": cp * force * radius / (ratio or np.nan),
+        "rotor_torque_[N_m]": cp * force * radius / ratio,
         "rotor_speed_[rpm]": ratio * speed / radius * 30 / np.pi,
         "blade_pitch_[deg]": pitch,
         "blade_root_flap_moment_[N_m]": flap * force * radius,
@@ -110,3 +136,4 @@ def _response(turbine: Turbine, condition: Condition) -> dict[str, float]:
         "aero_thrust_coefficient_[-]": ct,
         "total_thrust_force_[N]": np.nan,
     }
+    return pd.DataFrame(columns)

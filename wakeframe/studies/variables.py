@@ -1,6 +1,10 @@
 """The name, unit and meaning of everything that a study stores."""
 
+from collections.abc import Mapping
+
 import xarray as xr
+
+Meanings = Mapping[str, tuple[str, str]]  # a name: its unit and meaning
 
 _VARIABLES = {
     "model": ("", "wake model"),
@@ -35,6 +39,24 @@ _VARIABLES = {
     "sigma_eff": ("m s-1", "mean of u_std over a rotor straight downwind"),
     "centre_y_std": ("m", "standard deviation of the wake centre's lateral position"),
     "centre_z_std": ("m", "standard deviation of the wake centre's height"),
+    "seed": ("", "seed of the turbulence"),
+    "time": ("s", "time since the start"),
+    "v": ("m s-1", "speed to the left"),
+    "w": ("m s-1", "upward speed"),
+    "u_mean": ("m s-1", "time mean of the streamwise speed"),
+    "centre_y": ("m", "distance of the wake's centre to the left of the rotor's axis"),
+    "centre_z": ("m", "height of the wake's centre above the ground"),
+    "component": ("", "component of the wind"),
+    "frequency": ("Hz", "frequency"),
+    "hub_wind": ("m s-1", "ambient wind at the hub of the turbine that makes the wake"),
+    "sigma_target": ("m s-1", "ambient standard deviation that the turbulence aims at"),
+    "sigma_achieved": ("m s-1", "ambient standard deviation, as a root mean square over the grid"),
+    "spectrum_target": ("m2 s-1", "one-sided ambient spectrum that the turbulence aims at"),
+    "spectrum_achieved": ("m2 s-1", "one-sided ambient spectrum, as a mean over seeds and points"),
+    "plot_time": ("s", "time of a frame of the report's animation"),
+    "plot_z": ("m", "height, on the report's grid"),
+    "plot_top": ("m s-1", "streamwise speed at hub height"),
+    "plot_front": ("m s-1", "streamwise speed in the plane at the last distance"),
     "plot_condition": ("", "condition drawn in the report"),
     "plot_x": ("m", "distance downwind, on the report's grid"),
     "plot_y": ("m", "distance to the left, on the report's grid"),
@@ -92,11 +114,17 @@ _VARIABLES = {
 }
 
 
-def labelled(results: xr.Dataset) -> xr.Dataset:
-    """Give every variable its CF `long_name` and `units`. plot_u and bin_ti are a u and a ti."""
+def attributes(name: str, meanings: Meanings | None = None) -> dict[str, str]:
+    """A variable's CF `long_name` and `units`. plot_u and bin_ti are a u and a ti."""
+    known = {**_VARIABLES, **(meanings or {})}
+    unit, meaning = known.get(name) or known[name.partition("_")[2]]
+    return {"long_name": meaning} | ({"units": unit} if unit else {})
+
+
+def labelled(results: xr.Dataset, meanings: Meanings | None = None) -> xr.Dataset:
+    """Give every variable its attributes. `meanings` are a study's own."""
     for name, variable in results.variables.items():
-        unit, meaning = _VARIABLES.get(str(name)) or _VARIABLES[str(name).partition("_")[2]]
-        variable.attrs.update({"long_name": meaning} | ({"units": unit} if unit else {}))
+        variable.attrs.update(attributes(str(name), meanings))
     if "z" in results.coords:
         results["z"].attrs["positive"] = "up"
     return results

@@ -1,4 +1,6 @@
-"""Averages over a Gaussian wake-centre position, as two small matrix products."""
+"""Averages over the wake centre's position, as small matrix products."""
+
+from typing import Any
 
 import attrs
 import numpy as np
@@ -9,13 +11,15 @@ from wakeframe.parameters import Array
 _CORE = np.linspace(0, 1.5, 41)
 _HALF = np.concatenate([_CORE, [1.56, 1.64, 1.75, 1.9, 2.1, 2.4, 3, 4, 6, 10, 20, 50]])
 NODES = np.concatenate([-_HALF[:0:-1], _HALF])
+BINS = 41  # of sampled centres, in each direction
 
 
 @attrs.frozen(eq=False)
 class Axis:
     """One direction of the average: E[f(target - centre)] = weights @ f(nodes).
 
-    nodes: (wakes, nodes). weights: (wakes, targets, nodes).
+    nodes: (wakes, nodes). weights: (wakes, terms, targets, nodes). A Gaussian centre is one term,
+    being separable; any other is a sum of such terms.
     """
 
     nodes: Array
@@ -34,7 +38,43 @@ class Axis:
         if not moves.all():  # a wake that stands still is simply sampled at the targets
             nodes.append(targets)
             weights.append(~moves * np.eye(targets.shape[1]))
-        return cls(np.concatenate(nodes, axis=1), np.concatenate(weights, axis=2))
+        return cls(np.concatenate(nodes, axis=1), np.concatenate(weights, axis=2)[:, None])
+
+
+def over_samples(
+    targets_y: Array, targets_z: Array, centres: list[Array], radius: Array
+) -> tuple[Axis, Axis]:
+    """Both axes for centres on (2, samples), one set for each wake. A term is a bin in z."""
+    nodes, across, up = radius * NODES, [], []
+    for row, (y, z) in enumerate(centres):
+        spacing = radius[row, 0] * _CORE[1]
+        (bins_y, in_y), (bins_z, in_z) = _binned(y, spacing), _binned(z, spacing)
+        joint = (in_z.T @ in_y).toarray() / len(y)
+        chance = joint.sum(axis=1)
+        by_y, by_z = (
+            _shares(nodes[row], (targets[row] - bins[:, None]).ravel())
+            for targets, bins in ((targets_y, bins_y), (targets_z, bins_z))
+        )
+        given_z = joint / np.maximum(chance, 1e-300)[:, None]
+        across.append((given_z @ by_y.reshape(BINS, -1).tocsr()).reshape(BINS, -1, len(NODES)))
+        up.append(chance[:, None, None] * by_z.toarray().reshape(BINS, -1, len(NODES)))
+    return Axis(nodes, np.array(across)), Axis(nodes, np.array(up))
+
+
+def _binned(samples: Array, spacing: float) -> tuple[Array, Any]:
+    """Bins, and each sample's shares in them. They close up by what the straight lines spread."""
+    bins = np.linspace(samples.min(), samples.max() + 1e-9, BINS)
+    shares, mean = _shares(bins, samples), samples.mean()
+    binned_variance = (shares @ (bins - mean) ** 2).mean()
+    wanted = max(samples.var() - spacing**2 / 6, 0)
+    return mean + (bins - mean) * np.sqrt(wanted / max(binned_variance, 1e-300)), shares
+
+
+def _shares(nodes: Array, values: Array) -> Any:
+    """The sparse matrix on (values, nodes) of linear interpolation, level beyond the ends."""
+    from scipy.interpolate import BSpline
+
+    return BSpline.design_matrix(values.clip(nodes[0], nodes[-1]), np.pad(nodes, 1, "edge"), 1)
 
 
 def _hat_weights(targets: Array, sigma: Array, nodes: Array) -> Array:
@@ -59,5 +99,5 @@ def points(y: Axis, z: Axis) -> tuple[Array, Array]:
 
 def average(values: Array, y: Axis, z: Axis) -> Array:
     """From values at `points` to their averages on (wakes, y targets, z targets)."""
-    on_grid = values.reshape(len(values), y.nodes.shape[1], z.nodes.shape[1])
-    return y.weights @ (on_grid @ z.weights.transpose(0, 2, 1))
+    on_grid = values.reshape(len(values), 1, y.nodes.shape[1], z.nodes.shape[1])
+    return (y.weights @ (on_grid @ z.weights.swapaxes(2, 3))).sum(axis=1)

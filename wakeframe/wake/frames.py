@@ -13,13 +13,20 @@ from numpy.typing import ArrayLike
 
 from wakeframe.batch import Batch
 from wakeframe.errors import InputError, warning_scope, within
-from wakeframe.interfaces.added_turbulence import Plane
-from wakeframe.interfaces.plugin import calling, checked, evaluate
+from wakeframe.interfaces.meandering import defines
+from wakeframe.interfaces.plugin import calling, checked
 from wakeframe.interfaces.section import Section
-from wakeframe.interfaces.wake_model import DISTANCE, WakeModel, checked_sections, deficit_of
+from wakeframe.interfaces.wake_model import (
+    DISTANCE,
+    WakeModel,
+    added_factor,
+    checked_sections,
+    deficit_of,
+)
 from wakeframe.parameters import Array, Spec
 from wakeframe.site.flow import Flow, check_ground_clearance
-from wakeframe.wake.convolution import NODES, Axis, average, points
+from wakeframe.wake.convolution import NODES, Axis, average, over_samples, points
+from wakeframe.wake.paths import Ensemble
 
 LATERAL = Spec("m", (-1e6, 1e6))
 HEIGHT = Spec("m", (0, 1e5))
@@ -74,11 +81,14 @@ def fixed_frame(
         for name in names
     }
     wakes = POINTS_PER_CHUNK // ((len(NODES) + grid[0]) * (len(NODES) + grid[1]))
+    ensemble = Ensemble.of(flow.turbulence)
     with warning_scope():
         for rows, part, columns in batch.chunks(wakes):
             above = np.reshape(columns.hub_height, (-1, 1)) if heights is None else heights
+            wandering = _centres(part, distances, columns, ensemble)
             for index, section in enumerate(checked_sections(part, distances, columns)):
-                plane = _statistics(part, section, distances[index], columns, lateral, above)
+                at, centres = distances[index], wandering[index]
+                plane = _statistics(part, section, at, centres, columns, lateral, above)
                 for name, values in plane.items():
                     results[name][rows, index] = values
     return FixedFrame(**{name: batch.unflatten(values) for name, values in results.items()})
@@ -92,28 +102,76 @@ def _vector(name: str, values: ArrayLike, spec: Spec) -> Array:
     return vector
 
 
+@attrs.frozen(eq=False)
+class _Centres:
+    """Where the wakes of a batch are at one distance, in rotor radii from the hub."""
+
+    mean: Array  # (2, wakes, 1), y and z
+    sigma: Array
+    samples: list[Array] | None = None  # (2, samples) for each wake, if they are not Gaussian
+
+
+def _centres(model: WakeModel, x: Array, flow: Flow, ensemble: Ensemble) -> list[_Centres]:
+    meandering, zero = model.meandering, np.zeros((2, flow.wakes, 1))
+    if meandering is None:
+        return [_Centres(zero, zero)] * len(x)
+    found = []
+    if defines(meandering, "spread") or not defines(meandering, "path"):
+        source = f"{type(meandering).__name__}.spread"
+        for at in x:
+            with calling(meandering, "spread"):
+                across, up = meandering.spread(at, flow)
+            sigma = [checked(one, (flow.wakes, 1), source) for one in (across, up)]
+            found.append(_Centres(zero, np.array(sigma)))
+        return found
+    paths = ensemble.centres(meandering, x, flow) if len(x) else []
+    for index in range(len(x)):
+        samples = [path[:, index] for path in paths]
+        mean, spread = (np.array([f(one, axis=1) for one in samples]) for f in (np.mean, np.std))
+        found.append(_Centres(mean.T[..., None], spread.T[..., None], samples))
+    return found
+
+
 def _statistics(
-    model: WakeModel, section: Section, x: float, flow: Flow, y: Array, z: Array
+    model: WakeModel, section: Section, x: float, centres: _Centres, flow: Flow, y: Array, z: Array
 ) -> dict[str, Array]:
     """The fields of FixedFrame at one distance, in rotor radii, for y and z in metres."""
     column = np.ones((flow.wakes, 1))
     radius = section.radius * column
-    sigma_y, sigma_z = _spread(model, x, flow)
-
-    # The rotor's points follow the user's on both axes, so one pass serves both.
-    targets_y = np.hstack([column * y / flow.radius, column * DISC])
-    targets_z = np.hstack([column * (z - flow.hub_height) / flow.radius, column * DISC])
-    asked, disc = np.s_[:, : -len(DISC), : -len(DISC)], np.s_[:, -len(DISC) :, -len(DISC) :]
+    sigma_y, sigma_z = centres.sigma
+    # The points of a disc around the mean centre, where the peak is, and of the rotor follow the
+    # user's on both axes, so that one pass serves all. Mostly the two discs are one.
+    discs = ([centres.mean + DISC] if centres.mean.any() else []) + [0 * centres.mean + DISC]
+    targets_y = np.hstack([column * y / flow.radius, *(one[0] for one in discs)])
+    targets_z = np.hstack(
+        [column * (z - flow.hub_height) / flow.radius, *(one[1] for one in discs)]
+    )
+    own = len(discs) * len(DISC)
+    asked, peak, disc = (
+        np.s_[:, :-own, :-own],
+        np.s_[:, -own:, -own:],
+        np.s_[:, -len(DISC) :, -len(DISC) :],
+    )
 
     # An uncertain direction swings whole periods sideways. It averages their statistics, and so
     # flattens the mean without adding turbulence.
     swing = x * np.radians(flow.direction_spread) * column
-    swung = Axis.over(targets_y, swing, radius + 2 * sigma_y) if swing.any() else None
-    along_y = Axis.over(swung.nodes if swung else targets_y, sigma_y, radius)
-    along_z = Axis.over(targets_z, sigma_z, radius)
+    swung = (
+        Axis.over(targets_y, swing, radius + 2 * sigma_y + np.abs(centres.mean[0]))
+        if swing.any()
+        else None
+    )
+    unswung = swung.nodes if swung else targets_y
+    if centres.samples is None:
+        along_y, along_z = (
+            Axis.over(unswung, sigma_y, radius),
+            Axis.over(targets_z, sigma_z, radius),
+        )
+    else:
+        along_y, along_z = over_samples(unswung, targets_z, centres.samples, radius)
     ambient = flow.ambient_speed(flow.hub_height + flow.radius * targets_z)[:, None, :]
     moments = _moments(model, section, x, flow, along_y, along_z, ambient)
-    mean, meandering, added = (swung.weights @ one if swung else one for one in moments)
+    mean, meandering, added = (swung.weights[:, 0] @ one if swung else one for one in moments)
     meandering, added = np.maximum(meandering, 0), np.maximum(added, 0)
 
     following = Axis.over(targets_y, 0 * column, radius)
@@ -131,8 +189,8 @@ def _statistics(
         "deficit_horizontal": horizontal[asked],
         "u_eff": (u[disc] * disc_weights()).sum(axis=(1, 2)),
         "sigma_eff": (u_std[disc] * disc_weights()).sum(axis=(1, 2)),
-        "max_deficit_fixed": mean[disc].max(axis=(1, 2)),
-        "max_deficit_horizontal": horizontal[disc].max(axis=(1, 2)),
+        "max_deficit_fixed": mean[peak].max(axis=(1, 2)),
+        "max_deficit_horizontal": horizontal[peak].max(axis=(1, 2)),
         "centre_y_std": (sigma_y * flow.radius)[:, 0],
         "centre_z_std": (sigma_z * flow.radius)[:, 0],
     }
@@ -148,25 +206,10 @@ def _moments(
     meandering = ambient**2 * (average(deficit**2, y, z) - mean**2)
     if model.added_turbulence is None:
         return mean, meandering, np.zeros_like(mean)
-    with calling(section, "gradient"):
-        slope_y, slope_z = section.gradient(*nodes)
-    plane = Plane(
-        x=x, y=nodes[0], z=nodes[1], deficit=deficit, deficit_dy=slope_y, deficit_dz=slope_z
-    )
-    factor = evaluate(model.added_turbulence, "factor", deficit.shape, plane, flow)
+    factor = added_factor(model, section, x, *nodes, deficit, flow)
     if model.added_turbulence.is_intensity:
         return mean, meandering, ambient**2 * average((factor * (1 - deficit)) ** 2, y, z)
     return mean, meandering, average(factor**2, y, z)
-
-
-def _spread(model: WakeModel, x: float, flow: Flow) -> tuple[Array, Array]:
-    shape = (flow.wakes, 1)
-    if model.meandering is None:
-        return np.zeros(shape), np.zeros(shape)
-    with calling(model.meandering, "spread"):
-        sigma_y, sigma_z = model.meandering.spread(x, flow)
-    source = f"{type(model.meandering).__name__}.spread"
-    return checked(sigma_y, shape, source), checked(sigma_z, shape, source)
 
 
 @cache

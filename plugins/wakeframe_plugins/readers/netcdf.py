@@ -25,7 +25,9 @@ class Netcdf(wf.Reader):
     def read(self, source: wf.Source) -> Iterator["xr.Dataset"]:
         data = source.netcdf()
         times = [n for n, v in data.variables.items() if v.dtype.kind == "M" and v.ndim == 1]
-        if times:
+        if not times and "u" in data and data["u"].dims == ("time", "y", "z"):
+            yield data
+        elif times:
             yield masts.channels(
                 _as_columns(data, "time" if "time" in times else str(times[0])), source
             )

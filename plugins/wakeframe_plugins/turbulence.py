@@ -1,0 +1,168 @@
+"""Ambient turbulence: two spectral models, and boxes from files."""
+
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal
+
+import attrs
+import numpy as np
+
+import wakeframe as wf
+from wakeframe_plugins.records import evenly_sampled
+
+__all__ = ["File", "Kaimal", "Mann"]
+
+ALL_K1 = np.geomspace(1e-6, 1e6, 400)  # times L
+
+
+def _iec_lambda(flow: wf.Flow) -> float:
+    return min(0.7 * float(flow.hub_height), 42.0)
+
+
+def _sigmas(flow: wf.Flow) -> wf.Array:
+    """Of u, v and w; NaN where the last two were not measured."""
+    return np.array([flow.ti * flow.speed, flow.sigma_v, flow.sigma_w])
+
+
+@attrs.frozen(kw_only=True)
+class Mann(wf.Turbulence):
+    """Mann's uniform-shear model, with all three components coherent and u and w correlated."""
+
+    reference = "Mann (1994, 1998), as in Conti et al. (2020), section 3.2"
+
+    length_scale: float | None = wf.parameter(
+        None,
+        unit="m",
+        range=(1e-3, 1e4),
+        reference="IEC 61400-1",
+        doc="by default 0.56 hub heights, and at most 33.6 m",
+    )
+    gamma: float = wf.parameter(3.9, range=(0, 10), reference="IEC 61400-1", doc="anisotropy")
+    alpha_epsilon: float | None = wf.parameter(
+        None, unit="m4/3 s-2", range=(0, 1e3), doc="the level; by default from the TI"
+    )
+    fit: wf.Source | None = None  # a sonic's record, which sets the other three
+    scale: Literal["box", "spectrum", "none"] | None = None
+    high_wavenumbers: bool = False
+
+    def __attrs_post_init__(self) -> None:
+        if self.scale == "none" and self.alpha_epsilon is None and self.fit is None:
+            raise wf.InputError("then the level is open. Add `alpha_epsilon` or `fit`.", "scale")
+
+    def box(self, grid: wf.Grid, flow: wf.Flow, seed: int) -> wf.Box:
+        compensated = {"high_wavenumbers": self.high_wavenumbers}
+        box = wf.mann_box(grid, float(flow.speed), seed, **self._tensor(flow), **compensated)
+        if self._scale == "none":
+            return box
+        return box.scaled(_sigmas(flow) if self._scale == "box" else box.sigma * self._gains(flow))
+
+    def spectra(self, frequency: wf.Array, flow: wf.Flow) -> wf.Array:
+        two_sided = wf.mann_spectra(2 * np.pi * frequency / flow.speed, **self._tensor(flow))[:3]
+        return 4 * np.pi / flow.speed * two_sided * self._gains(flow)[:, None] ** 2
+
+    @property
+    def _scale(self) -> str:
+        return self.scale or ("box" if self.alpha_epsilon is None else "none")
+
+    def _tensor(self, flow: wf.Flow) -> dict[str, Any]:
+        return self._fitted or {
+            "length_scale": self.length_scale or 0.8 * _iec_lambda(flow),
+            "gamma": self.gamma,
+            "alpha_epsilon": 1.0 if self.alpha_epsilon is None else self.alpha_epsilon,
+        }
+
+    def _gains(self, flow: wf.Flow) -> wf.Array:
+        """What brings the whole spectra to the flow's standard deviations."""
+        if self._scale == "none":
+            return np.ones(3)
+        tensor = self._tensor(flow)
+        k1 = ALL_K1 / tensor["length_scale"]
+        variance = 2 * np.trapezoid(k1 * wf.mann_spectra(k1, **tensor)[:3], np.log(k1))
+        gains = _sigmas(flow) / np.sqrt(np.maximum(variance, 1e-300))
+        return np.where(np.isnan(gains), gains[0], gains)
+
+    @cached_property
+    def _fitted(self) -> dict[str, float]:
+        if self.fit is None:
+            return {}
+        time, found = evenly_sampled(self.fit, ["u", "v", "w"], [])
+        with self.fit.blamed():
+            return wf.fit_mann(*wf.measured_spectra(list(found.values()), time[1]))
+
+
+@attrs.frozen(kw_only=True)
+class Kaimal(wf.Turbulence):
+    """The standard's Kaimal spectra by Veers's method. v and w are coherent too, to move a wake."""
+
+    reference = "IEC 61400-1, Annex C; Veers (1988)"
+
+    length_scale: float | None = wf.parameter(
+        None, unit="m", range=(1e-3, 1e3), doc="Lambda; by default 0.7 hub heights, at most 42 m"
+    )
+    sigma_v_ratio: float = wf.parameter(0.8, range=(0, 3), doc="to sigma_u, unless measured")
+    sigma_w_ratio: float = wf.parameter(0.5, range=(0, 3), doc="to sigma_u, unless measured")
+    coherence_decay: float = wf.parameter(12.0, range=(1, 100))
+    scale: Literal["box", "spectrum"] = "box"
+
+    def box(self, grid: wf.Grid, flow: wf.Flow, seed: int) -> wf.Box:
+        def decay(frequency: wf.Array) -> wf.Array:
+            return self.coherence_decay * np.hypot(
+                frequency / flow.speed, 0.12 / self._lengths(flow)
+            )
+
+        box = wf.coherent_box(grid, seed, lambda frequency: self.spectra(frequency, flow), decay)
+        return box.scaled(self._sigmas(flow)) if self.scale == "box" else box
+
+    def spectra(self, frequency: wf.Array, flow: wf.Flow) -> wf.Array:
+        times = self._lengths(flow) / flow.speed
+        return 4 * self._sigmas(flow)[:, None] ** 2 * times / (1 + 6 * frequency * times) ** (5 / 3)
+
+    def _lengths(self, flow: wf.Flow) -> wf.Array:
+        return np.array([[8.1], [2.7], [0.66]]) * (self.length_scale or _iec_lambda(flow))
+
+    def _sigmas(self, flow: wf.Flow) -> wf.Array:
+        given = _sigmas(flow)
+        ratios = np.array([1, self.sigma_v_ratio, self.sigma_w_ratio])
+        return np.where(np.isnan(given), ratios * given[0], given)
+
+
+@attrs.frozen(kw_only=True)
+class File(wf.Turbulence):
+    """A TurbSim or HAWC2 box, or one that `convert` wrote. The condition gives the mean wind."""
+
+    reference = "The user's box"
+
+    file: Path
+    format: Any = None  # a Reader's name, or a mapping with `type` and its options
+    scale: Literal["box", "none"] = "none"
+
+    def box(self, grid: wf.Grid, flow: wf.Flow, seed: int) -> wf.Box:
+        """On the file's own grid. `{seed}` in its name stands for the seed."""
+        name = self.file.with_name(self.file.name.replace("{seed}", str(seed)))
+        source = wf.Source(file=name, format=self.format)
+        with source.blamed():
+            data = wf.read(source)
+            if not all(key in data and data[key].dims == ("time", "y", "z") for key in "uvw"):
+                raise wf.InputError("it holds no u, v and w on (time, y, z). Give a box's file.")
+            velocity = np.array([data[key].values for key in "uvw"], np.float32)
+            if not np.isfinite(velocity).all():
+                raise wf.InputError("it has missing values. Make the box again.")
+            time, z = data["time"].values, data["z"].values
+            dt = np.ptp(time) / max(len(time) - 1, 1)
+            if "dx" in data.attrs:  # a box in space, without a mean wind, passes at any speed
+                dt, z = (
+                    data.attrs["dx"] / flow.speed,
+                    z - z.mean() + data.attrs.get("hub_height", flow.hub_height),
+                )
+            else:
+                profile = velocity[0].mean(axis=(0, 1), dtype=float)
+                velocity[0] -= profile.astype(np.float32)
+                own = np.interp(flow.hub_height, z, profile)
+                if abs(own / flow.speed - 1) > 0.05 and own > 0.1:
+                    wf.warn(
+                        "A box file's mean speed is more than 5 % from the condition's. Its "
+                        "fluctuations are used as they are, around the condition's mean wind."
+                    )
+            own_grid = wf.Grid(y=data["y"].values, z=z, dt=dt, steps=len(time))
+        box = wf.Box(velocity, own_grid, periodic=bool(data.attrs.get("periodic", 0)))
+        return box.scaled(_sigmas(flow)) if self.scale == "box" else box

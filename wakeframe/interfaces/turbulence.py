@@ -1,0 +1,50 @@
+"""The Turbulence slot."""
+
+from abc import abstractmethod
+
+import numpy as np
+
+from wakeframe.batch import Batch
+from wakeframe.errors import InputError
+from wakeframe.interfaces.box import Box, Grid
+from wakeframe.interfaces.plugin import Plugin, calling
+from wakeframe.parameters import Array
+from wakeframe.site.flow import Flow
+
+SLOWEST = 0.1  # m/s
+
+
+class Turbulence(Plugin):
+    """Decides the ambient turbulence. Its parameters and the flow's fields are single numbers."""
+
+    @abstractmethod
+    def box(self, grid: Grid, flow: Flow, seed: int) -> Box:
+        """One realisation, the same for the same seed. It may lie on a grid of its own."""
+
+    def spectra(self, frequency: Array, flow: Flow) -> Array | None:
+        """The one-sided spectra of u, v and w that it aims at, on (3, frequency), in m2/s."""
+        return None
+
+
+def checked_box(turbulence: Turbulence, grid: Grid, flow: Flow, seed: int) -> Box:
+    require_one_case(turbulence, flow)
+    with calling(turbulence, "box"):
+        box = turbulence.box(grid, flow, int(seed) % 2**64)  # TurbSim's seeds may be negative
+        if not isinstance(box, Box):
+            raise TypeError("it must return a wf.Box")
+        if not np.isfinite(box.velocity.sum()):
+            raise ValueError("the box holds NaN or infinity")
+    return box
+
+
+def require_one_case(model: Plugin, flow: Flow) -> None:
+    if Batch(model, flow).shape:
+        raise InputError(
+            "a time series is made for one set of numbers, but a parameter or a condition is a "
+            "list. Run each value on its own."
+        )
+    if flow.speed < SLOWEST:
+        raise InputError(
+            f"a wind of {flow.speed:g} m/s carries neither eddies nor a wake. Give a speed of "
+            f"{SLOWEST} m/s or more."
+        )

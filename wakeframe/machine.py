@@ -1,0 +1,22 @@
+"""How much memory this process may have."""
+
+import math
+import os
+from contextlib import suppress
+from pathlib import Path
+
+CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+def memory_limit() -> float:
+    """In bytes: the least of what is installed, the container's limit and the process's own."""
+    limits = [math.inf]
+    with suppress(AttributeError, ImportError, ValueError):  # Windows has neither
+        import resource
+
+        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+        limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
+    for name in CONTAINER_LIMITS:
+        with suppress(OSError, ValueError):
+            limits.append(int(Path(name).read_text()))
+    return min(limit for limit in limits if limit > 0)

@@ -1,0 +1,57 @@
+"""How a turbine's inflow and thrust change in time."""
+
+import attrs
+import numpy as np
+
+from wakeframe.errors import InputError
+from wakeframe.parameters import Array, Spec, field_with
+from wakeframe.site.flow import CT
+
+TIME = Spec("s", (-1e9, 1e9))
+STEP_WIDTH = 1e-4  # s that a step takes, so that each speed within it has a time of its own
+# The wake's shape follows each of these in steps of this size.
+STEPS = {"speed": 0.5, "ct": 0.01}
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class History:
+    """Values at the rotor, joined by straight lines and held before and after."""
+
+    time: Array = field_with(TIME)
+    speed: Array | None = field_with(Spec("m/s", (0.1, 100)), None)
+    ct: Array | None = field_with(CT, None)
+
+    def __attrs_post_init__(self) -> None:
+        if np.ndim(self.time) != 1 or len(self.time) < 2 or (np.diff(self.time) < 0).any():
+            raise InputError("give two or more rising times; one given twice is a step.", "time")
+        if not self.series():
+            raise InputError(f"nothing changes. Add one of: {', '.join(STEPS)}.")
+        for key, values in self.series().items():
+            if np.shape(values) != self.time.shape:
+                raise InputError(f"expected a list of {len(self.time)}: one for each time.", key)
+
+    def series(self) -> dict[str, Array]:
+        return {key: getattr(self, key) for key in STEPS if getattr(self, key) is not None}
+
+    def refined(self, pieces: int = 32) -> "History":
+        """The same, with more times wherever the speed changes by more than a few per cent."""
+        if self.speed is None:
+            return self
+        counts = np.ceil(pieces * np.abs(np.diff(np.log(self.speed)))).clip(1).astype(int)
+        index = np.concatenate([[0], np.repeat(1 / counts, counts).cumsum()]).round(9)
+        gaps = STEP_WIDTH * np.arange(len(self.time))
+        time = np.maximum.accumulate(self.time - gaps) + gaps
+        return History(
+            **{
+                key: np.interp(index, np.arange(len(self.time)), values)
+                for key, values in ({"time": time} | self.series()).items()
+            }
+        )
+
+    def levels(self, key: str) -> Array:
+        """Even steps through a series' range, and exactly those values at which it rests."""
+        values, step = self.series()[key], STEPS[key]
+        resting = np.concatenate([values[[0, -1]], values[1:][np.diff(values) == 0]])
+        resting = resting[np.unique(np.rint(4 * resting / step), return_index=True)[1]]
+        even = np.linspace(values.min(), values.max(), int(np.ptp(values) / step) + 2)
+        return np.union1d(resting, even)

@@ -1,0 +1,236 @@
+"""The `wind_field` study: waked turbulent inflow, over conditions, seeds and distances."""
+
+import math
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from itertools import product
+from pathlib import Path
+from typing import Any, Literal
+
+import attrs
+import numpy as np
+import xarray as xr
+
+from wakeframe.errors import InputError, within
+from wakeframe.interfaces.box import Grid, Velocity
+from wakeframe.interfaces.turbulence import Turbulence, checked_box, require_one_case
+from wakeframe.interfaces.wake_model import DISTANCE, WakeModel
+from wakeframe.io.box_files import Inflow, write_hawc2, write_turbsim
+from wakeframe.io.netcdf import PieceWriter
+from wakeframe.io.output import file_names
+from wakeframe.parameters import Array, field_with
+from wakeframe.progress import track
+from wakeframe.site.flow import Flow
+from wakeframe.site.history import History
+from wakeframe.studies import field_diagnostics as diagnostics
+from wakeframe.studies import swift_submission
+from wakeframe.studies.field_layout import BoxEntry, GridEntry, Layout, require_cover
+from wakeframe.studies.history_file import HistoryFile
+from wakeframe.studies.setting import Setting, check_axis
+from wakeframe.studies.variables import attributes, labelled
+from wakeframe.version import RESULTS
+from wakeframe.wake.added_box import isotropic
+from wakeframe.wake.paths import Excursion, is_recorded
+from wakeframe.wake.sampler import Sampler
+
+Store = Callable[[tuple[int, ...], Mapping[str, Velocity]], None]
+
+DIMENSIONS = ("condition", "seed", "x", "time", "y", "z")
+WRITERS = {"turbsim": write_turbsim, "hawc2": write_hawc2}
+DISK_SHARES = {"turbsim": 0.5, "hawc2": 1.0}  # of a plane's bytes
+MEANINGS = {
+    "u": ("m s-1", "streamwise speed"),
+    "u_std": ("m s-1", "standard deviation of the streamwise speed in time"),
+    "u_eff": ("m s-1", "mean of u_mean over a rotor in the middle of the grid"),
+    "sigma_eff": ("m s-1", "mean of u_std over a rotor in the middle of the grid"),
+}
+
+
+@attrs.frozen(kw_only=True)
+class WindField(Setting):
+    distances: Array = field_with(DISTANCE)
+    model: WakeModel
+    seeds: tuple[int, ...] = (1,)
+    grid: GridEntry = attrs.Factory(GridEntry)
+    box: BoxEntry = attrs.Factory(BoxEntry)
+    added_box: Turbulence | None = None
+    history: History | HistoryFile | None = None
+    export: tuple[Literal["turbsim", "hawc2", "swift"], ...] = ()
+
+    def __attrs_post_init__(self) -> None:
+        super().__attrs_post_init__()
+        check_axis(self._x_D, "distances")
+        for name in self.named_conditions:
+            with within("conditions", name):
+                require_one_case(self.turbulence, self.single_flow(name))
+        with within("model"):
+            require_one_case(self.model, self.single_flow(name))
+            recorded = self.model.meandering.recorded() if self.model.meandering else None
+        if recorded is not None and np.ptp(recorded) < 0.9 * self.duration:
+            raise InputError(
+                f"the measured path lasts {np.ptp(recorded):.5g} s, but {self.duration:g} s are "
+                "needed. Give a shorter duration, or a longer record.",
+                "duration",
+            )
+        _ = self._layout, self._history
+
+    def wake_models(self) -> Mapping[str, WakeModel]:
+        return {self.model.name: self.model}
+
+    def used_seeds(self) -> tuple[int, ...]:
+        return self.seeds
+
+    def outline(self) -> str:
+        return "{} conditions x {} seeds x {} distances x {} steps x {} by {} points".format(
+            *self._sizes.values()
+        )
+
+    def memory(self) -> int:
+        """A box twice over while it is made; a plane and its exports; and the paths."""
+        box = max(self._box_layout(self.single_flow(name)).nbytes for name in self.named_conditions)
+        paths = 64 * math.prod(list(self._sizes.values())[:4])
+        return max(2 * box, box + 3 * self._layout.nbytes) + paths + 1500 * self._layout.steps
+
+    def pieces(self) -> int:
+        return 12 * math.prod(self._sizes.values())
+
+    def disk(self) -> int:
+        shares = sum(DISK_SHARES.get(kind, 0) for kind in set(self.export))
+        shares += ("swift" in self.export) * len(swift_submission.DISTANCES) / len(self._x_D)
+        return int(self.pieces() * (1 + shares))
+
+    def run(self, folder: Path | None) -> xr.Dataset:
+        grid, excursion = self._layout.grid(), Excursion()
+        store, fields = self._store(folder)
+        conditions, records = list(self.named_conditions), {}
+        for i, j in track(list(product(range(len(conditions)), range(len(self.seeds)))), "boxes"):
+            sampler = self._sampler(conditions[i], self.seeds[j], grid)
+            planes = []
+            for k, x in enumerate(self._x_D * self.machine.diameter):
+                with within("model"):
+                    velocity = sampler.plane(x, grid.time, grid.y, grid.z)
+                    y, z = sampler.centre(np.full(grid.steps, x), grid.time, excursion)
+                store((i, j, k), dict(zip("uvw", velocity, strict=True)))
+                found = diagnostics.statistics(velocity[0], grid, self.machine.diameter / 2)
+                planes.append(
+                    xr.Dataset(found | {"centre_y": ("time", y), "centre_z": ("time", z)})
+                )
+                if folder:
+                    self._export(folder, sampler, grid, velocity, (i, j, k))
+                del velocity
+            record = xr.concat(planes, "x").assign(diagnostics.ambient(sampler, grid))
+            frequency = record["frequency"].values
+            records[i, j] = record.assign(diagnostics.targets(self.turbulence, sampler, frequency))
+            if i == j == 0:
+                frames = diagnostics.animation(
+                    sampler, grid, self._x_D.max() * self.machine.diameter
+                )
+            if folder and "swift" in self.export:
+                place, name = folder / "swift" / self._file_names[i], f"seed{self.seeds[j]}"
+                swift_submission.write_unsteady(place, name, sampler, grid, self, conditions[i])
+            del sampler  # the next box is made without this one in the memory
+        excursion.announce()
+        return labelled(self._gathered(records, grid).merge(frames).assign(fields), MEANINGS)
+
+    @property
+    def _x_D(self) -> Array:
+        return np.atleast_1d(self.distances)
+
+    @cached_property
+    def _layout(self) -> Layout:
+        return Layout.of(self.grid, self.machine, self.duration)
+
+    @cached_property
+    def _file_names(self) -> list[str]:
+        return file_names(list(self.named_conditions))
+
+    @cached_property
+    def _history(self) -> History | None:
+        with within("history"):
+            return self.history.history() if isinstance(self.history, HistoryFile) else self.history
+
+    @property
+    def _sizes(self) -> dict[str, int]:
+        counts = map(len, (self.named_conditions, self.seeds, self._x_D))
+        plane = (self._layout.steps, self._layout.y.count, self._layout.z.count)
+        return dict(zip(DIMENSIONS, (*counts, *plane), strict=True))
+
+    def _box_layout(self, flow: Flow) -> Layout:
+        return self._layout.around(self.box, flow, self._x_D.max() * self.machine.diameter)
+
+    def _sampler(self, condition: str, seed: int, grid: Grid) -> Sampler:
+        flow, history = self.single_flow(condition), self._history
+        with within("turbulence"):
+            box = checked_box(self.turbulence, self._box_layout(flow).grid(), flow, seed)
+        require_cover(box.grid, box.periodic, grid)
+        if history and history.ct is None and self.named_conditions[condition].ct is None:
+            history = history.refined()
+            if history.speed is not None:
+                ct = self.machine.ct(history.speed, self.air_density(condition))
+                history = attrs.evolve(history, ct=ct)
+        return Sampler(self.model, flow, box, history, self.added_box or isotropic(flow), seed)
+
+    def _store(self, folder: Path | None) -> tuple[Store, dict[str, Any]]:
+        """How a plane is kept, and the variables that are kept in the memory."""
+        if folder:
+            described = {name: attributes(name, MEANINGS) for name in "uvw"}
+            return PieceWriter(folder / RESULTS, self._sizes, described).write, {}
+        arrays = {name: np.empty(tuple(self._sizes.values()), np.float32) for name in "uvw"}
+
+        def keep(index: tuple[int, ...], plane: Mapping[str, Velocity]) -> None:
+            for name, values in plane.items():
+                arrays[name][index] = values
+
+        return keep, {name: (DIMENSIONS, values) for name, values in arrays.items()}
+
+    def _export(
+        self, folder: Path, sampler: Sampler, grid: Grid, velocity: Velocity, index: tuple[int, ...]
+    ) -> None:
+        if not (kinds := WRITERS.keys() & set(self.export)):
+            return
+        flow, x_D, height = sampler.flow, self._x_D[index[2]], self._layout.z.middle
+        speed, periods = (
+            float(flow.ambient_speed(height)),
+            grid.duration / sampler.box.grid.duration,
+        )
+        seamless = sampler.box.periodic and math.isclose(periods, round(periods))
+        if not seamless or sampler.history or is_recorded(self.model.meandering):
+            # Solvers wrap a box around, and read a little beyond both ends. Those times are added.
+            extra = grid.dt * np.arange(1, np.ptp(grid.y) / (2 * speed * grid.dt) + 2)
+            time = np.concatenate([grid.time[-1] + extra, -extra[::-1]])
+            more = sampler.plane(x_D * flow.diameter, time, grid.y, grid.z)
+            velocity = np.concatenate([velocity, more], axis=1)
+        inflow = Inflow(
+            velocity=velocity,
+            **{key: getattr(grid, key) for key in ("dt", "dy", "dz")},
+            height=height,
+            speed=speed,
+            shear=float(flow.shear),
+            ti=float(flow.ti),
+            air_density=self.air_density(list(self.named_conditions)[index[0]]),
+        )
+        for kind in kinds:
+            (folder / kind).mkdir(exist_ok=True)
+            stem = f"{self._file_names[index[0]]}_seed{sampler.seed}_{x_D:.10g}D"
+            WRITERS[kind](inflow, folder / kind, stem)
+
+    def _gathered(self, records: dict[tuple[int, int], xr.Dataset], grid: Grid) -> xr.Dataset:
+        names, flow = list(self.named_conditions), self.flow()
+        nested = [[records[i, j] for j in range(len(self.seeds))] for i in range(len(names))]
+        results = xr.concat([xr.concat(row, "seed") for row in nested], "condition")
+        for name in ("sigma_target", "spectrum_target", "spectrum_achieved"):
+            results[name] = results[name].mean("seed", skipna=False)
+        keys = ("speed", "ti", "shear", "veer", "ct")
+        return results.assign(
+            {key: ("condition", getattr(flow, key)) for key in keys}
+            | {key: getattr(self.machine, key) for key in ("diameter", "hub_height")}
+        ).assign_coords(
+            condition=names,
+            seed=list(self.seeds),
+            component=list("uvw"),
+            x=self._x_D * self.machine.diameter,
+            x_D=("x", self._x_D),
+            time=grid.time,
+            y=grid.y,
+            z=grid.z,
+        )

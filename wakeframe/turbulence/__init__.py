@@ -1,0 +1,1 @@
+"""Spectra, the spectral tensor, and random fields that have them."""

@@ -1,0 +1,96 @@
+"""Spectra of time series, and Mann's parameters from them."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wakeframe.errors import InputError, warn
+from wakeframe.parameters import Array
+from wakeframe.turbulence.tensor import mann_spectra
+
+BANDS_PER_DECADE = 8
+TRUSTED_FROM = 100  # times the lowest wavenumber
+FIT_LIMITS = {"length_scale": (0.01, 2000.0), "gamma": (0.0, 6.0)}
+
+
+def band_spectrum(series: Any, dt: float, other: Any = None) -> tuple[Array, Array]:
+    """Frequencies, and the one-sided spectrum along the last axis, in logarithmic bands.
+
+    With `other` it is their co-spectrum.
+    """
+    count = series.shape[-1]
+    lines = np.arange(1, count // 2 + 1)
+    first = np.fft.rfft(series)[..., 1:]
+    second = first if other is None else np.fft.rfft(other)[..., 1:]
+    power = 2 * dt / count * (first * second.conj()).real
+    _, starts, sizes = np.unique(
+        (BANDS_PER_DECADE * np.log10(lines)).astype(int), return_index=True, return_counts=True
+    )
+    frequency = np.exp(np.add.reduceat(np.log(lines), starts) / sizes) / (count * dt)
+    return frequency, np.add.reduceat(power, starts, axis=-1) / sizes
+
+
+def measured_spectra(velocity: ArrayLike, dt: float) -> tuple[Array, Array]:
+    """k1 and the spectra F11, F22, F33 and F13 of a sonic's u, v and w, for `fit_mann`.
+
+    velocity: (3, samples) in m/s, without gaps. It is turned into the mean wind, and straight
+    lines are taken out.
+    """
+    from scipy.signal import detrend
+
+    wind = np.asarray(velocity, float)
+    if wind.ndim != 2 or len(wind) != 3 or wind.shape[1] < 64 or not np.isfinite(wind).all():
+        raise InputError("expected u, v and w on (3, samples): 64 or more, and none missing.")
+    mean = wind.mean(axis=1)
+    speed, level = np.linalg.norm(mean), np.hypot(*mean[:2])
+    if level < 0.1:
+        raise InputError("the mean wind is calm. Give the whole velocity, not its fluctuations.")
+    along, left = mean / speed, np.array([-mean[1], mean[0], 0]) / level
+    turned = detrend(np.array([along, left, np.cross(along, left)]) @ wind)
+    frequency, spectra = band_spectrum(turned[[0, 1, 2, 0]], dt, turned[[0, 1, 2, 2]])
+    return 2 * np.pi * frequency / speed, spectra * speed / (4 * np.pi)
+
+
+def fit_mann(k1: ArrayLike, spectra: ArrayLike) -> dict[str, float]:
+    """The `length_scale`, `gamma` and `alpha_epsilon` whose `mann_spectra` fit these best.
+
+    spectra: two-sided F11, F22, F33 and optionally F13, on (3 or 4, k1). The fit is by least
+    squares on k1 F, as Mann (1994) has it, so space k1 evenly in its logarithm. The lowest count for
+    less, since a record holds few such waves.
+    """
+    from scipy.optimize import least_squares
+
+    k, measured = np.asarray(k1, float), np.asarray(spectra, float)
+    if k.ndim != 1 or measured.shape not in ((3, k.size), (4, k.size)):
+        raise InputError("expected a flat k1, and three or four spectra with a value for each.")
+    if k.size < 4 or not np.isfinite(k * measured).all() or min(k.min(), measured[:3].max()) <= 0:
+        raise InputError("expected four or more positive k1, and positive, finite spectra.")
+    weight = k * np.sqrt(np.minimum(k / (TRUSTED_FROM * k.min()), 1))
+    target = (weight * measured).ravel()
+
+    def fitted(ln_length: float, gamma: float) -> tuple[float, Array]:
+        """The level enters linearly, so it has a closed form."""
+        shape = mann_spectra(k, length_scale=np.exp(ln_length), gamma=gamma)
+        model = (weight * shape[: len(measured)]).ravel()
+        level = model @ target / (model @ model)
+        return level, (level * model - target) / target.max()
+
+    limits = np.array([np.log(FIT_LIMITS["length_scale"]), FIT_LIMITS["gamma"]])
+    start = min(
+        np.linspace(limits[0, 0], limits[0, 1], 30)[1:-1],
+        key=lambda ln: np.sum(fitted(ln, 3)[1] ** 2),
+    )
+    best = least_squares(lambda p: fitted(*p)[1], [start, 3], bounds=limits.T, xtol=1e-5).x
+    length = float(np.exp(best[0]))
+    if not 0.5 * k.min() < 1 / length < k.max() or best[1] > limits[1, 1] - 0.01:
+        warn(
+            f"The Mann fit (L {length:.3g} m, gamma {best[1]:.2f}) is not held by the spectra: "
+            "their peak lies outside the measured band, or the shear is beyond the model's. Use a "
+            "longer, steadier record."
+        )
+    return {
+        "length_scale": length,
+        "gamma": float(best[1]),
+        "alpha_epsilon": float(fitted(*best)[0]),
+    }

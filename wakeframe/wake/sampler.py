@@ -1,0 +1,148 @@
+"""The waked wind at rows of points that share a distance and a time, in metres and seconds."""
+
+from functools import cached_property
+
+import attrs
+import numpy as np
+
+from wakeframe._ext import field
+from wakeframe.interfaces.box import Box, Velocity, lattice
+from wakeframe.interfaces.meandering import Slices
+from wakeframe.interfaces.turbulence import Turbulence
+from wakeframe.interfaces.wake_model import WakeModel
+from wakeframe.parallel import split
+from wakeframe.parameters import Array, Value
+from wakeframe.site.flow import Flow
+from wakeframe.site.history import History
+from wakeframe.wake.added_box import added_lattice
+from wakeframe.wake.paths import Excursion, advection_speed, checked_path, is_recorded
+from wakeframe.wake.tables import MOST_KEPT, SPACING, Tables
+from wakeframe.wake.travel import release_times
+
+POINTS_PER_THREAD = 2**14
+STATIONS = 2**12  # more than the farthest distance needs
+
+
+@attrs.frozen(eq=False)
+class Sampler:
+    model: WakeModel
+    flow: Flow
+    box: Box
+    history: History | None
+    added_box: Box | Turbulence
+    seed: int
+
+    def centre(self, x: Array, time: Array, excursion: Excursion) -> tuple[Array, Array]:
+        """y, and the height above the ground, on the rows."""
+        centre = self._centre(x, time, self._release(x, time, advection_speed(self.model)))
+        if not is_recorded(self.model.meandering):
+            excursion.note(self.box.grid, self.flow, *centre)
+        return centre
+
+    def plane(self, x: Value, time: Array, y: Array, z: Array) -> Velocity:
+        """u, v and w on (3, time, y, z), at one distance."""
+        points = (axis.reshape(1, -1) for axis in np.meshgrid(y, z, indexing="ij"))
+        return self.wind(np.full(len(time), x, float), time, *points).reshape(3, -1, len(y), len(z))
+
+    def wind(self, x: Array, time: Array, y: Array, z: Array) -> Velocity:
+        """u, v and w on (3, rows, points). y and z are on (rows or 1, points)."""
+        flow, dt = self.flow, self.box.grid.dt
+        passed = self._release(x, time, 1.0)
+        release = self._release(x, time, advection_speed(self.model))
+        speed = self.at_rotor("speed", passed)
+        position = np.maximum(x, 0) / (SPACING * flow.radius)
+        station = (position + 1e-9).astype(np.intp)
+        far = np.where(position - station > 1e-9, position - station, 0)
+        rows = np.column_stack(
+            [
+                time - dt * np.rint((time - passed) / dt),  # interpolating would lose variance
+                speed,
+                speed / flow.speed,
+                release,
+                *self._centre(x, time, release),
+                (1 - far) * (x > 0),
+                far,
+            ]
+        )
+        profile = flow.ambient_speed(z) / flow.speed
+        points = np.stack([y, z, profile, -profile * flow.veer_slope(z)], axis=-1)
+        keys = STATIONS * self._state(release)[:, None] + np.column_stack(
+            [station, station + (far > 0)]
+        )
+        out = np.empty((3, len(x), y.shape[1]), np.float32)
+        self._fill(rows, points, np.where(x[:, None] > 0, keys, -1), out)
+        return out
+
+    def at_rotor(self, key: str, time: Array) -> Array:
+        """The flow's speed or ct, as the history has it."""
+        if self._history is None or key not in self._history.series():
+            return np.full(time.shape, getattr(self.flow, key))
+        return np.interp(time, self._history.time, self._history.series()[key])
+
+    def _fill(self, rows: Array, points: Array, keys: np.ndarray, out: Velocity) -> None:
+        distinct, chosen = np.unique(keys, return_inverse=True)
+        if len(distinct) > MOST_KEPT // 2:
+            for half in np.array_split(np.argsort(keys[:, 0], kind="stable"), 2):
+                part = np.empty((3, len(half), out.shape[2]), np.float32)
+                self._fill(
+                    rows[half], points[half] if len(points) > 1 else points, keys[half], part
+                )
+                out[:, half] = part
+            return
+        tables = self._tables.get(*np.divmod(distinct[distinct >= 0], STATIONS))
+        values = np.array([table.values for table in tables] or np.zeros((1, 2, 2, 2)), np.float32)
+        frames = np.array([table.frame for table in tables] or np.zeros((1, 4)))
+        chosen = np.maximum(chosen.reshape(-1, 2) - (distinct[0] < 0), 0)  # upwind needs none
+        added = self._added if values[:, 1].any() else None
+        is_intensity = getattr(self.model.added_turbulence, "is_intensity", False)
+
+        def work(first: int, last: int) -> None:
+            own = np.s_[first:last]
+            field.sample(
+                *(lattice(self.box), added, is_intensity, values, frames, chosen[own], rows[own]),
+                *(points[own] if len(points) > 1 else points, out[:, own]),
+            )
+
+        split(work, len(rows), POINTS_PER_THREAD // out.shape[2] + 1)
+
+    def _centre(self, x: Array, time: Array, release: Array) -> tuple[Array, Array]:
+        flow = self.flow
+        slices = Slices(x=np.maximum(x, 0) / flow.radius, release=release, time=time)
+        y, z = checked_path(self.model.meandering, slices, flow, self.box)
+        return flow.radius * y, flow.hub_height + flow.radius * z
+
+    def _release(self, x: Array, time: Array, share: float) -> Array:
+        speed, diameter = float(self.flow.speed), float(self.flow.diameter)
+        return release_times(x, time, speed, share, self._history, diameter)
+
+    def _state(self, release: Array) -> np.ndarray:
+        """One number for the nearest level of each series, as `_flow_in` reads it."""
+        state = np.zeros(len(release), np.intp)
+        for key, levels in self._levels.items():
+            nearest = np.searchsorted((levels[1:] + levels[:-1]) / 2, self.at_rotor(key, release))
+            state = state * len(levels) + nearest
+        return state
+
+    def _flow_in(self, state: int) -> Flow:
+        changes = {}
+        for key, levels in reversed(self._levels.items()):
+            state, index = divmod(state, len(levels))
+            changes[key] = levels[index]
+        return attrs.evolve(self.flow, **changes)
+
+    @cached_property
+    def _history(self) -> History | None:
+        return self.history and self.history.refined()
+
+    @cached_property
+    def _levels(self) -> dict[str, Array]:
+        history = self.history
+        return {key: history.levels(key) for key in history.series()} if history else {}
+
+    @cached_property
+    def _tables(self) -> Tables:
+        return Tables(self.model, self._flow_in)
+
+    @cached_property
+    def _added(self) -> field.Lattice:
+        return added_lattice(self.added_box, self.flow, self.box.grid.duration, self.seed)
