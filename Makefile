@@ -18,6 +18,7 @@ bench: .venv/bench
 	$(BIN)/python tests/benchmarks/solver.py
 	$(BIN)/python tests/benchmarks/mast.py
 	$(BIN)/python tests/benchmarks/boxes.py
+	$(BIN)/python tests/benchmarks/steering.py
 
 validate: .venv/dev
 	PYTHONPATH=tests $(BIN)/python tests/validation/build_page.py

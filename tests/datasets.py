@@ -1,11 +1,15 @@
 """The measured and simulated wakes in ../shared/data, as `compare` cases."""
 
+import json
+
 import numpy as np
 import xarray as xr
 from helpers import shared
 
+import wakeframe as wf
 from wakeframe.examples import example
 from wakeframe.io.yaml_file import read_yaml
+from wakeframe.wake.pair import Pair
 
 FULL_SCALE = ("Nordtank", "Nibe")
 
@@ -82,3 +86,24 @@ def swift_benchmarks():
     """Doubrawa et al. (2019), with the V27's own blades."""
 
     return read_yaml(example("swift")).data | {"turbine": v27()}
+
+
+def sowfa_errors(models, **yaw_loss):
+    """Model minus LES in P2 / P1 on (model, case), for the 70 yawed pairs of NREL 5 MW turbines."""
+    cases = json.loads(shared("data/farms/sowfa_two_turbine_yaw.json").read_text())
+    curves = shared("data/formats/floris/nrel_5MW.yaml")
+    turbine = wf.turbine(curves, yaw_loss=yaw_loss)
+    errors = []
+    for case in cases:
+        x, y = (np.diff(case[key]).item() for key in ("layout_x", "layout_y"))
+        flow = turbine.flow(
+            speed=case["floris_U0"], ti=case["floris_TI"], shear=0.12, yaw=case["yaw"][0]
+        )
+        direction = np.array([270 + np.degrees(np.arctan2(y, x))])
+        spacing = np.hypot(x, y) / turbine.diameter
+        pair = Pair(turbine=turbine, spacing=spacing, aligned_direction=270, ahead=0, points=16)
+        density = np.array(turbine.air_density)
+        first, second = np.transpose([pair.power(m, flow, direction, density)[0] for m in models])
+        second = second * turbine.yaw_loss.of_power(case["yaw"][1])
+        errors.append(second / first - case["power"][1] / case["power"][0])
+    return np.transpose(errors)

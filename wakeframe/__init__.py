@@ -11,7 +11,8 @@ from wakeframe.interfaces.reader import Reader
 from wakeframe.interfaces.rotor import Rotor, momentum_induction
 from wakeframe.interfaces.section import Section
 from wakeframe.interfaces.turbulence import Turbulence
-from wakeframe.interfaces.wake_model import Wake, WakeModel
+from wakeframe.interfaces.wake_model import Wake, WakeModel, YawModel
+from wakeframe.interfaces.wake_shape import WakeShape
 from wakeframe.io.source import ReadOptions, Source
 from wakeframe.parameters import Array, Value, parameter
 from wakeframe.reading import read, turbine
@@ -20,6 +21,7 @@ from wakeframe.registry.hooks import hookimpl
 from wakeframe.registry.lookup import model
 from wakeframe.running import run
 from wakeframe.site.flow import Flow
+from wakeframe.site.rotor_average import RotorAverage, rotor_average
 from wakeframe.site.turbine import Turbine
 from wakeframe.turbulence.mann import mann_box
 from wakeframe.turbulence.spectra import fit_mann, measured_spectra
@@ -46,6 +48,7 @@ __all__ = [
     "ReadOptions",
     "Reader",
     "Rotor",
+    "RotorAverage",
     "Section",
     "ShearLayer",
     "Slices",
@@ -55,8 +58,10 @@ __all__ = [
     "Value",
     "Wake",
     "WakeModel",
+    "WakeShape",
     "WakeframeWarning",
     "WindField",
+    "YawModel",
     "__version__",
     "coherent_box",
     "fit_mann",
@@ -71,6 +76,7 @@ __all__ = [
     "parameter",
     "read",
     "register",
+    "rotor_average",
     "run",
     "turbine",
     "turbulence_box",

@@ -10,7 +10,7 @@ import numpy as np
 from wakeframe.errors import InputError
 from wakeframe.parameters import Array, walk, with_values
 from wakeframe.progress import track
-from wakeframe.site.flow import Flow
+from wakeframe.site.flow import Flow, yaw_factor
 
 Model = TypeVar("Model")
 
@@ -20,7 +20,7 @@ class Batch(Generic[Model]):
 
     def __init__(self, model: Model, flow: Flow) -> None:
         self._model, self._flow = model, flow
-        of_model, of_flow = _arrays(model), _arrays(flow)
+        of_model, of_flow = arrays_in(model), arrays_in(flow)
         shapes = {path: value.shape for path, value in (of_flow | of_model).items()}
         try:
             self.shape = np.broadcast_shapes(*shapes.values())
@@ -38,13 +38,20 @@ class Batch(Generic[Model]):
         )
 
     def chunks(self, wakes: int) -> Iterator[tuple[slice, Model, Flow]]:
-        """Rows of the flattened batch, with a model and a flow whose arrays are (rows, 1)."""
+        """Rows of the flattened batch, with a model and a flow whose arrays are (rows, 1).
+
+        This is the one place where yaw lowers the thrust.
+        """
         for first in track(range(0, self.size, max(wakes, 1)), "wakes"):
             rows = slice(first, first + max(wakes, 1))
+            columns = {k: v[rows] for k, v in self._flow_columns.items()}
+            if np.any(yaw := columns.get("yaw", self._flow.yaw)):
+                exponent = columns.get("thrust_exponent", self._flow.thrust_exponent)
+                columns |= {"ct": columns["ct"] * yaw_factor(yaw, exponent), "thrust_exponent": 0.0}
             yield (
                 rows,
                 with_values(self._model, {k: v[rows] for k, v in self._model_columns.items()}),
-                attrs.evolve(self._flow, **{k: v[rows] for k, v in self._flow_columns.items()}),
+                attrs.evolve(self._flow, **columns),
             )
 
     def singles(self) -> Iterator[tuple[Model, Flow]]:
@@ -66,7 +73,8 @@ class Batch(Generic[Model]):
         }
 
 
-def _arrays(owner: object) -> dict[str, Array]:
+def arrays_in(owner: object) -> dict[str, Array]:
+    """The parameters that are arrays, by their paths."""
     # A plain float field has no converter, so it may still hold a list.
     return {
         path: value if isinstance(value, np.ndarray) else np.asarray(spec.convert(value))

@@ -17,6 +17,7 @@ Array: TypeAlias = NDArray[np.float64]
 Value: TypeAlias = float | Array
 Owner = TypeVar("Owner")
 
+MOST_STEPS = 1_000_000
 _NUMBER_WITH_TEXT = re.compile(r"\s*([-+]?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)\s*(.*)", re.IGNORECASE)
 _SAME_VALUES = attrs.cmp_using(
     eq=lambda a, b: a is b if a is None or b is None else np.array_equal(a, b, equal_nan=True),
@@ -59,6 +60,8 @@ class Spec:
             value = np.ma.filled(value.astype(float), np.nan)
         elif hasattr(value, "dtype") and np.asarray(value).dtype.kind in "OUT":
             value = np.asarray(value).tolist()
+        if isinstance(value, Mapping) and set(value) == {"from", "to", "step"}:
+            return _steps(*(Spec().convert(value[key]) for key in ("from", "to", "step")))
         if value is None and self.may_be_nan:
             return np.array(np.nan)
         if isinstance(value, list | tuple) and any(not _is_number(item) for item in value):
@@ -102,6 +105,16 @@ class Spec:
         if self.unit == "fraction" and low <= number / 100 <= high:
             return f"{problem} This is a fraction, not a percentage: did you mean {number / 100:g}?"
         return f"{problem} Check the value and its unit."
+
+
+def _steps(first: Value, last: Value, step: Value) -> Array:
+    """{from: 0, to: 10, step: 5} is [0, 5, 10]."""
+    if np.ndim(first + last + step) or not step or not 0 <= (last - first) / step <= MOST_STEPS:
+        raise InputError(
+            f"this range does not reach its end within {MOST_STEPS} steps. Give three numbers, as "
+            "in {from: -30, to: 30, step: 2}."
+        )
+    return (first + step * np.arange(int((last - first) / step + 1e-9) + 1)).round(12)
 
 
 def _is_number(value: object) -> bool:

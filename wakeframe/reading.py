@@ -18,7 +18,7 @@ from wakeframe.registry.building import Builder
 from wakeframe.registry.catalogue import current
 from wakeframe.site.curves import STANDARD_DENSITY
 from wakeframe.site.flow import CT, LENGTH
-from wakeframe.site.turbine import AIR_DENSITY, Turbine
+from wakeframe.site.turbine import AIR_DENSITY, Turbine, YawLoss
 from wakeframe.site.turbine_data import blades_of, completed, curves_of, scalar
 
 if TYPE_CHECKING:
@@ -99,6 +99,7 @@ class TurbineEntry:
     hub_height: float | None = field_with(LENGTH, None)
     ct: float | None = field_with(CT, None)
     air_density: float | None = field_with(AIR_DENSITY, None)  # that the curves were made for
+    yaw_loss: YawLoss = attrs.Factory(YawLoss)
     curves: Source | None = None
     openfast: Source | None = None
     schedule: Source | None = None
@@ -115,13 +116,14 @@ class TurbineEntry:
                 )
         if data is None:
             density = self.air_density or STANDARD_DENSITY
-            return Turbine(**sizes, fixed_ct=self.ct, air_density=density)
+            return Turbine(**sizes, fixed_ct=self.ct, air_density=density, yaw_loss=self.yaw_loss)
         density = self.air_density or scalar(data, "air_density", STANDARD_DENSITY)
         data = completed(data.assign(sizes | {"air_density": density}))
         return Turbine(
             **sizes,
             fixed_ct=self.ct,
             air_density=density,
+            yaw_loss=self.yaw_loss,
             stationary_ct=scalar(data, "stationary_ct", 0),
             curves=curves_of(data),
             blades=blades_of(data),

@@ -24,7 +24,8 @@ from wakeframe.interfaces.meandering import defines
 from wakeframe.interfaces.plugin import Plugin, summary
 from wakeframe.interfaces.reader import Reader
 from wakeframe.interfaces.turbulence import Turbulence
-from wakeframe.interfaces.wake_model import WakeModel
+from wakeframe.interfaces.wake_model import WakeModel, YawModel
+from wakeframe.interfaces.wake_shape import WakeShape
 from wakeframe.io.source import Source
 from wakeframe.parallel import limited_to
 from wakeframe.parameters import Array, walk
@@ -85,13 +86,15 @@ def _host(plugin: Plugin) -> WakeModel:
     if isinstance(plugin, WakeModel):
         return plugin
     slot = (slot_of(type(plugin)) or Plugin).__name__
-    return model("dwm", **{re.sub(r"(?<!^)(?=[A-Z])", "_", slot).lower(): plugin})
+    part = re.sub(r"(?<!^)(?=[A-Z])", "_", slot.removeprefix("Wake")).lower()
+    return model("dwm", **{part: plugin})
 
 
 def _outputs(plugin: Plugin, diameter: float = 80.0, **changes: Any) -> Array:
     """Max. deficit, lowest speed, and rotor speed and turbulence at 3 and 8 D: (*batch, 2, 4)."""
     host = _host(plugin)
-    flow: dict[str, Any] = dict(_USUAL, diameter=diameter, hub_height=diameter, **changes)
+    yaw = 15.0 if isinstance(plugin, YawModel | WakeShape) else 0.0
+    flow: dict[str, Any] = dict(_USUAL, diameter=diameter, hub_height=diameter, yaw=yaw) | changes
     frame = fixed_frame(host, Flow(**flow), x=[3, 8], y=diameter * np.array([-0.5, 0, 0.25]))
     peak = host.deficit(x=[3, 8], **flow).max_deficit
     return np.stack([peak, frame.u.min(axis=(-2, -1)), frame.u_eff, frame.sigma_eff], axis=-1)
@@ -138,7 +141,7 @@ def _flow_arrays(plugin: Plugin) -> None:
 def _parameter_arrays(plugin: Plugin) -> None:
     """Each parameter may be an array."""
     for path, value, spec in walk(plugin):
-        if not isinstance(value, float):
+        if not isinstance(value, float) or path.startswith("deflection."):  # idle without yaw
             continue
         shifted = np.clip([value * 0.9, value * 1.1], *spec.range)
         alone = [_outputs(plugin.with_parameters({path: one})) for one in shifted]
@@ -174,6 +177,19 @@ def _scales(plugin: Plugin) -> None:
     """A wind-tunnel rotor has the same normalised deficit as the largest turbine."""
     small, large = (_host(plugin).deficit(x=[3, 8], diameter=d, **_USUAL) for d in (1.2, 240))
     assert_allclose(small.at([0, 0.4, 0.8]), large.at([0, 0.4, 0.8]), atol=1e-6)
+
+
+def _mirrors(plugin: Plugin) -> None:
+    """Opposite yaws give mirror images, positive yaw goes to -y, and no yaw is their limit."""
+    host, y = _host(plugin), np.linspace(-120, 120, 13)
+    if host.meandering is not None and not defines(host.meandering, "spread"):
+        host = attrs.evolve(host, meandering=None)  # one path is not its own mirror image
+    flow = attrs.evolve(_ONE_FLOW, yaw=np.array([25, -25, 1e-6, 0]))
+    deficit = fixed_frame(host, flow, x=7, y=y).deficit_fixed[:, 0, :, 0]
+    assert_allclose(deficit[0], deficit[1, ::-1], atol=1e-6)
+    assert_allclose(deficit[2], deficit[3], atol=1e-6)
+    if isinstance(host.deflection or host, YawModel):
+        _require(deficit[0] @ y < 0, "a positive yaw sends the wake to +y")
 
 
 def _makes_a_field(plugin: Plugin) -> None:
@@ -239,5 +255,6 @@ _WAKE_CHECKS: list[Callable[[Plugin], None]] = [
     _follows_thrust,
     _recovers,
     _scales,
+    _mirrors,
     _makes_a_field,
 ]

@@ -13,11 +13,13 @@ from wakeframe_plugins import (
     rotor,
     turbulence,
     wake_model,
+    wake_shape,
+    yaw_model,
 )
 
 
 @wf.hookimpl
 def wakeframe_register() -> Iterator[type]:
     slots = (wake_model, rotor, initial_deficit, eddy_viscosity, added_turbulence, meandering)
-    for module in (*slots, measured_meandering, turbulence, readers):
+    for module in (*slots, yaw_model, wake_shape, measured_meandering, turbulence, readers):
         yield from (getattr(module, name) for name in module.__all__)

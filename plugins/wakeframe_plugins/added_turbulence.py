@@ -4,8 +4,9 @@ import attrs
 import numpy as np
 
 import wakeframe as wf
+from wakeframe_plugins.yawed_rotor import qian_growth, qian_start_width, qian_thrust, qian_ti
 
-__all__ = ["Conti", "Madsen", "NoAddedTurbulence"]
+__all__ = ["Conti", "Madsen", "NoAddedTurbulence", "Qian"]
 
 
 @attrs.frozen
@@ -58,3 +59,26 @@ class Conti(wf.AddedTurbulence):
         depth_weight = np.maximum(self.km1 * flow.ti + self.kq1, 0)
         gradient_weight = np.maximum(self.km2 * flow.ti + self.kq2, 0)
         return depth_weight * np.abs(plane.deficit) + gradient_weight * gradient
+
+
+@attrs.frozen
+class Qian(wf.AddedTurbulence):
+    """A ring behind the blade tips, weaker below the hub, fitted to large-eddy simulations."""
+
+    reference = "Ishihara and Qian (2018); Qian and Ishihara (2018)"
+
+    d: wf.Value = wf.parameter(2.3, range=(0.1, 20), doc="the constant term of 1 / peak")
+    e: wf.Value = wf.parameter(1.0, range=(0, 10), doc="its growth with distance")
+    f: wf.Value = wf.parameter(0.7, range=(0, 10), doc="its near-wake term")
+
+    def factor(self, plane: wf.Plane, flow: wf.Flow) -> wf.Value:
+        thrust, ti = qian_thrust(flow), qian_ti(flow)
+        x, r = plane.x / 2, np.hypot(plane.y, plane.z) / 2  # in D
+        near = self.f * thrust**-3.2 * ti**-0.45 / (1 + x) ** 2
+        peak = 1 / (self.d * thrust**-1.2 + self.e * ti**0.1 * x + near)
+        sigma = qian_growth(flow) * x + qian_start_width(flow)
+        own_side = np.where(r <= 0.5, np.cos(np.pi / 2 * (r - 0.5)) ** 2, 1)
+        own, other = (np.exp(-((r + tip) ** 2) / (2 * sigma**2)) for tip in (-0.5, 0.5))
+        depth = np.clip(-plane.z * flow.radius / flow.hub_height, 0, 1)
+        intensity = peak * (own_side * own + (1 - own_side) * other)
+        return flow.speed * np.maximum(intensity - flow.ti * np.sin(np.pi * depth) ** 2, 0)

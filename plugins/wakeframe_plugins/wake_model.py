@@ -11,6 +11,7 @@ from wakeframe_plugins import eddy_viscosity as closures
 from wakeframe_plugins import initial_deficit as starts
 from wakeframe_plugins.meandering import Statistical
 from wakeframe_plugins.rotor import Uniform
+from wakeframe_plugins.yaw_model import Bastankhah
 
 __all__ = ["Conti", "Default", "Dwm", "Egmond", "Fastfarm", "Iec", "Keck", "KeckC", "Madsen"]
 
@@ -26,6 +27,7 @@ class Dwm(wf.WakeModel):
     eddy_viscosity: wf.EddyViscosity = closures.KeckC()
     added_turbulence: wf.AddedTurbulence | None = added.Madsen()
     meandering: wf.Meandering | None = Statistical()
+    deflection: wf.YawModel | None = Bastankhah()
     refinement: int = attrs.field(default=1)
 
     @refinement.validator

@@ -17,6 +17,7 @@ from helpers import PRESETS, ROOT, shared
 from matplotlib.figure import Figure
 
 import wakeframe as wf
+from wakeframe.examples import example
 from wakeframe.report.drawing import MEASURED, line_style
 from wakeframe.report.measurements import measurements
 
@@ -151,7 +152,38 @@ def meandering():
     return {"meandering": markdown(np.sqrt(means))}
 
 
-BUILDERS = (scorecard, left_out, rotor, benchmarks, meandering)
+def yaw():
+    models = {f"`{name}`": wf.model(name) for name in ["bastankhah", "qian", "jimenez", *PRESETS]}
+    models |= {
+        f"`{name}`, curled": wf.model(name, shape="curled") for name in ("bastankhah", "default")
+    }
+    sowfa = pd.DataFrame(index=pd.Index(list(models), name="Model"))
+    for label, power in (("cos^1.88", 1.88), ("cos³", 3)):
+        errors = datasets.sowfa_errors(list(models.values()), power=power)
+        sowfa[label] = [f"{np.sqrt(np.mean(row**2)):.3f} ({row.mean():+.3f})" for row in errors]
+
+    qian = wf.run(example("steering")).sel(model="qian")
+    paper = {
+        "Measured": ("measured", [1134, 894, 1197, 790]),
+        "As it was": ("", [1105, 822, 1183, 668]),
+        "Yaw alone, in the mean inflow": ("mean_inflow", [1093, 827, 1175, 655]),
+        "Inflow alone, without yaw": ("unyawed", [1187, 733, 1183, 667]),
+    }
+    rows = {}
+    for label, (suffix, theirs) in paper.items():
+        ours = qian[f"period_power_{suffix}".rstrip("_")].values.ravel() / 1000
+        rows[label] = [
+            f"{a:.0f}" + f" ({b})" * (label != "Measured")
+            for a, b in zip(ours, theirs, strict=True)
+        ]
+    columns = [
+        f"{period}, {turbine}" for period in ("Yawed", "Unyawed") for turbine in ("first", "second")
+    ]
+    study = pd.DataFrame(rows, columns).T.rename_axis("Ours (the paper's)")
+    return {"sowfa": markdown(sowfa), "case-study": markdown(study)}
+
+
+BUILDERS = (scorecard, left_out, rotor, benchmarks, meandering, yaw)
 
 
 def main():

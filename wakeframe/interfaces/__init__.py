@@ -12,10 +12,13 @@ from wakeframe.interfaces.plugin import Plugin
 from wakeframe.interfaces.reader import Reader
 from wakeframe.interfaces.rotor import Rotor
 from wakeframe.interfaces.turbulence import Turbulence
-from wakeframe.interfaces.wake_model import WakeModel
+from wakeframe.interfaces.wake_model import WakeModel, YawModel
+from wakeframe.interfaces.wake_shape import WakeShape
 
 SLOTS: tuple[type[Plugin], ...] = (
     WakeModel,
+    YawModel,
+    WakeShape,
     Rotor,
     InitialDeficit,
     EddyViscosity,
@@ -27,5 +30,5 @@ SLOTS: tuple[type[Plugin], ...] = (
 
 
 def slot_of(cls: type) -> type[Plugin] | None:
-    """The interface that a class implements, if any."""
-    return next((slot for slot in SLOTS if issubclass(cls, slot)), None)
+    """The narrowest interface that a class implements, if any."""
+    return next((slot for slot in reversed(SLOTS) if issubclass(cls, slot)), None)

@@ -9,30 +9,38 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wakeframe.batch import Batch
-from wakeframe.errors import InputError, muted, suggest, warning_scope, within
+from wakeframe.errors import InputError, muted, suggest, warn, warning_scope, within
 from wakeframe.interfaces.added_turbulence import AddedTurbulence, Plane
 from wakeframe.interfaces.meandering import Meandering
 from wakeframe.interfaces.plugin import Plugin, calling, checked, evaluate
 from wakeframe.interfaces.section import Section
-from wakeframe.parameters import Array, Spec
+from wakeframe.interfaces.wake_shape import Deformed, WakeShape
+from wakeframe.parameters import Array, Spec, Value
 from wakeframe.site.flow import Flow
 
 DISTANCE = Spec("rotor diameters", (0, 500))
 OFFSET = Spec("rotor diameters")
+FAR_WAKE = 4.0  # rotor radii
 SECTIONS_PER_CHUNK = 2**15  # some 30 MB of profiles
 WAKES_PER_CHUNK = 2**13
 
 
 @attrs.frozen
 class WakeModel(Plugin):
-    """Decides a whole wake. Without meandering or added turbulence it has neither."""
+    """Decides a whole wake. A part that is left out has no effect."""
 
     added_turbulence: AddedTurbulence | None = attrs.field(default=None, kw_only=True)
     meandering: Meandering | None = attrs.field(default=None, kw_only=True)
+    deflection: "YawModel | None" = attrs.field(default=None, kw_only=True)
+    shape: WakeShape | None = attrs.field(default=None, kw_only=True)
 
     @abstractmethod
     def sections(self, x: Array, flow: Flow) -> Sequence[Section]:
         """One section for each distance in x, which is one-dimensional and in rotor radii."""
+
+    def far_wake_start(self, flow: Flow) -> Value:
+        """The distance in rotor radii from which the model holds."""
+        return FAR_WAKE
 
     def deficit(self, flow: Flow | None = None, /, *, x: ArrayLike, **fields: Any) -> "Wake":
         """The wakes in the meandering frame at distances x, in rotor diameters.
@@ -45,13 +53,36 @@ class WakeModel(Plugin):
         return Wake(self, Flow(**fields) if flow is None else attrs.evolve(flow, **fields), x)
 
 
+class YawModel(WakeModel):
+    """A wake that a yawed rotor sends aside. As a `deflection` it does so for any other model."""
+
+    @abstractmethod
+    def offset(self, x: Array, flow: Flow) -> Value:
+        """The centre's y at distances x, in rotor radii: negative for a positive yaw."""
+
+
+def deflections(model: WakeModel, x: Array, flow: Flow) -> Array:
+    """In rotor radii, on (wakes, distances), for x on (1 or wakes, distances)."""
+    deflector, shape = model.deflection or model, (flow.wakes, x.shape[1])
+    if not np.any(flow.yaw):
+        return np.zeros(shape)
+    if not isinstance(deflector, YawModel):
+        warn(f"The model `{model.name}` has no `deflection`, so yaw only lowers its thrust.")
+        return np.zeros(shape)
+    with calling(deflector, "offset"):
+        offset = deflector.offset(x, flow)
+    return checked(offset, shape, f"{type(deflector).__name__}.offset", signed=True) + 0.0
+
+
 def checked_sections(model: WakeModel, x: Array, flow: Flow) -> Sequence[Section]:
     """A model's sections at distances in rotor radii."""
     with calling(model, "sections"):
         sections = list(model.sections(x, flow))
     if len(sections) != len(x) or not all(isinstance(one, Section) for one in sections):
         raise InputError(f"{type(model).__name__}.sections must return one Section a distance.")
-    return sections
+    if model.shape is None and not np.any(flow.veer):
+        return sections
+    return [Deformed(one, model.shape, at, flow) for one, at in zip(sections, x, strict=True)]
 
 
 def deficit_of(section: Section, y: Array, z: Array) -> Array:
@@ -69,6 +100,8 @@ def added_factor(
         return np.zeros_like(deficit)
     with calling(section, "gradient"):
         slope_y, slope_z = section.gradient(y, z)
+    if isinstance(section, Deformed):  # what a formula places around the centre is carried along
+        y, z = section.origin(y, z)
     plane = Plane(x=x, y=y, z=z, deficit=deficit, deficit_dy=slope_y, deficit_dz=slope_z)
     return evaluate(model.added_turbulence, "factor", deficit.shape, plane, flow)
 
@@ -76,8 +109,8 @@ def added_factor(
 class Wake:
     """A batch of wakes in the meandering frame. Lengths are in rotor diameters.
 
-    x: the distances. max_deficit, radius: (*batch, *x.shape). The radius encloses 95 % of the
-    area integral of the deficit.
+    x: the distances. max_deficit, radius, deflection: (*batch, *x.shape). far_wake_start: (*batch).
+    The radius encloses 95 % of the area integral of the deficit. The deflection is the centre's y.
     """
 
     def __init__(self, model: WakeModel, flow: Flow, x: ArrayLike) -> None:
@@ -85,9 +118,13 @@ class Wake:
             self.x = np.asarray(DISTANCE.convert(x))
         self._batch = Batch(model, flow)
         self._kept: list[tuple[slice, Sequence[Section]]] = []
-        summary = np.empty((2, self._batch.size, self.x.size))
+        summary = np.empty((3, self._batch.size, self.x.size))
+        start = np.empty((self._batch.size, 1))
         with warning_scope():
-            for rows, sections in self._solve():
+            for rows, part, columns in self._chunks():
+                sections = checked_sections(part, 2 * self.x.ravel(), columns)
+                summary[2, rows] = deflections(part, 2 * self.x.reshape(1, -1), columns) / 2
+                start[rows] = evaluate(part, "far_wake_start", (columns.wakes, 1), columns) / 2
                 with calling(model, "sections"):
                     for index, section in enumerate(sections):
                         summary[0, rows, index : index + 1] = section.max_deficit
@@ -96,7 +133,9 @@ class Wake:
                 if rows.start == 0 and rows.stop >= self._batch.size:
                     self._kept = [(rows, sections)]
         checked(summary, summary.shape, f"{type(model).__name__}.sections", signed=True)
-        self.max_deficit, self.radius = summary.reshape(2, *self._batch.shape, *self.x.shape)
+        shape = (3, *self._batch.shape, *self.x.shape)
+        self.max_deficit, self.radius, self.deflection = summary.reshape(shape)
+        self.far_wake_start = start.reshape(self._batch.shape)
 
     def at(self, y: ArrayLike, z: ArrayLike = 0.0) -> Array:
         """The deficit at offsets from the wake's centre: (*batch, *x.shape, *points' shape)."""
@@ -106,7 +145,10 @@ class Wake:
         except ValueError:
             raise InputError("y and z do not broadcast. For a grid, pass y[:, None].") from None
         result = np.empty((self._batch.size, self.x.size, points[0].size))
-        chunks: Iterable[tuple[slice, Sequence[Section]]] = self._kept or self._solve()
+        chunks: Iterable[tuple[slice, Sequence[Section]]] = self._kept or (
+            (rows, checked_sections(model, 2 * self.x.ravel(), flow))
+            for rows, model, flow in self._chunks()
+        )
         with muted():
             for rows, sections in chunks:
                 shape = (2, len(result[rows]), points[0].size)
@@ -118,7 +160,5 @@ class Wake:
     def __repr__(self) -> str:
         return f"Wake(x={self.x}, max_deficit={self.max_deficit})"
 
-    def _solve(self) -> Iterator[tuple[slice, Sequence[Section]]]:
-        wakes = min(WAKES_PER_CHUNK, SECTIONS_PER_CHUNK // max(self.x.size, 1))
-        for rows, model, flow in self._batch.chunks(wakes):
-            yield rows, checked_sections(model, 2 * self.x.ravel(), flow)
+    def _chunks(self) -> Iterator[tuple[slice, WakeModel, Flow]]:
+        return self._batch.chunks(min(WAKES_PER_CHUNK, SECTIONS_PER_CHUNK // max(self.x.size, 1)))

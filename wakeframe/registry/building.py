@@ -15,6 +15,8 @@ import numpy as np
 from wakeframe.errors import InputError, suggest, within
 from wakeframe.interfaces import slot_of
 from wakeframe.interfaces.plugin import Plugin
+from wakeframe.interfaces.wake_model import YawModel
+from wakeframe.interfaces.wake_shape import WakeShape
 from wakeframe.io.text import resolve
 from wakeframe.parameters import Spec, shown, specs
 from wakeframe.registry.catalogue import Catalogue, require_attrs
@@ -96,6 +98,8 @@ class Builder:
         """A value of the annotated type."""
         if value is None and _required(hint) is not hint:
             return None
+        if isinstance(value, str) and value == "none" and _required(hint) in (YawModel, WakeShape):
+            return None  # the other slots have a plugin of that name
         hint = _alternative(_required(hint), value)
         origin, arguments = typing.get_origin(hint), typing.get_args(hint)
         if origin is Literal:

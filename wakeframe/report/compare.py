@@ -53,6 +53,10 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
     if "curve_power" in results or "curve_ct" in results:
         yield Chapter("The turbine", "", [wake_figures.turbine_curves(results)])
     yield Chapter("Recovery with distance", "", [wake_figures.recovery(results)])
+    if results["deflection"].any():
+        table = _by_model(results, "deflection", "The centre's y, m", ".1f")
+        text = "Positive yaw is anticlockwise seen from above, and sends the wake towards −y."
+        yield Chapter("Deflection", text, [wake_figures.deflection(results), table])
     yield Chapter("Lateral profiles", "", list(wake_figures.profiles(results)))
     yield Chapter("Hub-height maps", "", [wake_figures.maps(results)])
     yield Chapter(

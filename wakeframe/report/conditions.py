@@ -6,16 +6,15 @@ from wakeframe.report.content import Table, table_of
 
 
 def condition_table(results: xr.Dataset) -> Table:
-    table = results[
-        [name for name, v in results.items() if v.dims == ("condition",)]
-    ].to_dataframe()
+    names = [name for name, values in results.items() if values.dims == ("condition",)]
+    table = results[names].to_dataframe()
     columns = {
         "speed": ("Speed, m/s", ".2f"),
         "ti": ("Turbulence intensity", ".3f"),
         "shear": ("Shear exponent", ".2f"),
         "ct": ("CT", ".3f"),
     }
-    for name in ("veer", "direction_spread"):
+    for name in ("veer", "yaw", "direction_spread"):
         if name in table and table[name].any():
             columns[name] = (f"{name.capitalize().replace('_', ' ')}, °", ".1f")
     if "power" in table:

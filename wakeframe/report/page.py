@@ -6,7 +6,7 @@ import jinja2
 import pandas as pd
 import xarray as xr
 
-from wakeframe.report import compare, site, wind_field
+from wakeframe.report import compare, site, steering, wind_field
 from wakeframe.report.content import Report, Table
 from wakeframe.report.drawing import styled
 from wakeframe.report.references import references
@@ -14,6 +14,7 @@ from wakeframe.report.references import references
 REPORTS: dict[str, Report] = {
     "compare": compare.REPORT,
     "site": site.REPORT,
+    "steering": steering.REPORT,
     "wind_field": wind_field.REPORT,
 }
 

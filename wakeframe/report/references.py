@@ -10,6 +10,8 @@ PHYSICAL_ORDER = [
     "eddy_viscosity",
     "added_turbulence",
     "meandering",
+    "deflection",
+    "shape",
     "turbulence",
 ]
 

@@ -49,6 +49,13 @@ def recovery(results: xr.Dataset) -> Picture:
     )
 
 
+def deflection(results: xr.Dataset) -> Picture:
+    in_diameters = results.assign(plot_deflection=results["plot_deflection"] / results["diameter"])
+    figure, _ = _along_x(in_diameters, {"plot_deflection": "Centre's y / D"})
+    legend(figure, results["model"].values.tolist())
+    return picture(figure, "The wake's mean centre, seen from above.")
+
+
 def rotor_means(results: xr.Dataset) -> Picture:
     rows = {"plot_u_eff": "Speed, m/s", "plot_sigma_eff": "Standard deviation, m/s"}
     figure, axes = _along_x(results, rows)
@@ -69,7 +76,7 @@ def turbine_curves(results: xr.Dataset) -> Picture:
     for axis, (name, (_, scale)) in zip(axes[:, 0], shown.items(), strict=True):
         axis.plot(results["curve_speed"], scale * results[f"curve_{name}"], **line_style(0))
         axis.plot(results["speed"], scale * results[name], **MEASURED | {"markersize": 3})
-    return picture(figure, "The turbine's curves, and the conditions at their own air density.")
+    return picture(figure, "The turbine's curves, and the conditions at their own density and yaw.")
 
 
 def profiles(results: xr.Dataset) -> Iterator[Picture]:

@@ -6,10 +6,12 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
-from wakeframe.errors import InputError, warn, within
+from wakeframe.errors import within
 from wakeframe.parameters import Array, Spec, field_with
-from wakeframe.site.flow import CT, SHEAR, SIGMA, SPEED, SPREAD, STABILITY, TI, VEER, Flow
+from wakeframe.site.flow import CT, SHEAR, SIGMA, SPEED, SPREAD, STABILITY, TI, VEER, YAW, Flow
 from wakeframe.site.turbine import AIR_DENSITY, Turbine
+
+DIRECTION = Spec("degrees", (-360, 720))
 
 
 @attrs.frozen(kw_only=True)
@@ -18,18 +20,14 @@ class Condition:
     ti: float = field_with(TI)
     shear: float = field_with(SHEAR, 0.0)
     veer: float = field_with(VEER, 0.0)
-    yaw: float = field_with(Spec("degrees", (-90, 90)), 0.0)
-    direction: float | None = field_with(Spec("degrees", (-360, 720)), None)
+    yaw: float = field_with(YAW, 0.0)
+    direction: float | None = field_with(DIRECTION, None)
     direction_spread: float = field_with(SPREAD, 0.0)
     sigma_v: float | None = field_with(SIGMA, None)
     sigma_w: float | None = field_with(SIGMA, None)
     stability: float = field_with(STABILITY, 0.0)
     air_density: float | None = field_with(AIR_DENSITY, None)
     ct: float | None = field_with(CT, None)
-
-    def __attrs_post_init__(self) -> None:
-        if self.yaw != 0:
-            raise InputError("the wake models are for an aligned rotor. Set it to 0.", "yaw")
 
 
 def gathered(conditions: Sequence[Condition], key: str, unset: float = math.nan) -> Array:
@@ -39,10 +37,8 @@ def gathered(conditions: Sequence[Condition], key: str, unset: float = math.nan)
 
 def flow_of(turbine: Turbine, conditions: Sequence[Condition]) -> Flow:
     """One flow with an entry for each condition."""
-    if any(condition.veer for condition in conditions):
-        warn("Veer turns the ambient wind of a time series, but it does not skew the wake.")
     keys = ("speed", "ti", "shear", "sigma_v", "sigma_w", "stability", "direction_spread", "ct")
-    fields = {key: gathered(conditions, key) for key in (*keys, "veer")}
+    fields = {key: gathered(conditions, key) for key in (*keys, "veer", "yaw")}
     density = gathered(conditions, "air_density", turbine.air_density)
     if (unset := np.isnan(fields["ct"])).any():
         with within("turbine"):

@@ -24,6 +24,9 @@ TI = Spec("fraction", (0, 1), doc="ambient turbulence intensity of u at hub heig
 SPEED = Spec("m/s", (0, 100), doc="ambient mean speed at hub height")
 SHEAR = Spec("-", (-1, 2), doc="power-law exponent")
 VEER = Spec("degrees", (-180, 180), doc="clockwise turn from the bottom tip to the top tip")
+YAW = Spec("degrees", (-90, 90), doc="of the rotor from the wind, anticlockwise from above")
+EXPONENT = Spec("-", (0, 6), doc="of cos(yaw)")
+THRUST_EXPONENT = 1.5
 SIGMA = Spec("m/s", (0, 30), doc="measured standard deviation", may_be_nan=True)
 STABILITY = Spec("-", (-3, 3), doc="stability class", labels=STABILITY_CLASSES)
 SPREAD = Spec("degrees", (0, 30), doc="standard deviation of the mean wind direction")
@@ -34,6 +37,9 @@ STEEPEST_VEER = 60.0  # degrees from the direction at the hub
 @attrs.frozen(kw_only=True)
 class Flow:
     """A turbine's operating point and its ambient wind. Any number may be an array.
+
+    `ct` is the unyawed thrust coefficient. A plugin gets it times cos(yaw)^thrust_exponent, so that
+    no model applies that loss itself.
 
     Inside a plugin, `ct` and `ti` are columns of shape (wakes, 1), and each other field is a
     number or such a column. `sigma_v` and `sigma_w` are NaN where they were not measured.
@@ -48,6 +54,8 @@ class Flow:
     speed: Value = field_with(SPEED, 8.0)
     shear: Value = field_with(SHEAR, 0.0)
     veer: Value = field_with(VEER, 0.0)
+    yaw: Value = field_with(YAW, 0.0)
+    thrust_exponent: Value = field_with(EXPONENT, THRUST_EXPONENT)
     sigma_v: Value = field_with(SIGMA, math.nan)
     sigma_w: Value = field_with(SIGMA, math.nan)
     stability: Value = field_with(STABILITY, 0.0)
@@ -86,6 +94,10 @@ class Flow:
         """The tangent of the wind's clockwise turn from the hub up to a height in metres."""
         turn = self.veer * (height - self.hub_height) / self.diameter
         return np.tan(np.radians(np.clip(turn, -STEEPEST_VEER, STEEPEST_VEER)))
+
+
+def yaw_factor(yaw: Value, exponent: Value) -> Array:
+    return np.maximum(np.cos(np.radians(yaw)), 0) ** exponent
 
 
 def check_ground_clearance(diameter: Value, hub_height: Value) -> None:

@@ -1,16 +1,16 @@
-"""How a turbine's inflow and thrust change in time."""
+"""How a turbine's inflow, thrust and yaw change in time."""
 
 import attrs
 import numpy as np
 
 from wakeframe.errors import InputError
 from wakeframe.parameters import Array, Spec, field_with
-from wakeframe.site.flow import CT
+from wakeframe.site.flow import CT, YAW
 
 TIME = Spec("s", (-1e9, 1e9))
 STEP_WIDTH = 1e-4  # s that a step takes, so that each speed within it has a time of its own
 # The wake's shape follows each of these in steps of this size.
-STEPS = {"speed": 0.5, "ct": 0.01}
+STEPS = {"speed": 0.5, "ct": 0.01, "yaw": 1.0}
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -20,6 +20,7 @@ class History:
     time: Array = field_with(TIME)
     speed: Array | None = field_with(Spec("m/s", (0.1, 100)), None)
     ct: Array | None = field_with(CT, None)
+    yaw: Array | None = field_with(YAW, None)
 
     def __attrs_post_init__(self) -> None:
         if np.ndim(self.time) != 1 or len(self.time) < 2 or (np.diff(self.time) < 0).any():

@@ -11,9 +11,31 @@ from wakeframe.errors import InputError, warn, within
 from wakeframe.parameters import Array, Spec, Value, field_with
 from wakeframe.site.blades import Blades
 from wakeframe.site.curves import STANDARD_DENSITY, Curves
-from wakeframe.site.flow import CT, LENGTH, SPEED, Flow, check_ground_clearance
+from wakeframe.site.flow import (
+    CT,
+    EXPONENT,
+    LENGTH,
+    SPEED,
+    THRUST_EXPONENT,
+    YAW,
+    Flow,
+    check_ground_clearance,
+    yaw_factor,
+)
 
 AIR_DENSITY = Spec("kg/m3", (0.5, 2))
+
+
+@attrs.frozen(kw_only=True)
+class YawLoss:
+    """The exponents of cos(yaw), by default those of Brugger et al. (2020), section 2.1."""
+
+    thrust: float = field_with(EXPONENT, THRUST_EXPONENT)
+    power: float = field_with(EXPONENT, 3.0)
+
+    def of_power(self, yaw: ArrayLike) -> Array:
+        with within("yaw"):
+            return yaw_factor(YAW.convert(yaw), self.power)
 
 
 @attrs.frozen(kw_only=True)
@@ -25,6 +47,7 @@ class Turbine:
     air_density: float = field_with(AIR_DENSITY, STANDARD_DENSITY)
     fixed_ct: float | None = field_with(CT, None)
     stationary_ct: float = 0.0
+    yaw_loss: YawLoss = attrs.Factory(YawLoss)
     curves: Curves | None = attrs.field(default=None, repr=False)
     blades: Blades | None = attrs.field(default=None, repr=False)
 
@@ -32,20 +55,32 @@ class Turbine:
         check_ground_clearance(self.diameter, self.hub_height)
 
     def ct(self, speed: ArrayLike, air_density: ArrayLike | None = None) -> Array:
-        """The thrust coefficient."""
+        """The unyawed thrust coefficient."""
         if self.fixed_ct is not None:
             return self.fixed_ct * np.ones(np.broadcast(*self._air(speed, air_density)).shape)
         return self._curve("ct", speed, air_density, self.stationary_ct)
 
-    def power(self, speed: ArrayLike, air_density: ArrayLike | None = None) -> Array:
+    def power(
+        self, speed: ArrayLike, air_density: ArrayLike | None = None, *, yaw: ArrayLike = 0.0
+    ) -> Array:
         """The electrical power in W."""
-        return self._curve("power", speed, air_density)
+        return self._curve("power", speed, air_density) * self.yaw_loss.of_power(yaw)
+
+    @property
+    def rated_power(self) -> float:
+        """The most that its curves give, in W; NaN without them."""
+        return (
+            float(self.curves.tables["power"].max())
+            if self.curves and self.has("power")
+            else math.nan
+        )
 
     def flow(
         self, *, speed: ArrayLike, air_density: ArrayLike | None = None, **fields: Any
     ) -> Flow:
         """This turbine in a wind, for `WakeModel.deficit` and `wf.fixed_frame`."""
         own: dict[str, Any] = {"speed": speed, "blades": self.blades}
+        own["thrust_exponent"] = self.yaw_loss.thrust
         if "ct" not in fields:
             own["ct"] = self.ct(speed, air_density)
         if self.has("tip_speed_ratio"):

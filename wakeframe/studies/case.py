@@ -22,12 +22,18 @@ from wakeframe.registry.describing import describe, parts_of
 from wakeframe.registry.plugin_file import load_plugin_file
 from wakeframe.studies.compare import Compare
 from wakeframe.studies.site import Site
+from wakeframe.studies.steering import Steering
 from wakeframe.studies.study import Study
 from wakeframe.studies.wind_field import WindField
 from wakeframe.version import FORMAT_VERSION, __version__
 from wakeframe.wake.kernels import instruction_set
 
-STUDIES: dict[str, type[Study]] = {"compare": Compare, "site": Site, "wind_field": WindField}
+STUDIES: dict[str, type[Study]] = {
+    "compare": Compare,
+    "site": Site,
+    "steering": Steering,
+    "wind_field": WindField,
+}
 DEFAULT_NAMES = {"models": "default", "model": "default", "turbulence": "mann"}
 
 

@@ -20,16 +20,22 @@ from wakeframe.site.flow import Flow
 from wakeframe.studies.observations import Observation
 from wakeframe.studies.scoring import Scorecard
 from wakeframe.studies.setting import Setting, check_axis
-from wakeframe.studies.sweeps import Sweep
+from wakeframe.studies.sweeps import Sweep, checked_sweeps
 from wakeframe.studies.swift_submission import write_steady
 from wakeframe.studies.variables import labelled
 from wakeframe.wake.frames import HEIGHT, LATERAL, fixed_frame
-from wakeframe.wake.paths import is_recorded
 
 PLOTTED_CONDITIONS = 6
 FULL_PLANES_UP_TO = 50  # conditions; beyond, the default grid is the hub's height alone
 FIELDS_ON_GRID = 8
-PLOTTED = ("max_deficit", "max_deficit_horizontal", "max_deficit_fixed", "u_eff", "sigma_eff")
+PLOTTED = (
+    "max_deficit",
+    "max_deficit_horizontal",
+    "max_deficit_fixed",
+    "u_eff",
+    "sigma_eff",
+    "deflection",
+)
 PLOTTED_ACROSS = ("deficit", "deficit_horizontal", "u", "u_std")
 
 
@@ -44,19 +50,12 @@ class Compare(Setting):
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
-        if not self.models:
-            raise InputError("this is empty. Add at least one entry.", "models")
+        self._sweeps()
         for key in ("distances", "y", "z"):
             if (axis := getattr(self, key)) is not None:
                 check_axis(np.atleast_1d(axis), key)
         self.flow()
-        for name, model in self.models.items():
-            with within("models", name, "meandering"):
-                is_recorded(model.meandering)  # reads its file
         _ = self._scorecard
-        for label in (labels := self._labels()):
-            if labels.count(label) > 1:
-                raise InputError(f"two models are labelled '{label}'. Keep one.", "models")
 
     def wake_models(self) -> Mapping[str, WakeModel]:
         return self.models
@@ -108,9 +107,9 @@ class Compare(Setting):
         along = {
             key: getattr(flow, key) for key in ("speed", "ti", "shear", "ct", "direction_spread")
         }
-        along |= {"veer": gathered(conditions, "veer"), "air_density": density}
+        along |= {"veer": flow.veer, "yaw": flow.yaw, "air_density": density}
         if turbine.has("power"):
-            along["power"] = turbine.power(flow.speed, density)
+            along["power"] = turbine.power(flow.speed, density, yaw=flow.yaw)
         found: dict[str, Any] = {key: ("condition", values) for key, values in along.items()}
         if turbine.curves is not None:
             speed = np.linspace(turbine.curves.cut_in, min(turbine.curves.cut_out, 30), 200)
@@ -126,6 +125,8 @@ class Compare(Setting):
         fields: dict[str, Any] = {
             "max_deficit": wake.max_deficit,
             "wake_radius": wake.radius * diameter,
+            "deflection": wake.deflection * diameter,
+            "far_wake_start": wake.far_wake_start * diameter,
             "deficit": wake.at(y[:, None] / diameter, (z - self.machine.hub_height) / diameter),
             **attrs.asdict(fixed_frame(model, flow, x=x, y=y, z=z), recurse=False),
         }
@@ -162,7 +163,7 @@ class Compare(Setting):
         return [name for name in names if name in chosen]
 
     def _sweeps(self) -> list[Sweep]:
-        return [Sweep.of(name, model) for name, model in self.models.items()]
+        return checked_sweeps(self.models)
 
     def _labels(self) -> list[str]:
         return [label for sweep in self._sweeps() for label in sweep.labels]
@@ -175,6 +176,7 @@ class Compare(Setting):
         flow = self.flow()
         lateral = np.fmax(flow.ti, flow.sigma_v / np.maximum(flow.speed, 1))
         growth = 0.06 + np.max(2 * lateral + 3 * np.radians(flow.direction_spread))
+        growth += 0.1 * np.max(np.abs(np.radians(flow.yaw)))
         reach = math.ceil(2 * (1 + self._x().max() * growth)) / 2
         even = np.arange(-half_points, half_points + 1) / half_points
         # Up to 3 D the points are even; a wider span keeps that spacing near the axis.

@@ -8,7 +8,11 @@ from wakeframe.io.source import Source
 from wakeframe.reading import rows
 from wakeframe.site.history import History
 
-_COLUMNS = {"speed": ("m s-1", "speed wind_speed ws u"), "ct": ("1", "ct thrust_coefficient")}
+_COLUMNS = {
+    "speed": ("m s-1", "speed wind_speed ws u"),
+    "ct": ("1", "ct thrust_coefficient"),
+    "yaw": ("degree", "yaw"),
+}
 
 
 @attrs.frozen(kw_only=True)

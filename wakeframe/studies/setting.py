@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import attrs
 import numpy as np
@@ -34,12 +34,16 @@ _COLUMNS = {  # a condition's key: its unit, and what tables call it
     "yaw": ("degree", "yaw"),
     "veer_rate": ("degree m-1", "veer_rate"),
     "height": ("m", "height"),
+    "power_upstream": ("W", "power_upstream"),
+    "power_downstream": ("W", "power_downstream"),
 }
 
 
 @attrs.frozen(kw_only=True)
 class ConditionsFile(Source):
     """The results of a `site` study, or any table with a row for each condition."""
+
+    row: ClassVar[type[Condition]] = Condition
 
     use: Literal["bins", "periods"] = "bins"
     shear: float | None = field_with(SHEAR, None)  # for the rows that have none
@@ -51,9 +55,10 @@ class ConditionsFile(Source):
             columns = {
                 key: column.values
                 for key, (unit, aliases) in _COLUMNS.items()
-                if (column := self.column(table, aliases.split(), unit)) is not None
+                if key in (*attrs.fields_dict(self.row), "veer_rate", "height")
+                and (column := self.column(table, aliases.split(), unit)) is not None
             }
-            for key in sorted({"speed", "ti"} - set(columns)):
+            for key in sorted(self._needed - set(columns)):
                 raise InputError(
                     f"it has no column '{key}'. Name one with `columns`; a mast's own records go "
                     "through a `site` study first."
@@ -72,6 +77,10 @@ class ConditionsFile(Source):
             if not found:
                 raise InputError("it holds no conditions. Loosen the filters that made it.")
         return found
+
+    @property
+    def _needed(self) -> set[str]:
+        return {field.name for field in attrs.fields(self.row) if field.default is attrs.NOTHING}
 
     def _table(self) -> tuple[xr.Dataset, list[str]]:
         table = rows(self)
@@ -101,7 +110,7 @@ class ConditionsFile(Source):
         if "veer_rate" in given:
             given.setdefault("veer", np.clip(given.pop("veer_rate") * turbine.diameter, -180, 180))
         ratio = turbine.hub_height / (given.pop("height", 0) or turbine.hub_height)
-        for key in sorted({"speed", "ti"} - set(given)):
+        for key in sorted(self._needed - set(given)):
             raise InputError(f"{key} is empty. Fill it in, or remove the row.")
         if "shear" in given and not SHEAR.range[0] <= given["shear"] <= SHEAR.range[1]:
             warn(f"Shear exponents beyond {SHEAR.range} were held at those limits.")
@@ -114,7 +123,7 @@ class ConditionsFile(Source):
         growth = ratio ** given.get("shear", 0)  # the standard deviations stay as measured
         given["ti"] = specs(Condition)["ti"].convert(given["ti"])
         given |= {"speed": given["speed"] * growth, "ti": min(given["ti"] / growth, 1)}
-        return Condition(**given)
+        return self.row(**given)
 
 
 @attrs.frozen(kw_only=True)
@@ -141,12 +150,15 @@ class Setting(Study):
 
     @cached_property
     def named_conditions(self) -> dict[str, Condition]:
-        turbine = self.machine
+        turbine, given = self.machine, self._given_conditions()
         with within("conditions"):
-            if isinstance(self.conditions, ConditionsFile):
-                return self.conditions.conditions(turbine)
-            if not self.conditions:
+            if isinstance(given, ConditionsFile):
+                return given.conditions(turbine)
+            if not given:
                 raise InputError("this is empty. Add at least one entry.")
+        return given
+
+    def _given_conditions(self) -> dict[str, Condition] | ConditionsFile:
         return self.conditions
 
     def flow(self, names: list[str] | None = None) -> Flow:

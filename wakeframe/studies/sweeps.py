@@ -1,10 +1,14 @@
 """A model whose parameters are lists stands for several, which are solved as one batch."""
 
+from collections import Counter
+from collections.abc import Mapping
+
 import attrs
 import numpy as np
 
-from wakeframe.errors import InputError
+from wakeframe.errors import InputError, within
 from wakeframe.interfaces.wake_model import WakeModel
+from wakeframe.wake.paths import is_recorded
 
 
 @attrs.frozen
@@ -38,3 +42,17 @@ class Sweep:
         """The model of one label."""
         lists = {k: v for k, v in self.model.parameters().items() if isinstance(v, np.ndarray)}
         return self.model.with_parameters({path: v[row, 0] for path, v in lists.items()})
+
+
+def checked_sweeps(models: Mapping[str, WakeModel]) -> list[Sweep]:
+    """A case's models, if they have distinct labels and their files can be read."""
+    if not models:
+        raise InputError("this is empty. Add at least one entry.", "models")
+    for name, model in models.items():
+        with within("models", name, "meandering"):
+            is_recorded(model.meandering)
+    sweeps = [Sweep.of(name, model) for name, model in models.items()]
+    for label, count in Counter(label for sweep in sweeps for label in sweep.labels).items():
+        if count > 1:
+            raise InputError(f"two models are labelled '{label}'. Keep one.", "models")
+    return sweeps

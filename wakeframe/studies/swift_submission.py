@@ -15,6 +15,7 @@ from wakeframe.interfaces.wake_model import WakeModel
 from wakeframe.io.netcdf import write_netcdf
 from wakeframe.io.yaml_file import to_yaml
 from wakeframe.parameters import Array, walk
+from wakeframe.site.flow import yaw_factor
 from wakeframe.studies.setting import Setting
 from wakeframe.version import __version__
 from wakeframe.wake.frames import fixed_frame
@@ -35,7 +36,7 @@ def write_steady(folder: Path, name: str, model: WakeModel, setting: Setting, la
     planes = (np.array([u, -u * flow.veer_slope(Z), 0 * u])[:, None] for u in (ambient, *wakes))
     _write_planes(stem, "_steady_state", planes, flow.diameter, {"t": [0.0], "y": Y, "z": Z})
     _write_setup(stem, model, setting, label, {"name": "power law", "type": "steady"})
-    response = _response(setting, label, np.atleast_1d(flow.speed), flow.ct).iloc[0]
+    response = _response(setting, label, np.atleast_1d(flow.speed), flow.ct, flow.yaw).iloc[0]
     _write_table(response.rename_axis("name").reset_index(name="value"), stem, "_steady_state")
 
 
@@ -59,7 +60,8 @@ def write_unsteady(
     rotor = sampler.plane(0, time, across, flow.hub_height + across)[0]
     mean = rotor[:, np.hypot(across[:, None], across) <= flow.radius].mean(axis=1, dtype=float)
     with muted():  # a lull may fall below cut-in
-        response = _response(setting, label, mean.clip(0.1, 100), sampler.at_rotor("ct", time))
+        ct, yaw = (sampler.at_rotor(key, time) for key in ("ct", "yaw"))
+        response = _response(setting, label, mean.clip(0.1, 100), ct, yaw)
     response["hub_wind_speed_[m_s-1]"] = rotor[:, 4, 4]
     _write_table(response.set_axis(time).rename_axis("time_[s]").reset_index(), stem, "")
 
@@ -111,7 +113,7 @@ def _write_table(table: pd.DataFrame, stem: Path, suffix: str) -> None:
     table.to_csv(f"{stem}_wtg_response{suffix}.txt", index=False, float_format="%.7g", na_rep="NaN")
 
 
-def _response(setting: Setting, label: str, speed: Array, ct: Any) -> pd.DataFrame:
+def _response(setting: Setting, label: str, speed: Array, ct: Any, yaw: Any) -> pd.DataFrame:
     """Steady at each speed; NaN for what a rigid, weightless rotor alone cannot tell."""
     turbine, density = setting.machine, setting.air_density(label)
     flow, radius = turbine.flow(speed=speed, air_density=density, ct=ct, ti=0), turbine.diameter / 2
@@ -121,7 +123,9 @@ def _response(setting: Setting, label: str, speed: Array, ct: Any) -> pd.DataFra
     if turbine.blades is not None and (turning := ratio > 0).any():
         loads = turbine.blades.loads(ratio[turning, None], pitch[turning, None])
         cp[turning], flap[turning] = loads.cp[:, 0], loads.flap[:, 0]
-    power = turbine.power(speed, density) if turbine.has("power") else np.nan
+    loss = yaw_factor(yaw, turbine.yaw_loss.thrust)
+    ct, flap, cp = ct * loss, flap * loss, cp * turbine.yaw_loss.of_power(yaw)
+    power = turbine.power(speed, density, yaw=yaw) if turbine.has("power") else np.nan
     columns = {
         "hub_wind_speed_[m_s-1]": speed,
         "rotor_power_[kW]": cp * force * speed / 1000,

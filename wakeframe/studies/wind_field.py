@@ -220,7 +220,7 @@ class WindField(Setting):
         results = xr.concat([xr.concat(row, "seed") for row in nested], "condition")
         for name in ("sigma_target", "spectrum_target", "spectrum_achieved"):
             results[name] = results[name].mean("seed", skipna=False)
-        keys = ("speed", "ti", "shear", "veer", "ct")
+        keys = ("speed", "ti", "shear", "veer", "yaw", "ct")
         return results.assign(
             {key: ("condition", getattr(flow, key)) for key in keys}
             | {key: getattr(self.machine, key) for key in ("diameter", "hub_height")}

@@ -56,8 +56,8 @@ def fit_mann(k1: ArrayLike, spectra: ArrayLike) -> dict[str, float]:
     """The `length_scale`, `gamma` and `alpha_epsilon` whose `mann_spectra` fit these best.
 
     spectra: two-sided F11, F22, F33 and optionally F13, on (3 or 4, k1). The fit is by least
-    squares on k1 F, as Mann (1994) has it, so space k1 evenly in its logarithm. The lowest count for
-    less, since a record holds few such waves.
+    squares on k1 F, as Mann (1994) has it, so space k1 evenly in its logarithm. The lowest
+    count for less, since a record holds few such waves.
     """
     from scipy.optimize import least_squares
 

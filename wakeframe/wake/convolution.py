@@ -26,14 +26,17 @@ class Axis:
     weights: Array
 
     @classmethod
-    def over(cls, targets: Array, sigma: Array, radius: Array) -> "Axis":
-        """targets: (wakes, targets). sigma and the wake's radius: (wakes, 1)."""
+    def over(cls, targets: Array, sigma: Array, radius: Array, stride: int = 1) -> "Axis":
+        """targets: (wakes, targets). sigma and the wake's radius: (wakes, 1).
+
+        A stride of 2 takes every other node, which is enough for the mean over a rotor.
+        """
         moves = sigma[..., None] > 0
         nodes, weights = [], []
         if moves.any():
-            nodes.append(radius * NODES)
+            nodes.append(radius * NODES[::stride])
             # Joining the nodes by straight lines already smooths by a variance of h^2 / 6.
-            rest = np.sqrt(np.maximum(sigma**2 - (radius * _CORE[1]) ** 2 / 6, 1e-24))
+            rest = np.sqrt(np.maximum(sigma**2 - (radius * _CORE[stride]) ** 2 / 6, 1e-24))
             weights.append(moves * _hat_weights(targets, rest, nodes[-1]))
         if not moves.all():  # a wake that stands still is simply sampled at the targets
             nodes.append(targets)
@@ -42,23 +45,26 @@ class Axis:
 
 
 def over_samples(
-    targets_y: Array, targets_z: Array, centres: list[Array], radius: Array
+    targets_y: Array, targets_z: Array, centres: list[Array], radii: Array
 ) -> tuple[Axis, Axis]:
-    """Both axes for centres on (2, samples), one set for each wake. A term is a bin in z."""
-    nodes, across, up = radius * NODES, [], []
+    """Both axes for centres on (2, samples), one set for each wake. A term is a bin in z.
+
+    radii: (2, wakes, 1), the wake's half width and half height.
+    """
+    nodes, across, up = radii * NODES, [], []
     for row, (y, z) in enumerate(centres):
-        spacing = radius[row, 0] * _CORE[1]
-        (bins_y, in_y), (bins_z, in_z) = _binned(y, spacing), _binned(z, spacing)
+        spacing = radii[:, row, 0] * _CORE[1]
+        (bins_y, in_y), (bins_z, in_z) = _binned(y, spacing[0]), _binned(z, spacing[1])
         joint = (in_z.T @ in_y).toarray() / len(y)
         chance = joint.sum(axis=1)
         by_y, by_z = (
-            _shares(nodes[row], (targets[row] - bins[:, None]).ravel())
-            for targets, bins in ((targets_y, bins_y), (targets_z, bins_z))
+            _shares(nodes[axis, row], (targets[row] - bins[:, None]).ravel())
+            for axis, (targets, bins) in enumerate(((targets_y, bins_y), (targets_z, bins_z)))
         )
         given_z = joint / np.maximum(chance, 1e-300)[:, None]
         across.append((given_z @ by_y.reshape(BINS, -1).tocsr()).reshape(BINS, -1, len(NODES)))
         up.append(chance[:, None, None] * by_z.toarray().reshape(BINS, -1, len(NODES)))
-    return Axis(nodes, np.array(across)), Axis(nodes, np.array(up))
+    return Axis(nodes[0], np.array(across)), Axis(nodes[1], np.array(up))
 
 
 def _binned(samples: Array, spacing: float) -> tuple[Array, Any]:

@@ -35,8 +35,8 @@ def turbulence_box(turbulence: Entry, flow: Flow, grid: Grid, seed: int = 1) -> 
 class WindField:
     """The wind around one turbine, whose tower stands at x = y = 0. It needs no spin-up.
 
-    history: a mapping of `time` in seconds to `speed` or `ct`, where they change. added_box: the
-    box that the added turbulence scales, or a Turbulence entry that makes it from `seed`.
+    history: a mapping of `time` in seconds to `speed`, `ct` or `yaw`, where they change.
+    added_box: the box that the added turbulence scales, or an entry that makes it from `seed`.
     """
 
     def __init__(

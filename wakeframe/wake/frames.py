@@ -13,8 +13,6 @@ from numpy.typing import ArrayLike
 
 from wakeframe.batch import Batch
 from wakeframe.errors import InputError, warning_scope, within
-from wakeframe.interfaces.meandering import defines
-from wakeframe.interfaces.plugin import calling, checked
 from wakeframe.interfaces.section import Section
 from wakeframe.interfaces.wake_model import (
     DISTANCE,
@@ -23,9 +21,11 @@ from wakeframe.interfaces.wake_model import (
     checked_sections,
     deficit_of,
 )
+from wakeframe.interfaces.wake_shape import half_width
 from wakeframe.parameters import Array, Spec
 from wakeframe.site.flow import Flow, check_ground_clearance
-from wakeframe.wake.convolution import NODES, Axis, average, over_samples, points
+from wakeframe.wake.centres import Centres, centres_at
+from wakeframe.wake.convolution import NODES, Axis, average, points
 from wakeframe.wake.paths import Ensemble
 
 LATERAL = Spec("m", (-1e6, 1e6))
@@ -85,13 +85,46 @@ def fixed_frame(
     with warning_scope():
         for rows, part, columns in batch.chunks(wakes):
             above = np.reshape(columns.hub_height, (-1, 1)) if heights is None else heights
-            wandering = _centres(part, distances, columns, ensemble)
+            wandering = centres_at(part, distances, columns, ensemble)
             for index, section in enumerate(checked_sections(part, distances, columns)):
                 at, centres = distances[index], wandering[index]
                 plane = _statistics(part, section, at, centres, columns, lateral, above)
                 for name, values in plane.items():
                     results[name][rows, index] = values
     return FixedFrame(**{name: batch.unflatten(values) for name, values in results.items()})
+
+
+def rotor_deficit(model: WakeModel, flow: Flow, x: float, hub: Array, y: Array, z: Array) -> Array:
+    """The fixed frame's deficit on (wakes, points) of a rotor, for a flow whose arrays are columns.
+
+    x is in D. The hubs' y, a column, and the points' y from there and heights z are in metres.
+    """
+    result, at, ensemble = (
+        np.empty((len(hub), len(y))),
+        np.array([2 * x]),
+        Ensemble.of(flow.turbulence),
+    )
+    batch = Batch(model, attrs.evolve(flow, ct=flow.ct * np.ones_like(hub)))
+    # A meandering wake is averaged on a grid. It is smooth then, so a polynomial joins the columns.
+    chebyshev, reach = np.polynomial.chebyshev, np.abs(y).max()
+    columns, (heights, row) = chebyshev.chebpts2(17), np.unique(z, return_inverse=True)
+    shares = chebyshev.chebvander(y / reach, 16) @ np.linalg.inv(chebyshev.chebvander(columns, 16))
+    cost = len(y) if model.meandering is None else len(NODES) ** 2 // 4
+    for rows, part, own in batch.chunks(POINTS_PER_CHUNK // cost):
+        (section,), (centres,) = (
+            checked_sections(part, at, own),
+            centres_at(part, at, own, ensemble),
+        )
+        moves = centres.sigma.any()
+        aside = (hub[rows] + (reach * columns if moves else y)) / own.radius - centres.mean[0]
+        above = ((heights if moves else z) - own.hub_height) / own.radius - centres.mean[1]
+        if moves:
+            axes = centres.axes(aside, above, section, stride=2)
+            on_grid = average(deficit_of(section, *points(*axes)), *axes)
+            result[rows] = np.einsum("wcp,pc->wp", on_grid[:, :, row], shares)
+        else:
+            result[rows] = deficit_of(section, aside, above)
+    return result
 
 
 def _vector(name: str, values: ArrayLike, spec: Spec) -> Array:
@@ -102,42 +135,12 @@ def _vector(name: str, values: ArrayLike, spec: Spec) -> Array:
     return vector
 
 
-@attrs.frozen(eq=False)
-class _Centres:
-    """Where the wakes of a batch are at one distance, in rotor radii from the hub."""
-
-    mean: Array  # (2, wakes, 1), y and z
-    sigma: Array
-    samples: list[Array] | None = None  # (2, samples) for each wake, if they are not Gaussian
-
-
-def _centres(model: WakeModel, x: Array, flow: Flow, ensemble: Ensemble) -> list[_Centres]:
-    meandering, zero = model.meandering, np.zeros((2, flow.wakes, 1))
-    if meandering is None:
-        return [_Centres(zero, zero)] * len(x)
-    found = []
-    if defines(meandering, "spread") or not defines(meandering, "path"):
-        source = f"{type(meandering).__name__}.spread"
-        for at in x:
-            with calling(meandering, "spread"):
-                across, up = meandering.spread(at, flow)
-            sigma = [checked(one, (flow.wakes, 1), source) for one in (across, up)]
-            found.append(_Centres(zero, np.array(sigma)))
-        return found
-    paths = ensemble.centres(meandering, x, flow) if len(x) else []
-    for index in range(len(x)):
-        samples = [path[:, index] for path in paths]
-        mean, spread = (np.array([f(one, axis=1) for one in samples]) for f in (np.mean, np.std))
-        found.append(_Centres(mean.T[..., None], spread.T[..., None], samples))
-    return found
-
-
 def _statistics(
-    model: WakeModel, section: Section, x: float, centres: _Centres, flow: Flow, y: Array, z: Array
+    model: WakeModel, section: Section, x: float, centres: Centres, flow: Flow, y: Array, z: Array
 ) -> dict[str, Array]:
     """The fields of FixedFrame at one distance, in rotor radii, for y and z in metres."""
     column = np.ones((flow.wakes, 1))
-    radius = section.radius * column
+    width = half_width(section) * column
     sigma_y, sigma_z = centres.sigma
     # The points of a disc around the mean centre, where the peak is, and of the rotor follow the
     # user's on both axes, so that one pass serves all. Mostly the two discs are one.
@@ -156,25 +159,15 @@ def _statistics(
     # An uncertain direction swings whole periods sideways. It averages their statistics, and so
     # flattens the mean without adding turbulence.
     swing = x * np.radians(flow.direction_spread) * column
-    swung = (
-        Axis.over(targets_y, swing, radius + 2 * sigma_y + np.abs(centres.mean[0]))
-        if swing.any()
-        else None
-    )
-    unswung = swung.nodes if swung else targets_y
-    if centres.samples is None:
-        along_y, along_z = (
-            Axis.over(unswung, sigma_y, radius),
-            Axis.over(targets_z, sigma_z, radius),
-        )
-    else:
-        along_y, along_z = over_samples(unswung, targets_z, centres.samples, radius)
+    aside, above = targets_y - centres.mean[0], targets_z - centres.mean[1]
+    swung = Axis.over(aside, swing, width + 2 * sigma_y) if swing.any() else None
+    along_y, along_z = centres.axes(swung.nodes if swung else aside, above, section)
     ambient = flow.ambient_speed(flow.hub_height + flow.radius * targets_z)[:, None, :]
     moments = _moments(model, section, x, flow, along_y, along_z, ambient)
     mean, meandering, added = (swung.weights[:, 0] @ one if swung else one for one in moments)
     meandering, added = np.maximum(meandering, 0), np.maximum(added, 0)
 
-    following = Axis.over(targets_y, 0 * column, radius)
+    following = Axis.over(targets_y, 0 * column, width)
     horizontal = average(deficit_of(section, *points(following, along_z)), following, along_z)
 
     background = (column * flow.ti * flow.speed)[..., None] ** 2

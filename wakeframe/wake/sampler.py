@@ -6,14 +6,15 @@ import attrs
 import numpy as np
 
 from wakeframe._ext import field
+from wakeframe.batch import Batch
 from wakeframe.interfaces.box import Box, Velocity, lattice
 from wakeframe.interfaces.meandering import Slices
 from wakeframe.interfaces.turbulence import Turbulence
-from wakeframe.interfaces.wake_model import WakeModel
+from wakeframe.interfaces.wake_model import WakeModel, deflections
 from wakeframe.parallel import split
-from wakeframe.parameters import Array, Value
+from wakeframe.parameters import Array, Value, with_values
 from wakeframe.site.flow import Flow
-from wakeframe.site.history import History
+from wakeframe.site.history import STEPS, History
 from wakeframe.wake.added_box import added_lattice
 from wakeframe.wake.paths import Excursion, advection_speed, checked_path, is_recorded
 from wakeframe.wake.tables import MOST_KEPT, SPACING, Tables
@@ -34,10 +35,7 @@ class Sampler:
 
     def centre(self, x: Array, time: Array, excursion: Excursion) -> tuple[Array, Array]:
         """y, and the height above the ground, on the rows."""
-        centre = self._centre(x, time, self._release(x, time, advection_speed(self.model)))
-        if not is_recorded(self.model.meandering):
-            excursion.note(self.box.grid, self.flow, *centre)
-        return centre
+        return self._centre(x, time, self._release(x, time, advection_speed(self.model)), excursion)
 
     def plane(self, x: Value, time: Array, y: Array, z: Array) -> Velocity:
         """u, v and w on (3, time, y, z), at one distance."""
@@ -74,7 +72,7 @@ class Sampler:
         return out
 
     def at_rotor(self, key: str, time: Array) -> Array:
-        """The flow's speed or ct, as the history has it."""
+        """The flow's speed, ct or yaw, as the history has it."""
         if self._history is None or key not in self._history.series():
             return np.full(time.shape, getattr(self.flow, key))
         return np.interp(time, self._history.time, self._history.series()[key])
@@ -105,11 +103,20 @@ class Sampler:
 
         split(work, len(rows), POINTS_PER_THREAD // out.shape[2] + 1)
 
-    def _centre(self, x: Array, time: Array, release: Array) -> tuple[Array, Array]:
+    def _centre(
+        self, x: Array, time: Array, release: Array, excursion: Excursion | None = None
+    ) -> tuple[Array, Array]:
         flow = self.flow
         slices = Slices(x=np.maximum(x, 0) / flow.radius, release=release, time=time)
         y, z = checked_path(self.model.meandering, slices, flow, self.box)
-        return flow.radius * y, flow.hub_height + flow.radius * z
+        y, z = flow.radius * y, flow.hub_height + flow.radius * z
+        if excursion and not is_recorded(self.model.meandering):
+            excursion.note(self.box.grid, flow, y, z)
+        if flow.yaw or "yaw" in self._levels:  # each slice keeps the yaw that it was shed with
+            shed = with_values(flow, {key: self.at_rotor(key, release) for key in STEPS})
+            for rows, model, columns in Batch(self.model, shed).chunks(len(x)):
+                y[rows] += flow.radius * deflections(model, slices.x[rows, None], columns)[:, 0]
+        return y, z
 
     def _release(self, x: Array, time: Array, share: float) -> Array:
         speed, diameter = float(self.flow.speed), float(self.flow.diameter)

@@ -14,6 +14,7 @@ from wakeframe.interfaces.plugin import calling, evaluate
 from wakeframe.interfaces.radial_profile import RadialProfile
 from wakeframe.interfaces.rotor import HIGH_THRUST, HIGHEST_INDUCTION, Rotor
 from wakeframe.interfaces.section import Section
+from wakeframe.interfaces.wake_model import FAR_WAKE
 from wakeframe.parallel import split
 from wakeframe.parameters import Array, Value
 from wakeframe.site.flow import Flow
@@ -22,7 +23,6 @@ from wakeframe.wake.kernels import marching_kernel
 
 BLOCKS_PER_THREAD = 16  # less work than this does not repay starting a thread
 DEEPEST_START = 0.98
-FAR_WAKE = 4.0  # rotor radii
 NEAR_WAKE = (
     "Near wake: closer than 2 D the pressure has not recovered. The DWM gives its fully expanded "
     "start profile there, barely mixed, which overstates the deficit near the rotor."

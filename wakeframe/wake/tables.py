@@ -10,13 +10,14 @@ from wakeframe.batch import Batch
 from wakeframe.errors import muted
 from wakeframe.interfaces.section import Section
 from wakeframe.interfaces.wake_model import WakeModel, added_factor, checked_sections, deficit_of
+from wakeframe.interfaces.wake_shape import half_width
 from wakeframe.parameters import Array
 from wakeframe.site.flow import Flow
 from wakeframe.wake.convolution import NODES
 
 SPACING = 0.5  # rotor radii between stations
 POINTS = 161  # along each side of a table
-FAINT = 1e-4  # of the peak; a table ends where the deficit is less
+FAINT = 1e-3  # of the peak; a table ends one node beyond where the wake is fainter
 MOST_KEPT = 512  # some 100 MB
 
 
@@ -53,22 +54,22 @@ class Tables:
 
 
 def _table(model: WakeModel, section: Section, x: float, flow: Flow) -> Table:
-    probes = float(np.ravel(section.radius)[0]) * NODES
-    depth = np.abs(deficit_of(section, *_grid(probes, probes))).reshape(len(NODES), -1)
-    felt, axes = depth > FAINT * depth.max(), []
-    for along in (felt.any(axis=1), felt.any(axis=0)):
+    def fields(across: Array, up: Array) -> Array:
+        y, z = np.repeat(across, len(up))[None], np.tile(up, len(across))[None]
+        deficit = deficit_of(section, y, z)
+        both = [deficit, added_factor(model, section, x, y, z, deficit, flow)]
+        return np.reshape(both, (2, len(across), len(up)))
+
+    probes = [np.ravel(size)[0] * NODES for size in (half_width(section), section.radius)]
+    found = fields(*probes)
+    excess = np.abs(found - found[:, :1])  # over what there is far to the side
+    felt, axes = (excess > FAINT * excess.max(axis=(1, 2), keepdims=True)).any(axis=0), []
+    for nodes, along in zip(probes, (felt.any(axis=1), felt.any(axis=0)), strict=True):
         ends = np.flatnonzero(along | (np.abs(NODES) <= 1.5))[[0, -1]] + [-1, 1]
-        low, high = probes[ends.clip(0, len(NODES) - 1)]
+        low, high = nodes[ends.clip(0, len(NODES) - 1)]
         axes.append(np.linspace(low, high, POINTS))
-    y, z = _grid(*axes)
-    deficit = deficit_of(section, y, z)
-    values = np.array([deficit, added_factor(model, section, x, y, z, deficit, flow)], np.float32)
-    values = values.reshape(2, POINTS, POINTS)
+    values = fields(*axes).astype(np.float32)
     values[0, [0, -1]] = values[0, :, [0, -1]] = 0  # the kernel holds the rim's values beyond it
     values[1, values[1] < FAINT * values[1].max()] = 0
     metres = np.array(axes) * flow.radius
     return Table(values, np.column_stack([metres[:, 0], 1 / (metres[:, 1] - metres[:, 0])]).ravel())
-
-
-def _grid(y: Array, z: Array) -> tuple[Array, Array]:
-    return np.repeat(y, len(z))[None], np.tile(z, len(y))[None]

@@ -1,0 +1,67 @@
+"""The WakeShape slot, and the skew that veer gives every wake."""
+
+from abc import abstractmethod
+
+import attrs
+import numpy as np
+
+from wakeframe.interfaces.plugin import Plugin, calling, checked
+from wakeframe.interfaces.section import Section
+from wakeframe.parameters import Array, Value
+from wakeframe.site.flow import Flow
+
+STEP = 0.01  # rotor radii, for the derivatives of a displacement
+
+
+class WakeShape(Plugin):
+    """Decides how cross flows deform a wake around its centre."""
+
+    @abstractmethod
+    def origin(
+        self, y: Array, z: Array, x: float, plain: Section, flow: Flow
+    ) -> tuple[Value, Value]:
+        """Where in the plain wake the air at y and z comes from. Keep areas as they are."""
+
+
+@attrs.frozen(eq=False)
+class Deformed(Section):
+    """A plain section, reshaped and then skewed by veer (Brugger et al. 2020, Eq. B1)."""
+
+    plain: Section
+    shape: WakeShape | None
+    x: float
+    flow: Flow
+    max_deficit: Value = attrs.Factory(lambda self: self.plain.max_deficit, takes_self=True)
+    radius: Value = attrs.Factory(lambda self: self.plain.radius, takes_self=True)
+
+    def origin(self, y: Array, z: Array) -> tuple[Array, Array]:
+        y = y + self.skew(z)
+        if self.shape is None:
+            return y, z
+        with calling(self.shape, "origin"):
+            across, up = self.shape.origin(y, z, self.x, self.plain, self.flow)
+        source = f"{type(self.shape).__name__}.origin"
+        return checked(across, y.shape, source, True), checked(up, y.shape, source, True)
+
+    def skew(self, z: Value) -> Array:
+        """How far to the right the wind has carried the layer at z."""
+        return self.x * self.flow.veer_slope(self.flow.hub_height + self.flow.radius * z)
+
+    def deficit(self, y: Array, z: Array) -> Array:
+        return self.plain.deficit(*self.origin(y, z))
+
+    def gradient(self, y: Array, z: Array) -> tuple[Array, Array]:
+        here = np.array(self.origin(y, z))
+        slopes = np.array(self.plain.gradient(here[0], here[1]))
+        along_y, along_z = (
+            (slopes * (np.array(self.origin(*moved)) - here)).sum(axis=0) / STEP
+            for moved in ((y + STEP, z), (y, z + STEP))
+        )
+        return along_y, along_z
+
+
+def half_width(section: Section) -> Value:
+    """The radius, as far as veer has stretched it sideways."""
+    if isinstance(section, Deformed):
+        return np.hypot(section.radius, section.skew(section.radius))
+    return section.radius

@@ -1,0 +1,58 @@
+"""Where the wakes of a batch are at one distance, in rotor radii from the hub."""
+
+import attrs
+import numpy as np
+
+from wakeframe.interfaces.meandering import defines
+from wakeframe.interfaces.plugin import calling, checked
+from wakeframe.interfaces.section import Section
+from wakeframe.interfaces.wake_model import WakeModel, deflections
+from wakeframe.interfaces.wake_shape import half_width
+from wakeframe.parameters import Array
+from wakeframe.site.flow import Flow
+from wakeframe.wake.convolution import Axis, over_samples
+from wakeframe.wake.paths import Ensemble
+
+
+@attrs.frozen(eq=False)
+class Centres:
+    mean: Array  # (2, wakes, 1), y and z
+    sigma: Array
+    samples: list[Array] | None = None  # (2, samples) around each mean, unless they are Gaussian
+
+    def axes(self, y: Array, z: Array, section: Section, stride: int = 1) -> tuple[Axis, Axis]:
+        """For targets on (wakes, targets), measured from the mean centre."""
+        radii = np.array(
+            [one * np.ones((len(y), 1)) for one in (half_width(section), section.radius)]
+        )
+        if self.samples is not None:
+            return over_samples(y, z, self.samples, radii)
+        across, up = (
+            Axis.over(*one, stride=stride) for one in zip((y, z), self.sigma, radii, strict=True)
+        )
+        return across, up
+
+
+def centres_at(model: WakeModel, x: Array, flow: Flow, ensemble: Ensemble) -> list[Centres]:
+    """For each distance: the deflection, and the meandering around it."""
+    aside = deflections(model, x[None], flow).T[..., None]
+    means = np.stack([aside, 0 * aside], axis=1)
+    meandering = model.meandering
+    if meandering is None or not len(x):
+        return [Centres(mean, 0 * mean) for mean in means]
+    found = []
+    if defines(meandering, "spread") or not defines(meandering, "path"):
+        source = f"{type(meandering).__name__}.spread"
+        for at, mean in zip(x, means, strict=True):
+            with calling(meandering, "spread"):
+                across, up = meandering.spread(at, flow)
+            sigma = [checked(one, (flow.wakes, 1), source) for one in (across, up)]
+            found.append(Centres(mean, np.array(sigma)))
+        return found
+    paths = ensemble.centres(meandering, x, flow)
+    for index, mean in enumerate(means):
+        samples = [path[:, index] for path in paths]
+        own, spread = (np.array([f(one, axis=1) for one in samples]) for f in (np.mean, np.std))
+        around = [one - middle[:, None] for one, middle in zip(samples, own, strict=True)]
+        found.append(Centres(mean + own.T[..., None], spread.T[..., None], around))
+    return found
