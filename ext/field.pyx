@@ -176,4 +176,4 @@ def sample(
                 ambient.add(now, places[2 * p], places[2 * p + 1], row[GAIN], wind)
                 if adds and strength > 0:
                     added.add(release, mirrored(&added.y, y), mirrored(&added.z, z), strength, wind)
-                out[0, i, p], out[1, i, p], out[2, i, p] = wind[0], wind[1], wind[2]
+                out[0, i, p], out[1, i, p], out[2, i, p] = max(wind[0], 0), wind[1], wind[2]

@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from helpers import shared
 
@@ -107,3 +108,38 @@ def sowfa_errors(models, **yaw_loss):
         second = second * turbine.yaw_loss.of_power(case["yaw"][1])
         errors.append(second / first - case["power"][1] / case["power"][0])
     return np.transpose(errors)
+
+
+def les_plane():
+    """The deficit 3 D behind a V27, and SAMWICH's centres by tracker."""
+    folder = shared("data/wakes/les")
+    _, y, z, u = np.loadtxt(folder / "snapshot_instantaneous_WFoR.csv", delimiter=",").T[:4]
+    heights, speeds = np.loadtxt(folder / "wind_profile.csv", delimiter=",").T
+    table = pd.DataFrame(
+        {"y": y - 1633.3, "z": z, "deficit": 1 - u / np.interp(z, heights, speeds)}
+    )
+    centres = pd.read_csv(folder / "instantaneous_detected_centers.csv", index_col=0)
+    return table.set_index(["y", "z"])["deficit"].to_xarray(), centres
+
+
+def swift_snapshots():
+    """Deficits on (x_D, z, y), and SAMWICH's constant-area centres on (x_D, 2)."""
+    planes = xr.load_dataset(shared("data/wakes/lidar/swift_neutral_20170123_2250.nc"))
+    deficit = (
+        planes["deficit_snapshot_ffor"].assign_coords(z=planes["z"] + 32.1).sel(z=slice(0.5, None))
+    )
+    centres = pd.read_csv(shared("data/wakes/lidar/snapshot_centres_samwich.csv"), index_col=0)
+    return -deficit / (8.7 * (deficit["z"] / 58) ** 0.13), centres.to_numpy() + np.array([0, 32.1])
+
+
+def fino_sweep():
+    reach, azimuth, *_, raw = np.load(shared("data/wakes/lidar/fino1_ppi.npy"))
+    time = np.datetime64("2016-09-01", "ns") + np.arange(raw.shape[1]) * np.timedelta64(1, "s")
+    return xr.Dataset(
+        {
+            "radial_speed": (("time", "range"), raw.T),
+            "azimuth": ("time", np.degrees(azimuth[0])),
+            "elevation": ("time", 0 * azimuth[0]),
+        },
+        {"time": time, "range": reach[:, 0]},
+    )

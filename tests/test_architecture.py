@@ -10,6 +10,7 @@ LAYERS = [
     {"site", "batch", "io"},
     {"interfaces"},
     {"wake", "turbulence", "registry"},
+    {"lidar"},
     {"reading", "examples", "testing"},
     {"studies", "report"},
     {"running"},

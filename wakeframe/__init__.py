@@ -4,7 +4,9 @@ from wakeframe.errors import InputError, WakeframeWarning, warn
 from wakeframe.interfaces.added_turbulence import AddedTurbulence, Plane
 from wakeframe.interfaces.box import Box, Grid
 from wakeframe.interfaces.eddy_viscosity import EddyViscosity, ShearLayer
+from wakeframe.interfaces.induction import InductionModel
 from wakeframe.interfaces.initial_deficit import InitialDeficit
+from wakeframe.interfaces.lidar import Beams, Lidar
 from wakeframe.interfaces.meandering import Meandering, Slices
 from wakeframe.interfaces.radial_profile import RadialProfile
 from wakeframe.interfaces.reader import Reader
@@ -13,7 +15,10 @@ from wakeframe.interfaces.section import Section
 from wakeframe.interfaces.turbulence import Turbulence
 from wakeframe.interfaces.wake_model import Wake, WakeModel, YawModel
 from wakeframe.interfaces.wake_shape import WakeShape
+from wakeframe.interfaces.wake_tracker import Track, WakeTracker
 from wakeframe.io.source import ReadOptions, Source
+from wakeframe.lidar.api import scan, track
+from wakeframe.lidar.wake_finder import find_wakes
 from wakeframe.parameters import Array, Value, parameter
 from wakeframe.reading import read, turbine
 from wakeframe.registry.catalogue import register
@@ -35,13 +40,16 @@ from wakeframe.wake.solver import march
 __all__ = [
     "AddedTurbulence",
     "Array",
+    "Beams",
     "Box",
     "EddyViscosity",
     "FixedFrame",
     "Flow",
     "Grid",
+    "InductionModel",
     "InitialDeficit",
     "InputError",
+    "Lidar",
     "Meandering",
     "Plane",
     "RadialProfile",
@@ -53,17 +61,20 @@ __all__ = [
     "ShearLayer",
     "Slices",
     "Source",
+    "Track",
     "Turbine",
     "Turbulence",
     "Value",
     "Wake",
     "WakeModel",
     "WakeShape",
+    "WakeTracker",
     "WakeframeWarning",
     "WindField",
     "YawModel",
     "__version__",
     "coherent_box",
+    "find_wakes",
     "fit_mann",
     "fixed_frame",
     "hookimpl",
@@ -78,6 +89,8 @@ __all__ = [
     "register",
     "rotor_average",
     "run",
+    "scan",
+    "track",
     "turbine",
     "turbulence_box",
     "warn",

@@ -5,11 +5,12 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
+USABLE = 0.8  # the rest is for Python, the system and other programs
 CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 def memory_limit() -> float:
-    """In bytes: the least of what is installed, the container's limit and the process's own."""
+    """In bytes: most of what is installed, or of the container's limit or the process's own."""
     limits = [math.inf]
     with suppress(AttributeError, ImportError, ValueError):  # Windows has neither
         import resource
@@ -19,4 +20,4 @@ def memory_limit() -> float:
     for name in CONTAINER_LIMITS:
         with suppress(OSError, ValueError):
             limits.append(int(Path(name).read_text()))
-    return min(limit for limit in limits if limit > 0)
+    return USABLE * min(limit for limit in limits if limit > 0)

@@ -111,8 +111,8 @@ def _steps(first: Value, last: Value, step: Value) -> Array:
     """{from: 0, to: 10, step: 5} is [0, 5, 10]."""
     if np.ndim(first + last + step) or not step or not 0 <= (last - first) / step <= MOST_STEPS:
         raise InputError(
-            f"this range does not reach its end within {MOST_STEPS} steps. Give three numbers, as "
-            "in {from: -30, to: 30, step: 2}."
+            f"this range's step leads away from its end, or takes over {MOST_STEPS} steps. Write "
+            "it as in {from: -10, to: 10, step: 2}, which also passes through north."
         )
     return (first + step * np.arange(int((last - first) / step + 1e-9) + 1)).round(12)
 

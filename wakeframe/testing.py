@@ -20,13 +20,17 @@ from numpy.testing import assert_allclose
 from wakeframe.errors import InputError, muted
 from wakeframe.interfaces import slot_of
 from wakeframe.interfaces.box import Box, Grid
+from wakeframe.interfaces.induction import InductionModel, slowing
+from wakeframe.interfaces.lidar import Lidar
 from wakeframe.interfaces.meandering import defines
 from wakeframe.interfaces.plugin import Plugin, summary
 from wakeframe.interfaces.reader import Reader
 from wakeframe.interfaces.turbulence import Turbulence
 from wakeframe.interfaces.wake_model import WakeModel, YawModel
 from wakeframe.interfaces.wake_shape import WakeShape
+from wakeframe.interfaces.wake_tracker import WakeTracker, tracked
 from wakeframe.io.source import Source
+from wakeframe.lidar.api import scan
 from wakeframe.parallel import limited_to
 from wakeframe.parameters import Array, walk
 from wakeframe.registry.catalogue import require_attrs
@@ -64,10 +68,8 @@ def check(plugin: Plugin | type[Plugin], sample: str | PathLike[str] | None = No
         raise AssertionError(f"{subject!r} derives from none of wakeframe's interfaces.")
     failures = []
     checks: dict[Any, tuple[Any, ...]] = dict.fromkeys((_frozen, _documented), ())
-    if isinstance(subject, Turbulence):
-        checks |= dict.fromkeys((_repeats, _has_no_mean, _survives_no_turbulence), ())
-    elif not isinstance(subject, Reader):
-        checks |= dict.fromkeys(_WAKE_CHECKS, ())
+    if not isinstance(subject, Reader):
+        checks |= dict.fromkeys(_OTHER_CHECKS.get(slot_of(type(subject)), _WAKE_CHECKS), ())
     elif sample is None:
         raise AssertionError("A Reader is checked on a file. Pass one as `sample`.")
     else:
@@ -229,6 +231,35 @@ def _survives_no_turbulence(turbulence: Turbulence) -> None:
     _box(turbulence, ti=0)
 
 
+def _measures_the_wind(lidar: Lidar) -> None:
+    """In a uniform wind it measures no more than that wind, and the same along each beam."""
+    quiet = attrs.evolve(lidar, noise=0, dropouts=0)
+    still = attrs.evolve(_ONE_FLOW, ct=0, shear=0)
+    found = scan(quiet, WindField(model(), still, _box("mann", ti=0)), 10)
+    speed = found["radial_speed"].where(found["snr"] == found["snr"].median())
+    _require(abs(speed).max() <= still.speed * (1 + 1e-6), "a radial speed exceeds the wind")
+    _require((speed.max("range") - speed.min("range")).max() < 1e-4, "a beam's gates differ")
+
+
+def _slows_ahead(induction: InductionModel) -> None:
+    """It never speeds the wind up on the axis, and fades with distance and with thrust."""
+    flow = attrs.evolve(_ONE_FLOW, ct=np.array([0, 0.8, 1.19]))
+    ratio = slowing(
+        induction, flow, [np.zeros(2)], np.array([[0, -40, -1e5]] * 3), np.zeros(1), np.full(1, 80)
+    )
+    assert_allclose(np.append(ratio[0], ratio[:, -1]), 1, atol=1e-5)
+    _require((ratio <= 1).all(), "the wind speeds up")
+
+
+def _finds_a_wake(tracker: WakeTracker) -> None:
+    """It finds a clean wake's centre, and none in an empty plane or one without a wake."""
+    y, z = np.linspace(-4, 4, 65), np.linspace(-2, 2, 33)
+    wake = 0.4 * np.exp(-((y[:, None] - 0.7) ** 2 + (z + 0.2) ** 2) / 1.2)
+    centre, reason = tracked(tracker, np.array([wake, 0 * wake, np.nan * wake]), y, z)
+    _require(reason[0] == "" and all(reason[1:]), f"the three planes gave the reasons {reason}")
+    assert_allclose(np.nan_to_num(centre[:, 0], nan=-0.2), [0.7, -0.2], atol=0.06)
+
+
 def _reads(reader: Reader, sample: Path) -> None:
     """It recognises the sample, and yields datasets with data in them."""
     _require(reader.recognises(Source(file=sample)), "it does not recognise the sample")
@@ -258,3 +289,9 @@ _WAKE_CHECKS: list[Callable[[Plugin], None]] = [
     _mirrors,
     _makes_a_field,
 ]
+_OTHER_CHECKS: dict[object, list[Callable[[Any], None]]] = {
+    Turbulence: [_repeats, _has_no_mean, _survives_no_turbulence],
+    Lidar: [_measures_the_wind],
+    InductionModel: [_slows_ahead],
+    WakeTracker: [_finds_a_wake],
+}

@@ -1,25 +1,18 @@
 """The built-in models. They use the public API alone, and arrive as any other package's do."""
 
 from collections.abc import Iterator
+from importlib import import_module
 
 import wakeframe as wf
-from wakeframe_plugins import (
-    added_turbulence,
-    eddy_viscosity,
-    initial_deficit,
-    meandering,
-    measured_meandering,
-    readers,
-    rotor,
-    turbulence,
-    wake_model,
-    wake_shape,
-    yaw_model,
+
+MODULES = (
+    *("wake_model", "yaw_model", "wake_shape", "rotor", "initial_deficit", "eddy_viscosity"),
+    *("added_turbulence", "meandering", "measured_meandering", "turbulence", "induction"),
+    *("lidar", "wake_tracker", "readers"),
 )
 
 
 @wf.hookimpl
 def wakeframe_register() -> Iterator[type]:
-    slots = (wake_model, rotor, initial_deficit, eddy_viscosity, added_turbulence, meandering)
-    for module in (*slots, yaw_model, wake_shape, measured_meandering, turbulence, readers):
+    for module in (import_module(f"{__name__}.{name}") for name in MODULES):
         yield from (getattr(module, name) for name in module.__all__)

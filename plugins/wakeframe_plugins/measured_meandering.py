@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 __all__ = ["Mast", "Tracked"]
 
+SAME_DISTANCE = 0.15  # R
+
 
 def _mirrored(time: wf.Array, known: wf.Array, values: wf.Array) -> wf.Array:
     """A record's values at any times; before its start and after its end it runs backwards."""
@@ -63,6 +65,12 @@ class Mast(wf.ReadOptions, wf.Meandering):
             turned = v * np.cos(heading) - found["u"] * np.sin(heading)
             v = turned if np.hypot(v.mean(), found["u"].mean()) > found["u"].std() else v
         yaw = (found.get("yaw", 0 * v) + 180) % 360 - 180
+        if np.abs(yaw).max() > 60:
+            raise wf.InputError(
+                f"its yaw reaches {np.abs(yaw).max():.0f} degrees. It should be the nacelle's "
+                "offset from the wind, and not its heading. Rename the column.",
+                place=str(self.file),
+            )
         return time, np.array([v - v.mean(), found["w"] - found["w"].mean(), yaw])
 
 
@@ -71,6 +79,7 @@ class Tracked(wf.ReadOptions, wf.Meandering):
     """A given path of the centre, from a file or from lists, at one distance or several."""
 
     reference = "Conti et al. (2021), section 6.2 (DWM*)"
+    includes_deflection = True
 
     file: Path | None = None
     time: tuple[float, ...] = attrs.field(default=(), converter=tuple)  # s
@@ -91,6 +100,8 @@ class Tracked(wf.ReadOptions, wf.Meandering):
         offsets = np.array(
             [record["y"], record.get("z", np.nan) - flow.hub_height + 0 * record["time"]]
         )
+        if abs(np.nansum(offsets[1])) > flow.radius * np.isfinite(offsets[1]).sum():
+            wf.warn("A tracked path is far above or below the hub. Its z counts from the ground.")
         offsets /= flow.radius
         if "x" in record or "x_d" in record:
             x = record["x"] / flow.radius if "x" in record else 2 * record["x_d"]
@@ -99,7 +110,8 @@ class Tracked(wf.ReadOptions, wf.Meandering):
         else:  # one path, wherever it is asked for
             y, z = (_joined(slices.time, record["time"], one) for one in offsets)
             return y, z
-        stations = np.unique(x[(x > 0) & np.isfinite(record["y"])])
+        x = _gathered(np.where((x > 0) & np.isfinite(record["y"]), x, np.nan))
+        stations = np.unique(x[np.isfinite(x)])
         if not len(stations):
             raise wf.InputError(
                 "it has no centre behind the rotor. Check its x.", place=str(self.file)
@@ -131,9 +143,17 @@ class Tracked(wf.ReadOptions, wf.Meandering):
                 "a path needs two or more centres. Give `file`, or `time`, `y` and perhaps `z` as "
                 "lists of one length."
             )
+        found["time"] = found["time"] - found["time"].min()
         return {
             key: values[np.argsort(found["time"], kind="stable")] for key, values in found.items()
         }
+
+
+def _gathered(x: wf.Array) -> wf.Array:
+    """Distances that differ little, as a measured range does, are one."""
+    distinct, index = np.unique(x, return_inverse=True)
+    group = np.cumsum(~(np.diff(distinct, prepend=-np.inf) < SAME_DISTANCE))[index] - 1
+    return (np.bincount(group, x) / np.bincount(group))[group]
 
 
 def _joined(time: wf.Array, known: wf.Array, values: wf.Array) -> wf.Array:

@@ -91,6 +91,16 @@ def test_a_tracked_path_is_followed_and_carried_to_other_distances(tmp_path):
     assert_allclose(centre(entry, x=2 * X, time=TIME + X / SPEED), [2 * y, 6 + 0 * y], atol=0.04)
 
 
+def test_a_measured_range_may_wobble_and_a_heading_is_no_yaw(tmp_path):
+    table = pd.DataFrame({"time [s]": TIME, "centre_y": TIME / 15, "x": X + np.sin(TIME)})
+    table.to_csv(tmp_path / "path.csv", index=False)
+    assert_allclose(
+        centre({"type": "tracked", "file": tmp_path / "path.csv"})[0], TIME / 15, atol=0.01
+    )
+    with pytest.raises(wf.InputError, match="not its heading"):
+        centre({"type": "mast", "file": samples.sonic(tmp_path, wave(TIME, 120), yaw=265)})
+
+
 def test_the_fixed_frame_averages_over_the_path_itself():
     """Two places, which no Gaussian resembles, and y and z move together."""
     y, z = np.tile([-30.0, 70], 50), np.tile([-10.0, 25], 50)

@@ -62,6 +62,7 @@ def test_the_reference_case_runs_and_both_exports_hold_its_field(tmp_path):
     assert results["sigma_achieved"][0, 0, 0] == pytest.approx(0.64, rel=0.1)
 
 
+@pytest.mark.filterwarnings("ignore:The box's standard deviation")
 def test_a_gust_is_in_the_bts_at_the_right_time(tmp_path):
     gust = bts(tmp_path, w=(np.arange(120) == 20)[:, None, None])
     model = {"meandering": "none", "added_turbulence": "none"}
@@ -107,6 +108,37 @@ def test_thrust_follows_a_history_file_and_the_export_is_padded(tmp_path):
     assert_allclose(stored[[0, 119, 125, -5]], u[[0, -1, -1, 0]], atol=1e-3)
 
 
+def test_a_tracked_path_is_not_deflected_again_and_old_exports_are_named(tmp_path):
+    yawed = case(conditions={"a": {"speed": 8, "ti": 0.08, "yaw": 25}}, export="turbsim")
+    first = wf.run(yawed, tmp_path)
+    tracked = {"meandering": {"type": "tracked", "file": tmp_path / "results.nc"}}
+    with pytest.warns(wf.WakeframeWarning, match="a_seed1_5D.bts. Remove"):
+        again = wf.run(yawed | {"model": tracked, "seeds": [2]}, tmp_path)
+    assert first["centre_y"].mean() < -15
+    assert_allclose(again["centre_y"], first["centre_y"])
+
+
+def test_a_history_replaces_the_condition_and_its_gaps_are_bridged_by_column(tmp_path):
+    (tmp_path / "wind.csv").write_text("time [s],speed,yaw,ct\n0,10,0,\n60,14,,\n120,10,8,\n")
+    with pytest.warns(wf.WakeframeWarning, match="gaps in its yaw"):
+        results = wf.run(case(history=tmp_path / "wind.csv")).isel(condition=0)
+    assert_allclose([results["speed"], results["yaw"], results["history_speed"][60]], [12, 4, 14])
+    assert results["sigma_target"][0] == pytest.approx(0.96, rel=0.01)
+
+
+def test_what_a_file_cannot_give_is_told(tmp_path):
+    with pytest.warns(wf.WakeframeWarning) as caught:
+        wf.run(case(turbulence=bts(tmp_path, steps=60), seeds=[1, 2]))
+    assert [str(one.message).split()[2] for one in caught] == ["box", "standard"]
+
+
+def test_turbulence_never_reverses_the_wind():
+    rough = {"a": {"speed": 8, "ti": 0.25}}
+    with pytest.warns(wf.WakeframeWarning, match="would reverse"):
+        assert wf.run(case(conditions=rough, distances=[2]))["u"].min() == 0
+
+
+@pytest.mark.filterwarnings("ignore:Turbulence would reverse")
 def test_a_box_that_is_too_narrow_gets_one_message(tmp_path):
     narrow = case(
         conditions={"a": {"speed": 8, "ti": 0.2}}, distances=[9, 10], seeds=[1, 2], duration=600
@@ -115,7 +147,7 @@ def test_a_box_that_is_too_narrow_gets_one_message(tmp_path):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         results = wf.run(narrow | {"box": {"width": 160}})
-    (message,) = [str(one.message) for one in caught]
+    (message,) = [str(one.message) for one in caught if "reverse" not in str(one.message)]
     assert "y = -80 to 80 m" in message
     needed = float(re.search(r"([\d.]+) m wide", message)[1])
     assert needed == pytest.approx(2 * np.abs(results["centre_y"].values).max() + 80, rel=1e-3)

@@ -91,15 +91,19 @@ def test_many_seeds_agree_with_the_fixed_frame_for_the_same_paths(name, kaimal_b
     assert_allclose(u.std(axis=0), frame.u_std[0], rtol=0.05)
 
 
-def test_so_do_mann_boxes_at_hub_height():
-    """Above and below, u and w are correlated, and the formula leaves that out."""
+def test_so_do_mann_boxes_in_which_u_and_w_are_correlated():
     model, y = wf.model("iec", meandering="passive-tracer"), ACROSS[4:12]
-    grid = attrs.evolve(GRID, z=GRID.z - 10, steps=18_000)
+    grid = attrs.evolve(GRID, z=GRID.z - 10, dt=4.0, steps=16_000)
+    z = grid.z[5:12]
     box = wf.turbulence_box("mann", FLOW, grid)
-    u = wf.WindField(model, FLOW, box).at(5 * D, y, HUB, grid.time[:, None])[0].astype(float)
-    frame = wf.fixed_frame(model, attrs.evolve(FLOW, turbulence=box), x=5, y=y)
-    assert_allclose(u.mean(axis=0), frame.u[0, :, 0], rtol=0.02)
-    assert_allclose(u.std(axis=0), frame.u_std[0, :, 0], rtol=0.05)
+    u = (
+        wf.WindField(model, FLOW, box)
+        .at(5 * D, y[:, None], z, grid.time[:, None, None])[0]
+        .astype(float)
+    )
+    frame = wf.fixed_frame(model, attrs.evolve(FLOW, turbulence=box), x=5, y=y, z=z)
+    assert_allclose(u.mean(axis=0), frame.u[0], rtol=0.02)
+    assert_allclose(u.std(axis=0), frame.u_std[0], rtol=0.05)
 
 
 def test_the_added_box_is_normalised():

@@ -6,7 +6,9 @@ wake. A parameter is a number or a column, so plain NumPy expressions broadcast 
 
 from wakeframe.interfaces.added_turbulence import AddedTurbulence
 from wakeframe.interfaces.eddy_viscosity import EddyViscosity
+from wakeframe.interfaces.induction import InductionModel
 from wakeframe.interfaces.initial_deficit import InitialDeficit
+from wakeframe.interfaces.lidar import Lidar
 from wakeframe.interfaces.meandering import Meandering
 from wakeframe.interfaces.plugin import Plugin
 from wakeframe.interfaces.reader import Reader
@@ -14,6 +16,7 @@ from wakeframe.interfaces.rotor import Rotor
 from wakeframe.interfaces.turbulence import Turbulence
 from wakeframe.interfaces.wake_model import WakeModel, YawModel
 from wakeframe.interfaces.wake_shape import WakeShape
+from wakeframe.interfaces.wake_tracker import WakeTracker
 
 SLOTS: tuple[type[Plugin], ...] = (
     WakeModel,
@@ -25,6 +28,9 @@ SLOTS: tuple[type[Plugin], ...] = (
     AddedTurbulence,
     Meandering,
     Turbulence,
+    InductionModel,
+    Lidar,
+    WakeTracker,
     Reader,
 )
 

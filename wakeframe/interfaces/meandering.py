@@ -1,5 +1,7 @@
 """The Meandering slot."""
 
+from typing import ClassVar
+
 import attrs
 
 from wakeframe.errors import InputError
@@ -28,6 +30,8 @@ class Meandering(Plugin):
     over the path. A parameter named `advection_speed` sets how fast the slices travel, over the
     ambient speed.
     """
+
+    includes_deflection: ClassVar[bool] = False  # as a path that was tracked behind a yawed rotor
 
     def spread(self, x: float, flow: Flow) -> tuple[Value, Value]:
         """Standard deviations in y and z of a Gaussian centre position, all in rotor radii."""

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from wakeframe.errors import InputError
+from wakeframe.errors import InputError, warn
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -29,12 +29,24 @@ def staged(folder: Path) -> Iterator[Path]:
                     os.fsync(handle.fileno())
             for file, target in files.items():
                 file.replace(target)
+            _mention_leftovers(folder, set(files.values()))
     except OSError as error:
         raise InputError(
             f"cannot write here: {error.strerror or error}. Close any program that holds the "
             "results open, free some space, or choose another folder with -o.",
             place=str(folder if ".writing-" in str(error.filename) else error.filename or folder),
         ) from error
+
+
+def _mention_leftovers(folder: Path, written: set[Path]) -> None:
+    """An earlier run's exports are not removed, but could be taken for this one's."""
+    homes = {folder / path.relative_to(folder).parts[0] for path in written}
+    old = sorted(path for home in homes if home.is_dir() for path in home.rglob("*"))
+    if old := [path for path in old if path.is_file() and path not in written]:
+        warn(
+            f"{len(old)} file(s) beside the new exports are from an earlier run, such as "
+            f"{old[0]}. Remove them, or use another folder."
+        )
 
 
 def _require_replaceable(target: Path) -> None:

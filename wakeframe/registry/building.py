@@ -174,7 +174,8 @@ def _alternative(hint: Any, value: object) -> Any:
     if len(options) != 2 or not hasattr(options[1], "shorthand"):
         return hint
     path = value.get(options[1].shorthand) if isinstance(value, Mapping) else value
-    return options[isinstance(path, str | PathLike)]
+    is_list = isinstance(path, list) and all(isinstance(one, str | PathLike) for one in path)
+    return options[is_list or isinstance(path, str | PathLike)]
 
 
 def _default(field: "attrs.Attribute[Any]") -> object:

@@ -30,7 +30,7 @@ def summary(results: xr.Dataset) -> pd.DataFrame:
 
 
 def headline(results: xr.Dataset) -> list[Table]:
-    return [_peak_table(results), *_score_tables(results)]
+    return [_peak_table(results), *score_tables(results)]
 
 
 def chapters(results: xr.Dataset) -> Iterator[Chapter]:
@@ -103,7 +103,7 @@ def _cut(rows: list[list[str]], values: xr.DataArray) -> str:
     return f"The first {len(rows)} of {values.size} rows." * (len(rows) < values.size)
 
 
-def _score_tables(results: xr.Dataset) -> list[Table]:
+def score_tables(results: xr.Dataset) -> list[Table]:
     if "score" not in results:
         return []
     ranked = results[["rank", "score", "group_rmse", "group_bias"]].sortby("rank")

@@ -120,6 +120,11 @@ def line_style(index: int) -> dict[str, Any]:
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": dash}
 
 
+def evenly(count: int, most: int) -> np.ndarray:
+    """At most so many indices, from the first to the last."""
+    return np.unique(np.linspace(0, count - 1, most).round().astype(int))
+
+
 def short(name: object, length: int = 36) -> str:
     text = " ".join("".join(c if c.isprintable() else " " for c in str(name)).split())
     return text if len(text) <= length else text[: length // 2] + "…" + text[1 - length // 2 :]

@@ -11,6 +11,7 @@ from matplotlib.patches import Circle, Rectangle
 from wakeframe.report.content import Picture
 from wakeframe.report.drawing import (
     WIDTH,
+    evenly,
     film,
     legend,
     line_style,
@@ -76,6 +77,17 @@ def planes(results: xr.Dataset) -> Picture:
     return picture(figure, f"Across the grid, {row['z'].item():.4g} m up, as means over the seeds.")
 
 
+def history(results: xr.Dataset) -> Picture:
+    rows = {"speed": "Speed, m/s", "ct": "CT", "yaw": "Yaw, °"}
+    own = results.isel(time=slice(None, None, results.sizes["time"] // MOST_POINTS + 1))
+    figure, axes = panels(list(rows.values()), [""], "Time, s", 1.1, WIDTH, sharex=True)
+    for axis, key in zip(axes[:, 0], rows, strict=True):
+        for index, values in enumerate(own[f"history_{key}"].values):
+            axis.plot(own["time"], values, **line_style(index))
+    legend(figure, own["condition"].values.tolist())
+    return picture(figure, "At the turbine that makes the wake.")
+
+
 def paths(results: xr.Dataset) -> Picture:
     own = _some_distances(results).isel(condition=0, seed=0)
     own = own.isel(time=slice(None, None, own.sizes["time"] // MOST_POINTS + 1))
@@ -139,8 +151,7 @@ def turbulence_spectra(results: xr.Dataset) -> Iterator[Picture]:
 
 
 def _some_distances(results: xr.Dataset) -> xr.Dataset:
-    picked = np.linspace(0, results.sizes["x"] - 1, MOST_DISTANCES).round().astype(int)
-    return results.isel(x=np.argsort(results["x"].values)[np.unique(picked)])
+    return results.sortby("x").isel(x=evenly(results.sizes["x"], MOST_DISTANCES))
 
 
 def _labels(results: xr.Dataset) -> list[str]:

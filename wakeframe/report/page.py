@@ -6,13 +6,15 @@ import jinja2
 import pandas as pd
 import xarray as xr
 
-from wakeframe.report import compare, site, steering, wind_field
+from wakeframe.report import compare, retrieve, site, steering, wind_field
 from wakeframe.report.content import Report, Table
 from wakeframe.report.drawing import styled
 from wakeframe.report.references import references
 
 REPORTS: dict[str, Report] = {
     "compare": compare.REPORT,
+    "retrieve": retrieve.REPORT,
+    "virtual_lidar": retrieve.REPORT,
     "site": site.REPORT,
     "steering": steering.REPORT,
     "wind_field": wind_field.REPORT,
@@ -31,7 +33,7 @@ def render(results: xr.Dataset) -> str:
     """A self-contained HTML page."""
     with styled():
         chapters = list(REPORTS[results.attrs["study"]].chapters(results))
-    chapters += references(json.loads(results.attrs["models"]))
+    chapters += references(*(json.loads(results.attrs[key]) for key in ("models", "instruments")))
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader("wakeframe.report", "."),
         autoescape=True,

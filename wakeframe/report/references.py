@@ -3,6 +3,7 @@
 from typing import Any
 
 from wakeframe.report.content import Chapter, Table
+from wakeframe.report.drawing import short
 
 PHYSICAL_ORDER = [
     "rotor",
@@ -16,10 +17,29 @@ PHYSICAL_ORDER = [
 ]
 
 
-def references(models: dict[str, list[dict[str, Any]]]) -> list[Chapter]:
-    """models: for each label, the whole model followed by its parts."""
-    if not models:
-        return []
+Parts = dict[str, list[dict[str, Any]]]  # for each label, the whole followed by its parts
+
+
+def references(models: Parts, instruments: Parts) -> list[Chapter]:
+    rows = [
+        [label, _words(part["role"]), part["name"], _values(part), _source(part)]
+        for label, parts in instruments.items()
+        for part in parts
+    ]
+    header = ["Lidar", "Part", "Name", "Parameters", "Reference"]
+    tables = [
+        table for table in (Table("Lidars", header, rows, 5), *_model_tables(models)) if table.rows
+    ]
+    return [Chapter("Models and references", "", list(tables))] if tables else []
+
+
+def _values(part: dict[str, Any]) -> str:
+    return ", ".join(
+        f"{key}\xa0=\xa0{short(value, 60)}" for key, value in part["parameters"].items()
+    )
+
+
+def _model_tables(models: Parts) -> list[Table]:
     found = dict.fromkeys(part["role"] for parts in models.values() for part in parts[1:])
     roles = [role for role in dict.fromkeys([*PHYSICAL_ORDER, *found]) if role in found]
     overview = [
@@ -35,19 +55,17 @@ def references(models: dict[str, list[dict[str, Any]]]) -> list[Chapter]:
         for label, parts in models.items():
             for part in parts:
                 if part["role"] == role and (part["parameters"] or role != "model"):
-                    values = ", ".join(f"{k}\xa0=\xa0{v}" for k, v in part["parameters"].items())
-                    row = (_words(role), part["name"], values, _source(part))
+                    row = (_words(role), part["name"], _values(part), _source(part))
                     users.setdefault(row, []).append(label)
     details = [
         [*row, "all" if len(labels) == len(models) else ", ".join(labels)]
         for row, labels in users.items()
     ]
     header = ["Model", *map(_words, roles), "Reference"]
-    tables = [
+    return [
         Table("Models", header, overview, len(header)),
         Table("Parts", ["Part", "Name", "Parameters", "Reference", "Used by"], details, 5),
     ]
-    return [Chapter("Models and references", "", [table for table in tables if table.rows])]
 
 
 def _words(role: str) -> str:

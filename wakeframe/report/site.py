@@ -79,8 +79,12 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
         tables = [headline(results)[1], table_of("Periods kept", "Period", kept, COLUMNS, 12)]
         rose = [_rose(kept)] if kept["direction"].notna().any() else []
         yield Chapter("Conditions", "", [_against_speed(kept), *rose, *tables])
-    counts = {
-        "records": ("Records", ".0f"),
+    yield Chapter("Files", "", [file_table(results, {"records": ("Records", ".0f")})])
+
+
+def file_table(results: xr.Dataset, own: dict[str, tuple[str, str]]) -> Table:
+    files = _along(results, "file")
+    counts = own | {
         "lost_rows": ("Rows lost", ".0f"),
         "unreadable_values": ("Unreadable values", ".0f"),
         "marked_values": ("Marked missing", ".0f"),
@@ -89,7 +93,9 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
     }
     sound = (files["damaged_lines"] == "") & (files["problem"] == "")
     files = files.iloc[np.argsort(sound.to_numpy(), kind="stable")]
-    yield Chapter("Files", "", [table_of("Files, the damaged ones first", "File", files, counts)])
+    return table_of(
+        "Files, the damaged ones first", "File", files, counts, max(10, min(sum(~sound), 60))
+    )
 
 
 def _measured(periods: pd.DataFrame, names: list[str]) -> list[str]:

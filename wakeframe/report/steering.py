@@ -9,6 +9,7 @@ import xarray as xr
 from wakeframe.report import steering_figures
 from wakeframe.report.conditions import condition_table
 from wakeframe.report.content import Chapter, Report, Table, number, table_of
+from wakeframe.report.drawing import evenly
 
 OUTCOMES = ("successful", "unnecessary", "harmful", "unyawed")
 MOST_CONDITIONS = 3  # in the figures
@@ -50,8 +51,7 @@ def headline(results: xr.Dataset) -> list[Table]:
 
 def chapters(results: xr.Dataset) -> Iterator[Chapter]:
     ahead = results["ahead"].item()
-    picked = np.linspace(0, results.sizes["condition"] - 1, MOST_CONDITIONS).round().astype(int)
-    drawn = results.isel(condition=np.unique(picked))
+    drawn = results.isel(condition=evenly(results.sizes["condition"], MOST_CONDITIONS))
     yield Chapter(
         "Results",
         f"Two rotors of {results['diameter'].item():.4g} m diameter (D) stand "

@@ -9,6 +9,7 @@ import xarray as xr
 from wakeframe.report import field_figures
 from wakeframe.report.conditions import condition_table
 from wakeframe.report.content import Chapter, Report, Table, table_of
+from wakeframe.report.drawing import evenly
 
 MOST_CONDITIONS = 3  # in the figures
 
@@ -48,8 +49,7 @@ def headline(results: xr.Dataset) -> list[Table]:
 
 def chapters(results: xr.Dataset) -> Iterator[Chapter]:
     time, y, z = (results[name].values for name in ("time", "y", "z"))
-    picked = np.linspace(0, results.sizes["condition"] - 1, MOST_CONDITIONS).round().astype(int)
-    drawn = results.isel(condition=np.unique(picked))
+    drawn = results.isel(condition=evenly(results.sizes["condition"], MOST_CONDITIONS))
     yield Chapter(
         "Results",
         f"Each field has {len(time)} steps of {time[1]:g} s on {len(y)} by {len(z)} points, from "
@@ -58,6 +58,9 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
         "in the middle of that grid.",
         [condition_table(results), *headline(results)],
     )
+    if "history_speed" in results:
+        text = "The conditions above are the means of these."
+        yield Chapter("Changes in time", text, [field_figures.history(drawn)])
     yield Chapter("The wake", "", [field_figures.animation(results), field_figures.planes(drawn)])
     if results["centre_y"].std("time").max() > 1e-6 * results["diameter"]:
         figures = [field_figures.paths(drawn), field_figures.path_spectra(drawn)]

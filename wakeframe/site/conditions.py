@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from wakeframe.errors import within
-from wakeframe.parameters import Array, Spec, field_with
+from wakeframe.parameters import Array, Spec, field_with, specs
 from wakeframe.site.flow import CT, SHEAR, SIGMA, SPEED, SPREAD, STABILITY, TI, VEER, YAW, Flow
 from wakeframe.site.turbine import AIR_DENSITY, Turbine
 
@@ -35,11 +35,22 @@ def gathered(conditions: Sequence[Condition], key: str, unset: float = math.nan)
     return np.array([unset if value is None else value for value in values])
 
 
-def flow_of(turbine: Turbine, conditions: Sequence[Condition]) -> Flow:
-    """One flow with an entry for each condition."""
+def mean_condition(
+    conditions: Sequence[Condition], weights: Sequence[int] | None = None
+) -> Condition:
+    """Without a direction. A value that one of them lacks is left to its default."""
+    keys = specs(Condition).keys() - {"direction"}
+    means = {key: np.average(gathered(conditions, key), weights=weights) for key in keys}
+    return Condition(**{key: value for key, value in means.items() if np.isfinite(value)})
+
+
+def flow_of(turbine: Turbine, conditions: Sequence[Condition], ct: float | None = None) -> Flow:
+    """One flow with an entry for each condition. `ct` stands in for the turbine's."""
     keys = ("speed", "ti", "shear", "sigma_v", "sigma_w", "stability", "direction_spread", "ct")
     fields = {key: gathered(conditions, key) for key in (*keys, "veer", "yaw")}
     density = gathered(conditions, "air_density", turbine.air_density)
+    if ct is not None:
+        fields["ct"] = np.nan_to_num(fields["ct"], nan=ct)
     if (unset := np.isnan(fields["ct"])).any():
         with within("turbine"):
             fields["ct"][unset] = turbine.ct(fields["speed"][unset], density[unset])

@@ -49,9 +49,9 @@ class History:
             }
         )
 
-    def levels(self, key: str) -> Array:
+    def levels(self, key: str, coarseness: int = 1) -> Array:
         """Even steps through a series' range, and exactly those values at which it rests."""
-        values, step = self.series()[key], STEPS[key]
+        values, step = self.series()[key], STEPS[key] * coarseness
         resting = np.concatenate([values[[0, -1]], values[1:][np.diff(values) == 0]])
         resting = resting[np.unique(np.rint(4 * resting / step), return_index=True)[1]]
         even = np.linspace(values.min(), values.max(), int(np.ptp(values) / step) + 2)

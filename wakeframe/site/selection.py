@@ -74,10 +74,10 @@ class Bins:
         groups = table.groupby([*keys, "stability"])
         bins = groups[[*BIN_MEANS, "sine", "cosine"]].mean().assign(count=groups.size())
         bins["direction"] = angles.bearing(bins.pop("sine"), bins.pop("cosine"))
-        labels = [self._label(*key) for key in bins.index]
+        labels = [self.label(*key) for key in bins.index]
         bins = bins.reset_index().set_axis(labels)
         return bins[bins["count"] >= self.min_count]
 
-    def _label(self, speed: float, ti: float, stability: str) -> str:
+    def label(self, speed: float, ti: float, stability: str) -> str:
         parts = [f"{speed:g} m/s" * bool(self.speed), f"TI {ti:g}" * bool(self.ti), stability]
         return ", ".join(filter(None, parts)) or "all"

@@ -14,6 +14,7 @@ import attrs
 import xarray as xr
 
 from wakeframe.errors import InputError, suggest, warning_scope, within
+from wakeframe.interfaces.plugin import Plugin
 from wakeframe.io.yaml_file import Document, read_yaml, to_yaml
 from wakeframe.parameters import shown
 from wakeframe.registry.building import Builder
@@ -21,15 +22,19 @@ from wakeframe.registry.catalogue import Catalogue, Rank, installed, using
 from wakeframe.registry.describing import describe, parts_of
 from wakeframe.registry.plugin_file import load_plugin_file
 from wakeframe.studies.compare import Compare
+from wakeframe.studies.retrieve import Retrieve
 from wakeframe.studies.site import Site
 from wakeframe.studies.steering import Steering
 from wakeframe.studies.study import Study
+from wakeframe.studies.virtual_lidar import VirtualLidar
 from wakeframe.studies.wind_field import WindField
 from wakeframe.version import FORMAT_VERSION, __version__
 from wakeframe.wake.kernels import instruction_set
 
 STUDIES: dict[str, type[Study]] = {
     "compare": Compare,
+    "retrieve": Retrieve,
+    "virtual_lidar": VirtualLidar,
     "site": Site,
     "steering": Steering,
     "wind_field": WindField,
@@ -49,11 +54,8 @@ class Case:
         with warning_scope() as warnings, _locating(self.document), using(self.catalogue):
             self.study.require_room(folder)
             results = self.study.run(folder)
-        shared = [
-            part
-            for role, plugin in self.study.shared_parts().items()
-            for part in parts_of(plugin, self.catalogue, role)
-        ]
+        shared = self._parts(self.study.shared_parts())
+        instruments = {name: self._parts(parts) for name, parts in self.study.instruments().items()}
         models = {
             name: parts_of(model, self.catalogue) + shared
             for name, model in self.study.wake_models().items()
@@ -69,6 +71,7 @@ class Case:
             study=self.kind,
             case=to_yaml({"study": self.kind} | describe(self.study, self.catalogue)),
             models=json.dumps(models),
+            instruments=json.dumps(instruments),
             versions=json.dumps(
                 {"wakeframe": __version__, "python": platform.python_version()}
                 | versions
@@ -78,6 +81,11 @@ class Case:
             seeds=json.dumps(self.study.used_seeds()),
             warnings=json.dumps(warnings),
         )
+
+    def _parts(self, plugins: Mapping[str, Plugin]) -> list[dict[str, Any]]:
+        return [
+            part for role, one in plugins.items() for part in parts_of(one, self.catalogue, role)
+        ]
 
 
 def load_case(source: str | PathLike[str] | Mapping[str, Any]) -> Case:
@@ -97,7 +105,10 @@ def load_case(source: str | PathLike[str] | Mapping[str, Any]) -> Case:
         with within("plugins"):
             for path in builder.value(tuple[Path, ...], keys.get("plugins", ())):
                 builder.catalogue.add(load_plugin_file(path), path.name, "", Rank.OWN)
-        for key in DEFAULT_NAMES.keys() & attrs.fields_dict(STUDIES[kind]):
+        needed = {
+            field.name for field in attrs.fields(STUDIES[kind]) if field.default is attrs.NOTHING
+        }
+        for key in DEFAULT_NAMES.keys() & needed:
             keys.setdefault(key, DEFAULT_NAMES[key])
             if isinstance(keys[key], Mapping) and key != "models":
                 keys[key] = {"type": DEFAULT_NAMES[key], **keys[key]}

@@ -45,7 +45,7 @@ class Compare(Setting):
     y: Array | None = field_with(LATERAL, None)
     z: Array | None = field_with(HEIGHT, None)
     models: dict[str, WakeModel]
-    observations: dict[str, Observation] = attrs.Factory(dict)
+    observations: dict[str, Observation] | Observation = attrs.Factory(dict)
     export: tuple[Literal["swift"], ...] = ()
 
     def __attrs_post_init__(self) -> None:
@@ -98,7 +98,8 @@ class Compare(Setting):
 
     @cached_property
     def _scorecard(self) -> Scorecard:
-        return Scorecard.of(self.observations, self)
+        given = self.observations
+        return Scorecard.of({"measured": given} if isinstance(given, Observation) else given, self)
 
     def _operation(self, flow: Flow) -> dict[str, Any]:
         """The turbine, and how it runs in each condition."""

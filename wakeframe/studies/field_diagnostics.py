@@ -3,18 +3,21 @@
 import math
 from typing import Any
 
+import attrs
 import numpy as np
 import xarray as xr
 
-from wakeframe.errors import muted
+from wakeframe.errors import muted, warn
 from wakeframe.interfaces.box import Grid, Velocity
 from wakeframe.interfaces.plugin import calling, checked
 from wakeframe.interfaces.turbulence import Turbulence
 from wakeframe.parameters import Array
+from wakeframe.site.history import STEPS
 from wakeframe.turbulence.spectra import band_spectrum
 from wakeframe.wake.sampler import Sampler
 
 PROBES = 7  # along each side of the grid
+COARSENESS = 4  # of the wake's tables, of which a changing inflow needs hundreds
 FRAMES = 48
 FRAME_ADVANCE = 0.25  # D
 ALL_STROUHAL = np.geomspace(1e-7, 1e7, 600)
@@ -30,6 +33,7 @@ def statistics(u: Velocity, grid: Grid, radius: float) -> dict[str, Any]:
         "u_std": (("y", "z"), std),
         "u_eff": mean[disc].mean(),
         "sigma_eff": std[disc].mean(),
+        "stagnant": np.mean(u == 0),
     }
 
 
@@ -42,7 +46,10 @@ def ambient(sampler: Sampler, grid: Grid) -> dict[str, Any]:
     series = sampler.box.at(grid.time, y[:, None, None], z[:, None]).reshape(3, -1, grid.steps)
     frequency, spectra = band_spectrum(series, grid.dt)
     hub = sampler.plane(0, grid.time, np.zeros(1), np.atleast_1d(sampler.flow.hub_height))
-    return {
+    history = {
+        f"history_{k}": ("time", sampler.at_rotor(k, grid.time)) for k in STEPS if sampler.history
+    }
+    return history | {
         "frequency": ("frequency", frequency),
         "sigma_achieved": ("component", np.sqrt(series.var(axis=2, dtype=float).mean(axis=1))),
         "spectrum_achieved": (("component", "frequency"), spectra.mean(axis=1)),
@@ -69,6 +76,21 @@ def targets(turbulence: Turbulence, sampler: Sampler, frequency: Array) -> dict[
     }
 
 
+def announce(results: xr.Dataset) -> None:
+    """What the user would not expect of the fields."""
+    if share := results["stagnant"].max().item():
+        warn(f"Turbulence would reverse the wind in up to {share:.2%} of a field. u is 0 there.")
+    achieved, target = (results[f"sigma_{k}"].sel(component="u") for k in ("achieved", "target"))
+    if results["spectrum_target"].isnull().all() and (abs(achieved - target) > 0.1 * target).any():
+        warn(
+            "The box's standard deviation on the grid is more than 10 % from the condition's. Use "
+            "`scale: box`, and a grid on the box's own points."
+        )
+    hub = results["hub_wind"].isel(condition=0).values
+    if len(hub) > 1 and achieved.any() and np.array_equal(hub[0], hub[1]):
+        warn("The seeds give one and the same ambient box. Put {seed} in the name of its file.")
+
+
 def animation(sampler: Sampler, grid: Grid, distance: float) -> xr.Dataset:
     """From above, and from upwind at a distance in metres."""
     diameter, hub_height = float(sampler.flow.diameter), float(sampler.flow.hub_height)
@@ -78,6 +100,7 @@ def animation(sampler: Sampler, grid: Grid, distance: float) -> xr.Dataset:
     reach = max(1.2 * diameter + 0.1 * distance, *np.abs(grid.y[[0, -1]]))
     y = np.linspace(-reach, reach, 64)
     z = np.linspace(0, max(hub_height + 1.2 * diameter, grid.z[-1]), 49)[1:]
+    sampler = attrs.evolve(sampler, coarseness=COARSENESS)
     rows = [axis.ravel() for axis in np.meshgrid(x, time)]
     with muted():  # nobody asked for the near wake
         top = sampler.wind(rows[0], rows[1], y[None], np.full((1, len(y)), hub_height))[0]

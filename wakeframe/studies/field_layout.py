@@ -5,7 +5,7 @@ import math
 import attrs
 import numpy as np
 
-from wakeframe.errors import InputError
+from wakeframe.errors import InputError, warn
 from wakeframe.interfaces.box import COORDINATE, TIME_STEP, Grid
 from wakeframe.parameters import Spec, field_with
 from wakeframe.site.flow import Flow
@@ -86,6 +86,8 @@ class Layout:
                 "grid",
                 "height",
             )
+        if max(width, height) < 0.1 * turbine.diameter:
+            warn("The grid is far smaller than the rotor. Its width and height are in metres.")
         if duration < 2 * entry.dt:
             raise InputError(f"it is less than two time steps of {entry.dt:g} s.", "duration")
         y = Span(entry.offset_y - width / 2, width / (entry.ny - 1), entry.ny)
@@ -128,6 +130,10 @@ def require_cover(box: Grid, periodic: bool, grid: Grid) -> None:
                 f"{want[0]:.5g} to {want[-1]:.5g} m. Give a larger box, or a smaller `grid`.",
                 "turbulence",
             )
+    if periodic and box.duration < 0.9 * grid.duration:
+        warn(
+            f"The turbulence box lasts {box.duration:.5g} s, and is repeated to fill the duration."
+        )
     if not periodic and box.duration < grid.duration - 1.01 * grid.dt:
         raise InputError(
             f"the box lasts {box.duration:.5g} s and is not periodic, but {grid.duration:.5g} s "

@@ -35,11 +35,16 @@ class HistoryFile(Source):
             seconds = (time - time.min()) / (
                 np.timedelta64(1, "s") if time.dtype.kind == "M" else 1
             )
-            whole = np.isfinite(list(columns.values())).all(axis=0)
-            if not whole.all():
-                warn(f"{self.file.name}: {np.sum(~whole)} row(s) with a gap are bridged.")
-            order = np.flatnonzero(whole)[np.argsort(seconds[whole], kind="stable")]
+            order = np.argsort(seconds, kind="stable")
+            seconds, series = seconds[order], {}
+            for key, values in ((k, v[order]) for k, v in columns.items() if np.isfinite(v).any()):
+                if not (known := np.isfinite(values)).all():
+                    warn(f"{self.file.name}: straight lines bridge the gaps in its {key}.")
+                series[key] = np.where(
+                    known, values, np.interp(seconds, seconds[known], values[known])
+                )
             try:
-                return History(time=seconds[order], **{k: v[order] for k, v in columns.items()})
+                return History(time=seconds, **series)
             except InputError as error:
-                raise InputError(f"in the column for {error.keys[0]}, {error.message}") from None
+                where = f"in the column for {error.keys[0]}, " if error.keys else ""
+                raise InputError(where + error.message) from None

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from pathlib import Path
-from typing import Literal
+from typing import Any, ClassVar, Literal
 
 import attrs
 import numpy as np
@@ -10,6 +10,7 @@ import xarray as xr
 
 from wakeframe.errors import InputError, suggest, warn, within
 from wakeframe.interfaces.wake_model import DISTANCE, OFFSET
+from wakeframe.io.netcdf import read_netcdf
 from wakeframe.io.source import ReadOptions
 from wakeframe.parameters import Array, Spec, field_with, specs
 from wakeframe.reading import rows
@@ -19,6 +20,7 @@ from wakeframe.wake.frames import HEIGHT, LATERAL
 
 Frame = Literal["fixed", "meandering", "horizontal"]
 QUANTITIES = ("max_deficit", "deficit", "u_ratio", "u", "u_std")
+RETRIEVED_REACH = 1.25  # D; further out there is ambient turbulence alone
 DEFICIT = Spec("fraction", (-1, 1.5))
 
 _UNITS = {"x": "m", "y": "m", "z": "m", "angle": "degree", "u": "m s-1", "u_std": "m s-1"}
@@ -43,13 +45,52 @@ class Points:
     error: Array
 
 
+def retrieved_points(
+    results: xr.Dataset, label: str, condition: str, frame: Frame | None, quantity: str
+) -> Points:
+    """One bin of a `retrieve` study, within RETRIEVED_REACH of the centre."""
+    own, diameter = results.sel(condition=label), results["diameter"].item()
+    if quantity == "u_std":
+        if frame not in (None, "fixed"):
+            raise InputError("u_std is modelled in the fixed frame only. Use that.", "frame")
+        frame, value = "fixed", own["u_std_unfiltered"].fillna(own["u_std"])
+        error = value * np.nan
+    else:
+        if frame != "fixed" and own["centre_z_std"].isnull().all():
+            frame = "horizontal"  # nothing more was followed
+        frame = frame or "meandering"
+        name = "deficit" if frame == "meandering" else f"deficit_{frame}"
+        value, error = own[name], own[f"{name}_error"]
+    x, y, z = np.meshgrid(own["x"], own["y"], own["z"], indexing="ij")
+    near = np.hypot(y, z - results["hub_height"].item()) <= RETRIEVED_REACH * diameter
+    kept = near & value.notnull().values
+    columns = {
+        "x_D": x / diameter,
+        "x": x,
+        "y": y,
+        "z": z,
+        "value": value.values,
+        "error": error.values,
+    }
+    about: dict[str, Any] = {
+        "condition": condition,
+        "quantity": quantity,
+        "source": "",
+        "group": label,
+    }
+    return Points(frame=frame, **about, **{key: values[kept] for key, values in columns.items()})
+
+
 @attrs.frozen(kw_only=True)
 class Observation(ReadOptions):
     """Each column is a list with a value for each point, one number for all, or in the file."""
 
+    shorthand: ClassVar[str] = "file"
+
     file: Path | None = None
     condition: str | None = None
-    frame: Frame = "fixed"
+    frame: Frame | None = None  # fixed, or for a retrieved wake the frame that was followed
+    quantity: Literal["deficit", "u_std"] = "deficit"  # of a retrieved wake
     source: str = ""
     group: str = ""
     within: dict[str, tuple[float, ...]] = attrs.Factory(dict)  # a column: [lowest, highest]
@@ -67,12 +108,48 @@ class Observation(ReadOptions):
     u_std: Array | None = field_with(SPEED, None)
     error: Array | None = field_with(Spec("", (0, 100), may_be_nan=True), None)
 
-    def points(self, name: str, turbine: Turbine, conditions: Collection[str]) -> Points:
+    def sets(self, name: str, turbine: Turbine, conditions: Collection[str]) -> dict[str, Points]:
+        """One set, or for the results of a `retrieve` study one for each bin that the case has."""
+        source = self.applied_to(self.file) if self.file else None
+        if (
+            source is None
+            or not source.is_netcdf
+            or "gate_filter" not in source.netcdf(["gate_filter"])
+        ):
+            return {name: self._points(name, turbine, conditions)}
+        with within("file"), source.blamed():
+            results = read_netcdf(source.file)
+            labels = [str(label) for label in results.indexes.get("condition", ())]
+            chosen = [label for label in labels if self.select in (None, label)]
+            pairs = {} if self.condition else {one: one for one in chosen if one in conditions}
+            if not pairs and len(chosen) != 1:
+                raise InputError(
+                    f"its bins are {labels}, and the case has no condition of such a name. Take "
+                    "`conditions` from this file too, or name one bin in `select`."
+                )
+        found = {}
+        for label, condition in (pairs or {chosen[0]: self._condition(conditions)}).items():
+            points = retrieved_points(results, label, condition, self.frame, self.quantity)
+            columns = {
+                key: getattr(points, key) for key in ("x_D", "x", "y", "z", "value", "error")
+            }
+            if len(points.value):
+                kept = self._chosen(columns, len(points.value))
+                own = name if len(pairs) < 2 else f"{name}: {label}"
+                changes: dict[str, Any] = {key: values[kept] for key, values in columns.items()}
+                found[own] = attrs.evolve(
+                    points, source=self.source, group=self.group or own, **changes
+                )
+        if not found:
+            raise InputError("it holds no wake in that frame. Look at its report.", "file")
+        return found
+
+    def _points(self, name: str, turbine: Turbine, conditions: Collection[str]) -> Points:
         columns = self._columns()
         quantity = next((key for key in QUANTITIES if key in columns), None)
         if quantity is None:
             raise InputError(f"nothing was measured. Give one of: {', '.join(QUANTITIES)}.")
-        if quantity == "u_std" and self.frame != "fixed":
+        if quantity == "u_std" and self.frame not in (None, "fixed"):
             raise InputError("u_std is modelled in the fixed frame only. Use that.", "frame")
         if not {"x_D", "x"} & set(columns):
             raise InputError("the distance is missing. Add `x_D`, in rotor diameters.")
@@ -84,7 +161,7 @@ class Observation(ReadOptions):
             raise InputError("a point lies below the ground. Count from the hub.", "z_D")
         return Points(
             condition=self._condition(conditions),
-            frame=self.frame,
+            frame=self.frame or "fixed",
             quantity=quantity,
             source=self.source,
             group=self.group or name,

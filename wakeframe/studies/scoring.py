@@ -25,10 +25,10 @@ class Scorecard:
 
     @classmethod
     def of(cls, observations: Mapping[str, Observation], setting: Setting) -> "Scorecard":
-        sets = {}
+        sets: dict[str, Points] = {}
         for name, observation in observations.items():
             with within("observations", name):
-                sets[name] = observation.points(name, setting.machine, setting.named_conditions)
+                sets |= observation.sets(name, setting.machine, setting.named_conditions)
         return cls(sets, {name: setting.flow([points.condition]) for name, points in sets.items()})
 
     def predict(self, sweep: Sweep) -> xr.Dataset:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from pathlib import Path
 from typing import Any, ClassVar, Literal
 
 import attrs
@@ -41,7 +42,7 @@ _COLUMNS = {  # a condition's key: its unit, and what tables call it
 
 @attrs.frozen(kw_only=True)
 class ConditionsFile(Source):
-    """The results of a `site` study, or any table with a row for each condition."""
+    """The results of a `site` or `retrieve` study, or any table with a row for each condition."""
 
     row: ClassVar[type[Condition]] = Condition
 
@@ -49,9 +50,15 @@ class ConditionsFile(Source):
     shear: float | None = field_with(SHEAR, None)  # for the rows that have none
     direction_spread: float | None = field_with(SPREAD, None)
 
-    def conditions(self, turbine: Turbine) -> dict[str, Condition]:
+    @classmethod
+    def unfiled(cls) -> "ConditionsFile":
+        """For results that are still in the memory."""
+        return cls(file=Path("the results"))
+
+    def conditions(self, turbine: Turbine, data: xr.Dataset | None = None) -> dict[str, Condition]:
+        """From the file, unless its content is given."""
         with self.blamed():
-            table, names = self._table()
+            table, names = self._table(rows(self) if data is None else data)
             columns = {
                 key: column.values
                 for key, (unit, aliases) in _COLUMNS.items()
@@ -63,6 +70,9 @@ class ConditionsFile(Source):
                     f"it has no column '{key}'. Name one with `columns`; a mast's own records go "
                     "through a `site` study first."
                 )
+            for key in (key for key in columns if key.startswith("power")):
+                if "units" not in table[key].attrs and np.nanmax(columns[key], initial=0) < 1e5:
+                    raise InputError(f"{key} may be in kW or W. Set `units: {{{key}: kW}}` or W.")
             if "stability" in table:
                 columns["stability"] = table["stability"].values
             found = {}
@@ -82,8 +92,7 @@ class ConditionsFile(Source):
     def _needed(self) -> set[str]:
         return {field.name for field in attrs.fields(self.row) if field.default is attrs.NOTHING}
 
-    def _table(self) -> tuple[xr.Dataset, list[str]]:
-        table = rows(self)
+    def _table(self, table: xr.Dataset) -> tuple[xr.Dataset, list[str]]:
         if table.attrs.get("study") == "site" and self.use == "bins":
             binned = [str(name) for name in table if str(name).startswith("bin_")]
             table = table[binned].rename({name: name.removeprefix("bin_") for name in binned})
@@ -161,15 +170,15 @@ class Setting(Study):
     def _given_conditions(self) -> dict[str, Condition] | ConditionsFile:
         return self.conditions
 
-    def flow(self, names: list[str] | None = None) -> Flow:
+    def flow(self, names: list[str] | None = None, ct: float | None = None) -> Flow:
         """With an entry for each of these conditions, or for all."""
         conditions = self.named_conditions
-        flow = flow_of(self.machine, [conditions[name] for name in names or conditions])
+        flow = flow_of(self.machine, [conditions[name] for name in names or conditions], ct)
         return attrs.evolve(flow, turbulence=self.ensemble)
 
-    def single_flow(self, name: str) -> Flow:
+    def single_flow(self, name: str, ct: float | None = None) -> Flow:
         """One condition's, with plain numbers."""
-        flow = self.flow([name])
+        flow = self.flow([name], ct)
         return with_values(flow, {path: np.ravel(value)[0] for path, value, _ in walk(flow)})  # type: ignore[arg-type]
 
     def air_density(self, name: str) -> float:

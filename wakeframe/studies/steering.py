@@ -156,8 +156,8 @@ class Steering(Setting):
                 lambda *grid: power_at(*grid).sum(axis=2),
                 *(directions, yaws, float(flow.direction_spread), self.vane),
             )
-        gains, real_gains = (gain(one[:, :-1], one[:, -1:]) for one in (ideal, real))
-        choice, robust = (best(one[:, :-1], yaws[:-1]) for one in (ideal, real))
+        gains, real_gains = (gain(one, one[:, -1:]) for one in (ideal, real))
+        choice, robust = (best(one, yaws) for one in (ideal, real))
         rows, grid = np.arange(len(directions)), ("direction", "yaw")
         return xr.Dataset(
             {
@@ -165,8 +165,8 @@ class Steering(Setting):
                 "power_unyawed": (("direction", "turbine"), power[:, -1]),
                 "pair_power": (grid, ideal[:, :-1]),
                 "pair_power_unyawed": ("direction", ideal[:, -1]),
-                "gain": (grid, gains),
-                "gain_uncertain": (grid, real_gains),
+                "gain": (grid, gains[:, :-1]),
+                "gain_uncertain": (grid, real_gains[:, :-1]),
                 "best_yaw": ("direction", yaws[choice]),
                 "best_gain": ("direction", gains[rows, choice]),
                 "naive_gain": ("direction", real_gains[rows, choice]),

@@ -6,8 +6,8 @@ import attrs
 import numpy as np
 
 from wakeframe.interfaces.wake_model import WakeModel
-from wakeframe.parameters import Array, Spec, field_with, specs
-from wakeframe.site.conditions import DIRECTION, Condition, flow_of, gathered
+from wakeframe.parameters import Array, Spec, field_with
+from wakeframe.site.conditions import DIRECTION, Condition, flow_of, gathered, mean_condition
 from wakeframe.site.flow import YAW, Flow
 from wakeframe.studies.setting import ConditionsFile
 from wakeframe.studies.steering_schedule import gain
@@ -15,7 +15,6 @@ from wakeframe.wake.pair import Pair
 
 POWER = Spec("W", (-1e6, 1e8))
 LEAST_STEERING = 3.0  # degrees; below, a period is one of Brugger's control cases
-OWN = ("yaw", "direction")  # what a period keeps under the mean inflow
 SWINGS = 15
 
 
@@ -33,9 +32,7 @@ class PeriodsFile(ConditionsFile):
 
 
 def mean_inflow(periods: list[Condition]) -> Condition:
-    """Without yaw or direction. A value that some period lacks is left to its default."""
-    means = {key: gathered(periods, key).mean() for key in specs(Condition) if key not in OWN}
-    return Condition(**{key: value for key, value in means.items() if np.isfinite(value)})
+    return attrs.evolve(mean_condition(periods), yaw=0)
 
 
 def evaluated(

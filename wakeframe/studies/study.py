@@ -42,6 +42,10 @@ class Study(ABC):
         """Other plugins that were used with every model, by their role."""
         return {}
 
+    def instruments(self) -> Mapping[str, Mapping[str, Plugin]]:
+        """For each lidar, it and the plugins that treat its scans, by their role."""
+        return {}
+
     def used_seeds(self) -> tuple[int, ...]:
         return ()
 
@@ -62,5 +66,5 @@ class Study(ABC):
             if needed > there:
                 raise InputError(
                     f"{self.outline()} would need {needed / 1e9:.1f} GB of {kind}, and this "
-                    f"machine has {there / 1e9:.1f} GB. Ask for fewer points, or split the case."
+                    f"machine can give {there / 1e9:.1f} GB. Ask for less, or split the case."
                 )

@@ -24,7 +24,7 @@ from wakeframe.wake.sampler import Sampler
 DISTANCES = np.array([-2.5, *range(1, 9)])  # D; the first is the mast's
 Y, Z = np.linspace(-100, 100, 100), np.linspace(0, 150, 100)
 COMPONENTS = {"U": "streamwise", "V": "cross-stream", "W": "vertical"}
-REMARKS = "The model does not describe the near wake, at 1 D, or the slowing ahead of the rotor."
+REMARKS = "The model does not describe the near wake, at 1 D."
 
 
 def write_steady(folder: Path, name: str, model: WakeModel, setting: Setting, label: str) -> None:

@@ -13,15 +13,16 @@ import xarray as xr
 
 from wakeframe.errors import InputError, within
 from wakeframe.interfaces.box import Grid, Velocity
+from wakeframe.interfaces.induction import InductionModel
 from wakeframe.interfaces.turbulence import Turbulence, checked_box, require_one_case
 from wakeframe.interfaces.wake_model import DISTANCE, WakeModel
 from wakeframe.io.box_files import Inflow, write_hawc2, write_turbsim
 from wakeframe.io.netcdf import PieceWriter
 from wakeframe.io.output import file_names
-from wakeframe.parameters import Array, field_with
+from wakeframe.parameters import Array, field_with, with_values
 from wakeframe.progress import track
 from wakeframe.site.flow import Flow
-from wakeframe.site.history import History
+from wakeframe.site.history import STEPS, History
 from wakeframe.studies import field_diagnostics as diagnostics
 from wakeframe.studies import swift_submission
 from wakeframe.studies.field_layout import BoxEntry, GridEntry, Layout, require_cover
@@ -31,12 +32,13 @@ from wakeframe.studies.variables import attributes, labelled
 from wakeframe.version import RESULTS
 from wakeframe.wake.added_box import isotropic
 from wakeframe.wake.paths import Excursion, is_recorded
-from wakeframe.wake.sampler import Sampler
+from wakeframe.wake.sampler import ROTORS, Sampler, all_rotors
 
 Store = Callable[[tuple[int, ...], Mapping[str, Velocity]], None]
 
 DIMENSIONS = ("condition", "seed", "x", "time", "y", "z")
 WRITERS = {"turbsim": write_turbsim, "hawc2": write_hawc2}
+HISTORY = [f"history_{key}" for key in STEPS]
 DISK_SHARES = {"turbsim": 0.5, "hawc2": 1.0}  # of a plane's bytes
 MEANINGS = {
     "u": ("m s-1", "streamwise speed"),
@@ -54,6 +56,8 @@ class WindField(Setting):
     grid: GridEntry = attrs.Factory(GridEntry)
     box: BoxEntry = attrs.Factory(BoxEntry)
     added_box: Turbulence | None = None
+    induction: InductionModel | None = None
+    rotors: Array | None = field_with(ROTORS, None)  # [[x, y], ...] of neighbours, in D
     history: History | HistoryFile | None = None
     export: tuple[Literal["turbsim", "hawc2", "swift"], ...] = ()
 
@@ -72,6 +76,8 @@ class WindField(Setting):
                 "needed. Give a shorter duration, or a longer record.",
                 "duration",
             )
+        with within("rotors"):
+            all_rotors(self.rotors)
         _ = self._layout, self._history
 
     def wake_models(self) -> Mapping[str, WakeModel]:
@@ -81,13 +87,17 @@ class WindField(Setting):
         return self.seeds
 
     def outline(self) -> str:
-        return "{} conditions x {} seeds x {} distances x {} steps x {} by {} points".format(
-            *self._sizes.values()
+        box = self._largest_box
+        return (
+            "{} conditions x {} seeds x {} distances x {} steps x {} by {} points".format(
+                *self._sizes.values()
+            )
+            + f", in a `box` of {box.y.count} by {box.z.count} points at the grid's spacing"
         )
 
     def memory(self) -> int:
         """A box twice over while it is made; a plane and its exports; and the paths."""
-        box = max(self._box_layout(self.single_flow(name)).nbytes for name in self.named_conditions)
+        box = self._largest_box.nbytes
         paths = 64 * math.prod(list(self._sizes.values())[:4])
         return max(2 * box, box + 3 * self._layout.nbytes) + paths + 1500 * self._layout.steps
 
@@ -130,7 +140,9 @@ class WindField(Setting):
                 swift_submission.write_unsteady(place, name, sampler, grid, self, conditions[i])
             del sampler  # the next box is made without this one in the memory
         excursion.announce()
-        return labelled(self._gathered(records, grid).merge(frames).assign(fields), MEANINGS)
+        results = self._gathered(records, grid)
+        diagnostics.announce(results)
+        return labelled(results.merge(frames).assign(fields), MEANINGS)
 
     @property
     def _x_D(self) -> Array:
@@ -155,20 +167,38 @@ class WindField(Setting):
         plane = (self._layout.steps, self._layout.y.count, self._layout.z.count)
         return dict(zip(DIMENSIONS, (*counts, *plane), strict=True))
 
+    @cached_property
+    def _largest_box(self) -> Layout:
+        boxes = (self._box_layout(self._inflow(name)[0]) for name in self.named_conditions)
+        return max(boxes, key=lambda box: box.nbytes)
+
     def _box_layout(self, flow: Flow) -> Layout:
         return self._layout.around(self.box, flow, self._x_D.max() * self.machine.diameter)
 
-    def _sampler(self, condition: str, seed: int, grid: Grid) -> Sampler:
+    def _inflow(self, condition: str) -> tuple[Flow, History | None]:
+        """Where there is a history, the flow has its means over the duration."""
         flow, history = self.single_flow(condition), self._history
-        with within("turbulence"):
-            box = checked_box(self.turbulence, self._box_layout(flow).grid(), flow, seed)
-        require_cover(box.grid, box.periodic, grid)
-        if history and history.ct is None and self.named_conditions[condition].ct is None:
+        if history is None:
+            return flow, None
+        if history.ct is None and self.named_conditions[condition].ct is None:
             history = history.refined()
             if history.speed is not None:
                 ct = self.machine.ct(history.speed, self.air_density(condition))
                 history = attrs.evolve(history, ct=ct)
-        return Sampler(self.model, flow, box, history, self.added_box or isotropic(flow), seed)
+        time = self.duration * (np.arange(1000) + 0.5) / 1000
+        means = {k: np.interp(time, history.time, v).mean() for k, v in history.series().items()}
+        return with_values(flow, means), history
+
+    def _sampler(self, condition: str, seed: int, grid: Grid) -> Sampler:
+        flow, history = self._inflow(condition)
+        with within("turbulence"):
+            box = checked_box(self.turbulence, self._box_layout(flow).grid(), flow, seed)
+        require_cover(box.grid, box.periodic, grid)
+        added, rotors = (
+            self.added_box or isotropic(flow),
+            all_rotors(self.rotors, self.machine.diameter),
+        )
+        return Sampler(self.model, flow, box, history, added, seed, self.induction, rotors)
 
     def _store(self, folder: Path | None) -> tuple[Store, dict[str, Any]]:
         """How a plane is kept, and the variables that are kept in the memory."""
@@ -215,14 +245,17 @@ class WindField(Setting):
             WRITERS[kind](inflow, folder / kind, stem)
 
     def _gathered(self, records: dict[tuple[int, int], xr.Dataset], grid: Grid) -> xr.Dataset:
-        names, flow = list(self.named_conditions), self.flow()
+        names = list(self.named_conditions)
+        flows = [self._inflow(name)[0] for name in names]
         nested = [[records[i, j] for j in range(len(self.seeds))] for i in range(len(names))]
         results = xr.concat([xr.concat(row, "seed") for row in nested], "condition")
-        for name in ("sigma_target", "spectrum_target", "spectrum_achieved"):
+        for name in {"sigma_target", "spectrum_target", "spectrum_achieved", *HISTORY} & set(
+            results
+        ):
             results[name] = results[name].mean("seed", skipna=False)
         keys = ("speed", "ti", "shear", "veer", "yaw", "ct")
         return results.assign(
-            {key: ("condition", getattr(flow, key)) for key in keys}
+            {key: ("condition", [getattr(flow, key) for flow in flows]) for key in keys}
             | {key: getattr(self.machine, key) for key in ("diameter", "hub_height")}
         ).assign_coords(
             condition=names,

@@ -1,5 +1,7 @@
 """Where the wakes of a batch are at one distance, in rotor radii from the hub."""
 
+from collections.abc import Sequence
+
 import attrs
 import numpy as np
 
@@ -11,7 +13,7 @@ from wakeframe.interfaces.wake_shape import half_width
 from wakeframe.parameters import Array
 from wakeframe.site.flow import Flow
 from wakeframe.wake.convolution import Axis, over_samples
-from wakeframe.wake.paths import Ensemble
+from wakeframe.wake.paths import Eddies, Ensemble, is_deflected
 
 
 @attrs.frozen(eq=False)
@@ -19,6 +21,18 @@ class Centres:
     mean: Array  # (2, wakes, 1), y and z
     sigma: Array
     samples: list[Array] | None = None  # (2, samples) around each mean, unless they are Gaussian
+    eddies: Sequence[Eddies | None] = ()  # for each wake that a box carries
+    index: int = 0  # of this distance in them
+
+    def with_u(self, y: Array, z: Array) -> Array:
+        """The covariance of the ambient u with y and z, on (2, wakes, y targets, z targets)."""
+        found = np.zeros((2, *y.shape, z.shape[1]))
+        for row, eddies in enumerate(self.eddies):
+            if eddies is not None:
+                found[:, row] = eddies.at(
+                    self.index, y[row] + self.mean[0, row], z[row] + self.mean[1, row]
+                )
+        return found
 
     def axes(self, y: Array, z: Array, section: Section, stride: int = 1) -> tuple[Axis, Axis]:
         """For targets on (wakes, targets), measured from the mean centre."""
@@ -35,7 +49,9 @@ class Centres:
 
 def centres_at(model: WakeModel, x: Array, flow: Flow, ensemble: Ensemble) -> list[Centres]:
     """For each distance: the deflection, and the meandering around it."""
-    aside = deflections(model, x[None], flow).T[..., None]
+    aside = np.zeros((len(x), flow.wakes, 1))
+    if not is_deflected(model.meandering):
+        aside = deflections(model, x[None], flow).T[..., None]
     means = np.stack([aside, 0 * aside], axis=1)
     meandering = model.meandering
     if meandering is None or not len(x):
@@ -49,10 +65,10 @@ def centres_at(model: WakeModel, x: Array, flow: Flow, ensemble: Ensemble) -> li
             sigma = [checked(one, (flow.wakes, 1), source) for one in (across, up)]
             found.append(Centres(mean, np.array(sigma)))
         return found
-    paths = ensemble.centres(meandering, x, flow)
+    paths, eddies = zip(*ensemble.centres(meandering, x, flow), strict=True)
     for index, mean in enumerate(means):
         samples = [path[:, index] for path in paths]
         own, spread = (np.array([f(one, axis=1) for one in samples]) for f in (np.mean, np.std))
         around = [one - middle[:, None] for one, middle in zip(samples, own, strict=True)]
-        found.append(Centres(mean + own.T[..., None], spread.T[..., None], around))
+        found.append(Centres(mean + own.T[..., None], spread.T[..., None], around, eddies, index))
     return found

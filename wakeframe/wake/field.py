@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from wakeframe.errors import InputError, warning_scope, within
 from wakeframe.interfaces.box import COORDINATE, Box, Grid, Velocity
+from wakeframe.interfaces.induction import InductionModel
 from wakeframe.interfaces.turbulence import Turbulence, checked_box, require_one_case
 from wakeframe.interfaces.wake_model import DISTANCE, WakeModel
 from wakeframe.parameters import Array, Spec
@@ -17,7 +18,7 @@ from wakeframe.site.flow import Flow
 from wakeframe.site.history import TIME, History
 from wakeframe.wake.added_box import isotropic
 from wakeframe.wake.paths import Excursion
-from wakeframe.wake.sampler import Sampler
+from wakeframe.wake.sampler import ROTORS, Sampler, all_rotors
 
 ROWS_PER_CHUNK = 2**17
 
@@ -37,6 +38,7 @@ class WindField:
 
     history: a mapping of `time` in seconds to `speed`, `ct` or `yaw`, where they change.
     added_box: the box that the added turbulence scales, or an entry that makes it from `seed`.
+    induction: slows the wind ahead of this rotor, and of equal ones at the (x, y) in `rotors`.
     """
 
     def __init__(
@@ -48,6 +50,8 @@ class WindField:
         history: Mapping[str, ArrayLike] | None = None,
         added_box: Box | Entry | None = None,
         seed: int = 1,
+        induction: str | Mapping[str, Any] | InductionModel | None = None,
+        rotors: ArrayLike | None = None,
     ) -> None:
         if not (isinstance(model, WakeModel) and isinstance(flow, Flow) and isinstance(box, Box)):
             raise InputError(
@@ -61,7 +65,11 @@ class WindField:
         if not isinstance(added_box, Box):
             with within("added_box"):
                 added_box = builder.plugin(Turbulence, added_box or isotropic(flow))
-        self._sampler = Sampler(model, flow, box, changes, added_box, seed)
+        with within("induction"):
+            slows = induction and builder.plugin(InductionModel, induction)
+        with within("rotors"):
+            places = all_rotors(None if rotors is None else np.asarray(ROTORS.convert(rotors)))
+        self._sampler = Sampler(model, flow, box, changes, added_box, seed, slows or None, places)
         self._distance = Spec("m", (-1e6, DISTANCE.range[1] * float(flow.diameter)))
 
     def at(self, x: ArrayLike, y: ArrayLike, z: ArrayLike, time: ArrayLike) -> Velocity:
@@ -119,3 +127,8 @@ class WindField:
                 "the coordinates do not broadcast. For a plane's time series pass "
                 "time[:, None, None], y[:, None] and z."
             ) from None
+
+
+def sampler_of(field: WindField) -> Sampler:
+    """For the framework's own use, without the checks on each call."""
+    return field._sampler

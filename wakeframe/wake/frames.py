@@ -163,14 +163,24 @@ def _statistics(
     swung = Axis.over(aside, swing, width + 2 * sigma_y) if swing.any() else None
     along_y, along_z = centres.axes(swung.nodes if swung else aside, above, section)
     ambient = flow.ambient_speed(flow.hub_height + flow.radius * targets_z)[:, None, :]
-    moments = _moments(model, section, x, flow, along_y, along_z, ambient)
+    mean, meandering, added = _moments(model, section, x, flow, along_y, along_z, ambient)
+    meandering = np.maximum(meandering, 0)
+    if any(centres.eddies):
+        # The eddy that moves the wake also changes the wind. By Stein's lemma, their covariance is
+        # that of u with the centre, times the mean slope of the wake.
+        slopes = [
+            average(one, along_y, along_z) for one in section.gradient(*points(along_y, along_z))
+        ]
+        with_u = centres.with_u(swung.nodes if swung else aside, above)
+        meandering = meandering + 2 * ambient * (with_u * slopes).sum(axis=0)
+    moments = (mean, meandering, added)
     mean, meandering, added = (swung.weights[:, 0] @ one if swung else one for one in moments)
-    meandering, added = np.maximum(meandering, 0), np.maximum(added, 0)
+    background = (column * flow.ti * flow.speed)[..., None] ** 2
+    meandering, added = np.maximum(meandering, -background), np.maximum(added, 0)
 
     following = Axis.over(targets_y, 0 * column, width)
     horizontal = average(deficit_of(section, *points(following, along_z)), following, along_z)
 
-    background = (column * flow.ti * flow.speed)[..., None] ** 2
     u, u_std = ambient * (1 - mean), np.sqrt(background + meandering + added)
     return {
         "u": u[asked],

@@ -6,6 +6,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from wakeframe._ext.field import Lattice
 from wakeframe.batch import Batch
 from wakeframe.errors import warn
 from wakeframe.interfaces.box import Box, Grid
@@ -23,7 +24,8 @@ SEEDS = (1, 2, 3, 4, 5, 6)
 PER_DIAMETER = 8  # nodes; meandering needs the large eddies alone
 NODES = (32, 24)
 MOST_STEPS = 4096
-TIMES_PER_BOX = 1024
+TIMES_PER_BOX = 4096
+TABLE_STEPS = (0.125, 1.0)  # rotor radii between slices, and along the way of each
 
 
 def advection_speed(model: WakeModel | Meandering) -> float:
@@ -41,8 +43,45 @@ def checked_path(
     return checked(y, shape, source, signed=True), checked(z, shape, source, signed=True)
 
 
+def is_deflected(meandering: Meandering | None) -> bool:
+    """Whether its path holds the deflection by yaw already."""
+    return getattr(getattr(meandering, "source", meandering), "includes_deflection", False)
+
+
 def is_recorded(meandering: Meandering | None) -> bool:
     return meandering is not None and meandering.recorded() is not None
+
+
+@attrs.frozen(kw_only=True)
+class TabulatedPath(Meandering):
+    """Another path in steady inflow, evaluated on a lattice where that takes fewer points."""
+
+    source: Meandering
+    advection_speed: float
+
+    def path(self, slices: Slices, flow: Flow, box: Box) -> tuple[Array, Array]:
+        pace = float(flow.radius / (self.advection_speed * flow.speed))  # seconds for a radius
+        steps = (TABLE_STEPS[0] * pace, TABLE_STEPS[1])
+        first, last = (
+            [
+                rounding(end(values) / step)
+                for values, step in zip((slices.release, slices.x), steps, strict=True)
+            ]
+            for end, rounding in ((np.min, math.floor), (np.max, math.ceil))
+        )
+        if (last[0] - first[0] + 2) * (last[1] - first[1] + 2) > len(slices.x):
+            return checked_path(self.source, slices, flow, box)
+        release, x = np.meshgrid(
+            *(step * np.arange(a, b + 2) for step, a, b in zip(steps, first, last, strict=True)),
+            indexing="ij",
+        )
+        nodes = Slices(x=x.ravel(), release=release.ravel(), time=(release + pace * x).ravel())
+        table = np.reshape(
+            [*checked_path(self.source, nodes, flow, box), nodes.x], (3, *x.shape, 1)
+        )
+        lattice = Lattice(table.astype(np.float32), steps[0], x[0, 0], steps[1], 0, 1, False)
+        y, z, _ = lattice.at(slices.release - release[0, 0], slices.x, 0 * slices.x).astype(float)
+        return y, z
 
 
 @attrs.define
@@ -71,6 +110,23 @@ class Excursion:
             )
 
 
+@attrs.frozen(eq=False)
+class Eddies:
+    """The covariance of the ambient u with the centre's y and z, in m/s times rotor radii."""
+
+    y: Array  # in rotor radii from the hub
+    z: Array
+    covariance: Array  # (x, 2, y, z)
+
+    def at(self, index: int, y: Array, z: Array) -> Array:
+        """On (2, y, z), for one distance; zero outside the box."""
+        across, up = (
+            np.maximum(1 - np.abs(new[:, None] - old) / (old[1] - old[0]), 0)
+            for new, old in ((y, self.y), (z, self.z))
+        )
+        return across @ self.covariance[index] @ up.T
+
+
 @attrs.define(eq=False)
 class Ensemble:
     """The boxes whose paths stand for a condition. The last condition's are kept."""
@@ -88,12 +144,15 @@ class Ensemble:
     def is_used(self) -> bool:
         return self._kept is not None
 
-    def centres(self, meandering: Meandering, x: Array, flow: Flow) -> list[Array]:
-        """For each wake of a batch: y and z in rotor radii, on (2, x, samples)."""
-        excursion, found = Excursion(), []
+    def centres(
+        self, meandering: Meandering, x: Array, flow: Flow
+    ) -> list[tuple[Array, Eddies | None]]:
+        """For each wake of a batch: y and z in rotor radii on (2, x, samples), and their eddies."""
+        excursion = Excursion()
+        found: list[tuple[Array, Eddies | None]] = []
         for one, wind in Batch(meandering, flow).singles():
             if wind.speed < SLOWEST:
-                found.append(np.zeros((2, len(x), 1)))
+                found.append((np.zeros((2, len(x), 1)), None))
                 continue
             with calling(one, "recorded"):
                 recorded = one.recorded()
@@ -104,7 +163,8 @@ class Ensemble:
                 for y, z in paths:
                     metres = (wind.radius * y, wind.hub_height + wind.radius * z)
                     excursion.note(boxes[0].grid, wind, *metres)
-            found.append(np.concatenate(paths, axis=2))
+            eddies = _eddies(x, wind, boxes, paths) if recorded is None else None
+            found.append((np.concatenate(paths, axis=2), eddies))
         excursion.announce()
         return found
 
@@ -127,10 +187,28 @@ class Ensemble:
 _STILL = Box(np.zeros((3, 2, 2, 2)), Grid(y=np.arange(2.0), z=np.arange(2.0), dt=1, steps=2))
 
 
+def _times(box: Box) -> Array:
+    return box.grid.time[:: -(-box.grid.steps // TIMES_PER_BOX)]
+
+
+def _eddies(x: Array, flow: Flow, boxes: list[Box], paths: list[Array]) -> Eddies | None:
+    grid = boxes[0].grid
+    if any(box.grid.shape[1:] != grid.shape[1:] for box in boxes):
+        return None
+    covariance = np.zeros((len(x), 2, *grid.shape[1:]))
+    for box, path in zip(boxes, paths, strict=True):
+        around = (path - path.mean(axis=2, keepdims=True)).astype(np.float32)
+        for index, delay in enumerate(x * flow.radius / flow.speed):
+            steps = np.rint((_times(box) - delay) / box.grid.dt).astype(int)
+            u = box.velocity[0, (steps if box.periodic else np.abs(steps)) % box.grid.steps]
+            covariance[index] += np.tensordot(around[:, index], u, 1) / (len(steps) * len(boxes))
+    return Eddies(grid.y / flow.radius, (grid.z - flow.hub_height) / flow.radius, covariance)
+
+
 def _sampled(
     meandering: Meandering, x: Array, flow: Flow, box: Box, recorded: Array | None
 ) -> Array:
-    times = box.grid.time[:: -(-box.grid.steps // TIMES_PER_BOX)] if recorded is None else recorded
+    times = _times(box) if recorded is None else recorded
     distance, time = (grid.ravel() for grid in np.meshgrid(x, times, indexing="ij"))
     release = time - distance * flow.radius / (advection_speed(meandering) * flow.speed)
     path = checked_path(meandering, Slices(x=distance, release=release, time=time), flow, box)

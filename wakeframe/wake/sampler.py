@@ -1,5 +1,6 @@
 """The waked wind at rows of points that share a distance and a time, in metres and seconds."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import attrs
@@ -7,21 +8,38 @@ import numpy as np
 
 from wakeframe._ext import field
 from wakeframe.batch import Batch
+from wakeframe.errors import InputError
 from wakeframe.interfaces.box import Box, Velocity, lattice
+from wakeframe.interfaces.induction import InductionModel, slowing
 from wakeframe.interfaces.meandering import Slices
 from wakeframe.interfaces.turbulence import Turbulence
 from wakeframe.interfaces.wake_model import WakeModel, deflections
 from wakeframe.parallel import split
-from wakeframe.parameters import Array, Value, with_values
+from wakeframe.parameters import Array, Spec, Value, with_values
 from wakeframe.site.flow import Flow
 from wakeframe.site.history import STEPS, History
 from wakeframe.wake.added_box import added_lattice
-from wakeframe.wake.paths import Excursion, advection_speed, checked_path, is_recorded
-from wakeframe.wake.tables import MOST_KEPT, SPACING, Tables
+from wakeframe.wake.paths import (
+    Excursion,
+    TabulatedPath,
+    advection_speed,
+    checked_path,
+    is_deflected,
+    is_recorded,
+)
+from wakeframe.wake.tables import MOST_KEPT, Tables
 from wakeframe.wake.travel import release_times
 
 POINTS_PER_THREAD = 2**14
+ROTORS = Spec("", (-1e6, 1e6))
 STATIONS = 2**12  # more than the farthest distance needs
+
+
+def all_rotors(others: Array | None, scale: float = 1.0) -> Array:
+    """The first turbine's x and y, and then those of any others times a scale."""
+    if others is not None and np.shape(others)[-1:] != (2,):
+        raise InputError("expected each rotor's x and y, as in [[5, 0]].")
+    return np.vstack([[0, 0], np.reshape([] if others is None else others, (-1, 2)) * scale])
 
 
 @attrs.frozen(eq=False)
@@ -32,6 +50,9 @@ class Sampler:
     history: History | None
     added_box: Box | Turbulence
     seed: int
+    induction: InductionModel | None = None
+    rotors: Array = attrs.Factory(lambda: all_rotors(None))  # that slow the wind ahead of them
+    coarseness: int = 1  # widens the steps between tables, and within them
 
     def centre(self, x: Array, time: Array, excursion: Excursion) -> tuple[Array, Array]:
         """y, and the height above the ground, on the rows."""
@@ -48,7 +69,7 @@ class Sampler:
         passed = self._release(x, time, 1.0)
         release = self._release(x, time, advection_speed(self.model))
         speed = self.at_rotor("speed", passed)
-        position = np.maximum(x, 0) / (SPACING * flow.radius)
+        position = np.maximum(x, 0) / (self._tables.spacing * flow.radius)
         station = (position + 1e-9).astype(np.intp)
         far = np.where(position - station > 1e-9, position - station, 0)
         rows = np.column_stack(
@@ -69,7 +90,18 @@ class Sampler:
         )
         out = np.empty((3, len(x), y.shape[1]), np.float32)
         self._fill(rows, points, np.where(x[:, None] > 0, keys, -1), out)
+        if self.induction is not None:
+            now = with_values(flow, {key: self.at_rotor(key, time)[:, None] for key in STEPS})
+            out[0] *= slowing(self.induction, now, self.rotors, x[:, None], y, z)
         return out
+
+    def for_many_points(self) -> Callable[[Array, Array, Array, Array], Velocity]:
+        """The wind at flat x, y, z and time, with the centre's path from a table."""
+        meandering, quick = self.model.meandering, self
+        if meandering is not None and self.history is None:
+            path = TabulatedPath(source=meandering, advection_speed=advection_speed(meandering))
+            quick = attrs.evolve(self, model=attrs.evolve(self.model, meandering=path))
+        return lambda x, y, z, time: quick.wind(x, time, y[:, None], z[:, None])[..., 0]
 
     def at_rotor(self, key: str, time: Array) -> Array:
         """The flow's speed, ct or yaw, as the history has it."""
@@ -78,7 +110,9 @@ class Sampler:
         return np.interp(time, self._history.time, self._history.series()[key])
 
     def _fill(self, rows: Array, points: Array, keys: np.ndarray, out: Velocity) -> None:
-        distinct, chosen = np.unique(keys, return_inverse=True)
+        from pandas import factorize  # by hashing, and so ten times as fast as np.unique
+
+        chosen, distinct = factorize(keys.ravel(), sort=True)
         if len(distinct) > MOST_KEPT // 2:
             for half in np.array_split(np.argsort(keys[:, 0], kind="stable"), 2):
                 part = np.empty((3, len(half), out.shape[2]), np.float32)
@@ -112,7 +146,8 @@ class Sampler:
         y, z = flow.radius * y, flow.hub_height + flow.radius * z
         if excursion and not is_recorded(self.model.meandering):
             excursion.note(self.box.grid, flow, y, z)
-        if flow.yaw or "yaw" in self._levels:  # each slice keeps the yaw that it was shed with
+        if (flow.yaw or "yaw" in self._levels) and not is_deflected(self.model.meandering):
+            # Each slice keeps the yaw that it was shed with.
             shed = with_values(flow, {key: self.at_rotor(key, release) for key in STEPS})
             for rows, model, columns in Batch(self.model, shed).chunks(len(x)):
                 y[rows] += flow.radius * deflections(model, slices.x[rows, None], columns)[:, 0]
@@ -144,11 +179,15 @@ class Sampler:
     @cached_property
     def _levels(self) -> dict[str, Array]:
         history = self.history
-        return {key: history.levels(key) for key in history.series()} if history else {}
+        return (
+            {key: history.levels(key, self.coarseness) for key in history.series()}
+            if history
+            else {}
+        )
 
     @cached_property
     def _tables(self) -> Tables:
-        return Tables(self.model, self._flow_in)
+        return Tables(self.model, self._flow_in, self.coarseness)
 
     @cached_property
     def _added(self) -> field.Lattice:

@@ -1,0 +1,115 @@
+"""Ensemble means of measured wakes."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+
+from wakeframe.report.content import Picture
+from wakeframe.report.drawing import (
+    colour_bar,
+    evenly,
+    legend,
+    line_style,
+    logarithmic,
+    panels,
+    picture,
+    short,
+)
+from wakeframe.report.scan_figures import MOST_DISTANCES, colours
+
+FRAMES = {"deficit": "meandering frame", "deficit_fixed": "fixed frame"}
+SPREADS = {
+    "u_std": "fixed frame",
+    "u_std_unfiltered": "fixed, unfiltered",
+    "u_std_meandering": "meandering frame",
+    "u_std_meandering_unfiltered": "meandering, unfiltered",
+    "u_std_added": "added by the wake",
+}
+
+
+def all_of(results: xr.Dataset) -> Iterator[Picture]:
+    results = results.sortby("x")
+    some = results.isel(x=evenly(results.sizes["x"], MOST_DISTANCES))
+    yield profiles(some, FRAMES, "Deficit", "Mean deficits, with two standard errors to each side.")
+    if spreads := {name: label for name, label in SPREADS.items() if some[name].notnull().any()}:
+        caption = "Turbulence. The probe volume filters it, unless Doppler spectra give that back."
+        yield profiles(some, spreads, "σu, m/s", caption)
+    if results.sizes["z"] > 2:
+        yield planes(some.isel(condition=some["scans"].sum("x").values.argmax()))
+    if results.sizes["x"] > 1:
+        yield downwind(results)
+    if results["centre_y_spectrum"].notnull().any():
+        yield spectra(some)
+
+
+def _titles(results: xr.Dataset) -> list[str]:
+    return [f"{x:g} D" for x in results["x_D"].values]
+
+
+def profiles(results: xr.Dataset, lines: dict[str, str], label: str, caption: str) -> Picture:
+    rows = [f"{short(name, 22)}\n{label}" for name in results["condition"].values]
+    figure, axes = panels(rows, _titles(results), "y / D", 2.0, sharex=True, sharey=True)
+    y = results["y"].values / results["diameter"].item()
+    away = np.abs(results["z"].values - results["hub_height"].item())
+    for (row, column), axis in np.ndenumerate(axes):
+        here = results.isel(condition=row, x=column)
+        seen = here["deficit_fixed"].notnull().any("y").values
+        here = here.isel(z=np.where(seen, away, np.inf).argmin())
+        for index, name in enumerate(lines):
+            axis.plot(y, here[name], **line_style(index))
+            if f"{name}_error" in here:
+                band = (here[name] + side * here[f"{name}_error"] for side in (-2, 2))
+                axis.fill_between(
+                    y, *band, color=line_style(index)["color"], alpha=0.2, linewidth=0
+                )
+    legend(figure, list(lines.values()))
+    return picture(figure, f"{caption} The measured row nearest to the hub is shown.")
+
+
+def planes(results: xr.Dataset) -> Picture:
+    y, z = (results[key].values / results["diameter"].item() for key in "yz")
+    rows, titles = [f"{frame}\nz / D" for frame in FRAMES.values()], _titles(results)
+    figure, axes = panels(
+        rows, titles, "y / D", 1.6, 1.1 + 2.9 * len(titles), sharex=True, sharey=True
+    )
+    values = results[list(FRAMES)].to_array().values
+    for index, axis in np.ndenumerate(axes):
+        image = axis.pcolormesh(y, z, values[index].T, shading="nearest", **colours(values))
+    axes[0, 0].set_xlim(y[-1], y[0])
+    colour_bar(figure, image, "Mean deficit")
+    return picture(figure, f"{results['condition'].item()}: mean planes, looking downwind.")
+
+
+def downwind(results: xr.Dataset) -> Picture:
+    rows = {
+        "Max. deficit": results["condition_max_deficit"],
+        "Mean centre, y / D": results["deflection"] / results["diameter"],
+        "Meandering, σy / D": results["centre_y_std"] / results["diameter"],
+    }
+    figure, axes = panels(list(rows), [""], "x / D", 1.4, sharex=True)
+    for axis, by_condition in zip(axes[:, 0], rows.values(), strict=True):
+        for index, values in enumerate(by_condition.values):
+            axis.plot(results["x_D"], values, marker="o", markersize=4, **line_style(index))
+        axis.axhline(0, color="black", linewidth=0.6)
+    legend(figure, results["condition"].values.tolist())
+    return picture(figure, "The wake's depth, deflection and meandering with distance.")
+
+
+def spectra(results: xr.Dataset) -> Picture:
+    axes_of = {"y": "Lateral", "z": "Vertical"}
+    shown = {
+        a: name for a, name in axes_of.items() if results[f"centre_{a}_spectrum"].notnull().any()
+    }
+    rows = [f"{name}, S(St) / σ²" for name in shown.values()]
+    bottom = "Strouhal number, St = f D / U"
+    figure, axes = panels(rows, results["condition"].values, bottom, 2.0, sharex=True, sharey=True)
+    for (row, column), axis in np.ndenumerate(axes):
+        for index, values in enumerate(
+            results[f"centre_{list(shown)[row]}_spectrum"].values[column]
+        ):
+            valid = values > 0
+            axis.plot(results["strouhal"][valid], values[valid], marker=".", **line_style(index))
+        logarithmic(axis)
+    legend(figure, _titles(results))
+    return picture(figure, "Spectra of the centre's path, each period's over its own variance.")

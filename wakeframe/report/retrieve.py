@@ -1,0 +1,155 @@
+"""The reports of the `retrieve` and `virtual_lidar` studies."""
+
+from collections.abc import Iterator
+
+import attrs
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from wakeframe.report import mean_wake_figures, scan_figures
+from wakeframe.report.compare import score_tables
+from wakeframe.report.conditions import condition_table
+from wakeframe.report.content import Chapter, Report, Table, table_of
+from wakeframe.report.measured_figures import against_measurements
+from wakeframe.report.site import file_table
+
+MOST_CONDITIONS = 3  # in the figures
+GATE_FILTERS = {
+    "instrument": "no value, or flagged by the instrument",
+    "snr": "too weak a signal",
+    "hard target": "the ground, a tower or a blade",
+    "spike": "far from both its neighbours",
+    "between sweeps": "the head was returning",
+}
+SCAN_FILTERS = {
+    "no inflow": "no valid record of the wind, or a calm",
+    "speed": "speed outside the range",
+    "sector": "direction outside the sectors",
+    "operation": "the turbine was not in normal production",
+    "yaw": "yaw outside the range",
+    "steadiness": "speed or direction changed too much",
+    "scan time": "the scan took too long",
+}
+WAKE_COLUMNS = {
+    "x_D": ("x/D", "g"),
+    "scans": ("Scans", ".0f"),
+    "condition_max_deficit": ("Max. deficit", ".3f"),
+    "condition_max_deficit_error": ("±", ".3f"),
+    "condition_max_deficit_fixed": ("Fixed frame", ".3f"),
+    "deflection": ("Centre y, m", ".1f"),
+    "centre_y_std": ("σy, m", ".1f"),
+    "centre_z_std": ("σz, m", ".1f"),
+    "u_eff": ("Rotor speed, m/s", ".2f"),
+    "power": ("Power, kW", ".0f"),
+}
+SCORE_COLUMNS = {
+    "x_D": ("x/D", "g"),
+    "accepted": ("Accepted", ".0%"),
+    "centre_rmse": ("Centre RMSE, m", ".2f"),
+    "centre_r2": ("Path R²", ".3f"),
+    "max_deficit_retrieved": ("Max. deficit", ".3f"),
+    "max_deficit_true": ("True", ".3f"),
+    "variance_ratio": ("Variance ratio", ".2f"),
+    "variance_ratio_unfiltered": ("Unfiltered", ".2f"),
+}
+
+
+def _on(results: xr.Dataset, dims: list[str]) -> pd.DataFrame:
+    names = [name for name, values in results.items() if set(values.dims) == set(dims)]
+    return results[names].to_dataframe(dims)
+
+
+def summary(results: xr.Dataset) -> pd.DataFrame:
+    """One row for each condition and distance; for a virtual lidar, its scores."""
+    if "lidar" in results.dims:
+        return _on(results, ["lidar", "flown_condition", "seed", "x"]).reset_index()
+    table = _on(results, ["condition", "x"] if "condition" in results.dims else ["x"])
+    return table.rename(columns=lambda name: name.removeprefix("condition_")).reset_index()
+
+
+def headline(results: xr.Dataset) -> list[Table]:
+    if "lidar" in results.dims:
+        return [_lidar_table(results), *score_tables(results)]
+    return [*_wake_tables(results), *score_tables(results)] or _filter_tables(results)
+
+
+def chapters(results: xr.Dataset) -> Iterator[Chapter]:
+    if "lidar" in results.dims:
+        first = (results[key].values[0] for key in ("lidar", "flown_condition", "seed"))
+        yield Chapter(
+            "Against the truth",
+            "All scans are synthetic. The variance ratio is the retrieved over the true variance "
+            "of u, over a rotor's disc. The chapters below are what a campaign would see of the "
+            "first flight: {}, {}, seed {}.".format(*first),
+            [_lidar_table(results)],
+        )
+    is_plane = results["centre_z"].notnull().any()
+    if "condition" in results.dims:
+        yield Chapter(
+            "Results",
+            f"{results.sizes['scan']} scans behind a rotor of {results['diameter'].item():.4g} m "
+            "diameter (D). The meandering frame follows the wake's centre"
+            f"{'' if is_plane else ', here sideways only'}. ± is the standard error.",
+            [condition_table(results), *_wake_tables(results)],
+        )
+    yield Chapter("Filters", "", [*_filter_tables(results), _reason_table(results)])
+    if pictures := list(scan_figures.all_of(results)):
+        yield Chapter("Scans", "", list(pictures))
+    if "condition" in results.dims and results["deficit_fixed"].notnull().any():
+        fullest = np.argsort(-results["scans"].sum("x").values, kind="stable")[:MOST_CONDITIONS]
+        yield Chapter(
+            "The mean wake",
+            "",
+            list(mean_wake_figures.all_of(results.isel(condition=np.sort(fullest)))),
+        )
+    if "score" in results:
+        yield Chapter(
+            "Against the models", "", [*score_tables(results), *against_measurements(results)]
+        )
+    yield Chapter("Files", "", [file_table(results, {"scans": ("Scans", ".0f")})])
+
+
+def _lidar_table(results: xr.Dataset) -> Table:
+    dims = ["lidar", "flown_condition", "x"]
+    means = results[list(SCORE_COLUMNS)[1:]].mean("seed").to_dataframe(dims).reset_index(dims[1:])
+    columns = {"flown_condition": ("Condition", "")} | SCORE_COLUMNS
+    title = f"Scores, over {results.sizes['seed']} seed(s)"
+    return attrs.evolve(table_of(title, "Lidar", means, columns), text_columns=2)
+
+
+def _wake_tables(results: xr.Dataset) -> list[Table]:
+    if "condition" not in results.dims:
+        return []
+    table = _on(results, ["condition", "x"]).droplevel("x")
+    return [
+        table_of(
+            "The mean wake", "Condition", table.assign(power=table["power"] / 1000), WAKE_COLUMNS
+        )
+    ]
+
+
+def _filter_tables(results: xr.Dataset) -> list[Table]:
+    tables = []
+    for title, name, left, meanings in (
+        ("Range gates", "gates_removed", results["gates"].item(), GATE_FILTERS),
+        ("Scans", "removed", results.sizes["scan"], SCAN_FILTERS),
+    ):
+        rows = [["all", "", "", str(left)]]
+        for key, removed in results[name].to_series().items():
+            left -= removed
+            rows.append([str(key), meanings[str(key)], str(removed), str(left)])
+        tables.append(Table(title, ["Filter", "Removes", "Removed", "Left"], rows, 2))
+    return tables
+
+
+def _reason_table(results: xr.Dataset) -> Table:
+    reasons = results["reason"].to_pandas().replace("", "centre found")
+    counts = reasons.apply(pd.Series.value_counts).fillna(0)
+    columns = {
+        x: (f"{x_D:g} D", ".0f") for x, x_D in zip(counts, results["x_D"].values, strict=True)
+    }
+    return table_of("What became of the scans at each distance", "Outcome", counts, columns)
+
+
+REPORT = Report(summary, headline, chapters)

@@ -1,0 +1,131 @@
+"""The `retrieve` study: from a folder of lidar files to wakes."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+import xarray as xr
+
+from wakeframe.errors import Ambiguous, InputError, warn, within
+from wakeframe.interfaces.lidar import Lidar
+from wakeframe.interfaces.plugin import Plugin
+from wakeframe.interfaces.wake_model import WakeModel
+from wakeframe.io.losses import Losses
+from wakeframe.io.source import joined
+from wakeframe.parallel import in_order
+from wakeframe.progress import track
+from wakeframe.reading import TurbineEntry, pieces
+from wakeframe.site.conditions import Condition
+from wakeframe.studies.campaign import Campaign
+from wakeframe.studies.campaign_results import MEANINGS, results_of
+from wakeframe.studies.retrieving import Retrieving
+from wakeframe.studies.scada import TimedFiles, read_scada
+from wakeframe.studies.scan_inflow import Inflow, InflowFiles
+from wakeframe.studies.study import Study
+from wakeframe.studies.variables import labelled
+
+FILE_MEMORY = 20  # times a file's size, for the few that are open at once
+
+
+@attrs.frozen(kw_only=True)
+class Retrieve(Study, Retrieving):
+    turbine: TurbineEntry
+    lidar: Lidar
+    scans: TimedFiles
+    inflow: Condition | InflowFiles
+    scada: tuple[TimedFiles, ...] = ()
+
+    def __attrs_post_init__(self) -> None:
+        with within("turbine"):
+            turbine = self.turbine.loaded
+        self.check(turbine)
+        entries = [
+            ("scans", self.scans),
+            ("inflow", self.inflow),
+            *(("scada", one) for one in self.scada),
+        ]
+        for key, entry in entries:
+            with within(key):
+                if isinstance(entry, TimedFiles) and not len(entry.paths()):
+                    raise InputError("this is empty. Give one or more files.")
+                if isinstance(entry, TimedFiles):
+                    entry.seconds(np.array([0], "datetime64[ns]"))  # checks the zone
+        if self.models or self.induction:
+            with within("turbine"):
+                _ = getattr(self.inflow, "ct", None) or turbine.ct(0)
+
+    def wake_models(self) -> Mapping[str, WakeModel]:
+        return self.models
+
+    def instruments(self) -> Mapping[str, Mapping[str, Plugin]]:
+        return {self.lidar.name: {"lidar": self.lidar, **self.own_parts()}}
+
+    def outline(self) -> str:
+        paths = self.scans.paths()
+        return f"{len(paths)} file(s) of {sum(p.stat().st_size for p in paths) / 1e6:.1f} MB"
+
+    def memory(self) -> int:
+        largest = max(path.stat().st_size for path in self.scans.paths())
+        return FILE_MEMORY * largest + self.cell_memory(self.turbine.loaded) * (
+            30 if self.bins else 2
+        )
+
+    def run(self, folder: Path | None) -> xr.Dataset:
+        turbine = self.turbine.loaded
+        with within("scada"):
+            scada = read_scada(self.scada)
+        if isinstance(self.inflow, Condition):
+            inflow = Inflow([self.inflow], scada)
+        else:
+            with within("inflow"):
+                starts, length, conditions = self.inflow.periods(turbine)
+            inflow = Inflow(conditions, scada, starts, length)
+        results = retrieved(self.campaign(turbine, self.lidar, inflow), self.scans)
+        return labelled(self.scored(results, turbine), MEANINGS)
+
+
+def retrieved(campaign: Campaign, scans: TimedFiles) -> xr.Dataset:
+    """A file that cannot be read is reported, and the rest go on."""
+
+    def read(path: Path) -> xr.Dataset | InputError:
+        source = scans.applied_to(path)
+        try:
+            with source.blamed():
+                data = joined(pieces(source), "time")
+                if "radial_speed" not in data or not data.sizes["time"]:
+                    raise InputError(
+                        "it holds no lidar's beams. Leave it out, or give its `format`."
+                    )
+                return data
+        except Ambiguous:
+            raise
+        except InputError as error:
+            return error
+
+    paths, failures = scans.paths(), []
+    files: list[dict[str, Any]] = []
+    for data in in_order(read, track(paths, "files")):
+        if isinstance(data, InputError):
+            failures.append(data)
+            files.append({"scans": 0, "problem": data.message} | Losses().as_attributes())
+        else:
+            count = campaign.add(data, scans.seconds(data.variables["time"].values))
+            files.append(
+                {"scans": count, "problem": ""} | Losses.total([data.attrs]).as_attributes()
+            )
+    if not campaign.records:
+        error = failures[0] if failures else InputError("the files hold no whole sweep.")
+        error.keys = ("scans",)
+        raise error
+    if failures:
+        first = next(path for path, about in zip(paths, files, strict=True) if about["problem"])
+        warn(
+            f"{len(failures)} of {len(paths)} files could not be read. The first is {first.name}: "
+            f"{failures[0].message}"
+        )
+    if message := attrs.evolve(Losses.total(files), damaged_lines="").message("The scans"):
+        warn(message)
+    per_file = {f"file_{key}": ("file", np.array([one[key] for one in files])) for key in files[0]}
+    return results_of(campaign).assign(per_file | {"file": ("file", [path.name for path in paths])})
