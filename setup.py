@@ -11,7 +11,7 @@ PLATFORM = sysconfig.get_platform()
 COMMON_FLAGS = [] if PLATFORM.startswith("win") else ["-O3", "-g0", "-fno-math-errno"]
 
 KERNELS: dict[str, list[str]] = {
-    name: [] for name in ("cpu", "field", "mann", "profile", "march_portable")
+    name: [] for name in ("cpu", "field", "mann", "number_lines", "profile", "march_portable")
 }
 if PLATFORM.endswith("x86_64"):
     # Only these two modules hold newer instructions; `cpu` says at run time which may be imported.

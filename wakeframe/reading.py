@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 
 def read(file: str | PathLike[str] | Source, **options: Any) -> "xr.Dataset":
-    """A turbine, mast, box or table file in SI units, as `wakeframe convert` writes it.
+    """A turbine, mast, lidar, box or table file in SI units, as `wakeframe convert` writes it.
 
     The options are those of a file in a case: format, columns, units, date_order, decimal,
     missing, encoding, sheet and select.
@@ -50,7 +50,8 @@ def pieces(source: Source) -> Iterator["xr.Dataset"]:
         reader = _reader_for(source)
         with calling(reader, "read"):
             for piece in reader.read(source):
-                yield piece.assign_attrs(source_file=source.file.name, source_format=reader.name)
+                piece.attrs.update(source_file=source.file.name, source_format=reader.name)
+                yield piece
 
 
 def whole(source: Source) -> "xr.Dataset":
@@ -67,7 +68,8 @@ def rows(source: Source) -> "xr.Dataset":
 
 
 def _announced(data: "xr.Dataset", source: Source) -> "xr.Dataset":
-    if message := Losses.total([data.attrs]).message(source.file.name):
+    row = data.attrs.get("row_name", "row")
+    if message := Losses.total([data.attrs]).message(source.file.name, row):
         warn(message)
     return data
 

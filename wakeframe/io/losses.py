@@ -35,10 +35,10 @@ class Losses:
     def as_attributes(self) -> dict[str, Any]:
         return attrs.asdict(self)
 
-    def message(self, name: str) -> str:
-        """Empty if nothing was lost."""
+    def message(self, name: str, row: str = "row") -> str:
+        """Empty if nothing was lost. `row` is what `lost_rows` counts."""
         counts = {
-            "{} row(s) could not be read and were left out": self.lost_rows,
+            f"{{}} {row}(s) could not be read and were left out": self.lost_rows,
             "{} value(s) were no numbers and count as missing": self.unreadable_values,
             "{} value(s) were marks like -9999 and count as missing": self.marked_values,
         }

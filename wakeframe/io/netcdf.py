@@ -16,7 +16,22 @@ LOADED_UP_TO = 2**27  # bytes
 _LOCK = threading.RLock()  # the netCDF library is not thread-safe
 
 
-def read_netcdf(path: Path, only: Collection[str] | None = None) -> "xr.Dataset":
+def variable_names(path: Path) -> dict[str, set[str]]:
+    """In lower case, for the root, named "", and each group in it. Empty for a damaged file."""
+    import netCDF4
+
+    with _LOCK:
+        try:
+            with netCDF4.Dataset(path) as file:
+                groups = {"": file, **file.groups}
+                return {key: set(map(str.lower, group.variables)) for key, group in groups.items()}
+        except Exception:  # `read_netcdf` will say what is wrong
+            return {}
+
+
+def read_netcdf(
+    path: Path, only: Collection[str] | None = None, group: str = "", decode_times: bool = True
+) -> "xr.Dataset":
     import xarray as xr
 
     with _LOCK:
@@ -25,11 +40,18 @@ def read_netcdf(path: Path, only: Collection[str] | None = None) -> "xr.Dataset"
                 classic = file.read(4) in SIGNATURES[:2]
             # The netCDF library pads a cut-off classic file with zeros; SciPy's reader refuses it.
             engine = "scipy" if classic else "netcdf4"
-            with xr.open_dataset(path, engine=engine, decode_timedelta=False) as data:
+            with xr.open_dataset(
+                path,
+                engine=engine,
+                group=group or None,
+                decode_times=decode_times,
+                decode_timedelta=False,
+            ) as data:
                 return (data if only is None else data[[n for n in only if n in data]]).load()
         except Exception as error:  # each engine fails in its own ways
             raise InputError(
-                f"it is cut off or is no valid netCDF file ({error}). Copy or export it again."
+                f"it is cut off or is no valid netCDF file ({error}). Copy or export it again, "
+                "and unpack it if it is compressed."
             ) from None
 
 

@@ -11,6 +11,7 @@ import attrs
 from wakeframe.errors import InputError
 from wakeframe.io import excel, netcdf, text
 from wakeframe.io.losses import Losses
+from wakeframe.io.number_lines import NumberLines, read_number_lines
 from wakeframe.io.times import DateOrder
 
 if TYPE_CHECKING:
@@ -70,11 +71,22 @@ class Source(ReadOptions):
     def content(self) -> bytes:
         return text.read_bytes(self.file)
 
-    def netcdf(self, only: Collection[str] | None = None) -> "xr.Dataset":
+    def number_lines(self, width: int) -> NumberLines:
+        """The first `width` numbers of every line, for text that is no table."""
+        return read_number_lines(b"".join(text.utf8_blocks(self.file, self.encoding)), width)
+
+    @cached_property
+    def netcdf_names(self) -> dict[str, set[str]]:
+        """The variables of the root, "", and of each group; empty unless the file is netCDF."""
+        return netcdf.variable_names(self.file) if self.is_netcdf else {}
+
+    def netcdf(
+        self, only: Collection[str] | None = None, *, group: str = "", decode_times: bool = True
+    ) -> "xr.Dataset":
         """The file's variables, or only these, under the user's `columns` and in SI units."""
         from wakeframe.io.columns import in_si, named_columns
 
-        dataset = netcdf.read_netcdf(self.file, only)
+        dataset = netcdf.read_netcdf(self.file, only, group, decode_times)
         names = [str(name) for name in dataset.variables]
         units = [str(dataset.variables[name].attrs.get("units", "")) for name in names]
         renamed = {}
@@ -87,21 +99,22 @@ class Source(ReadOptions):
             renamed[name] = column.name
         return dataset.rename({old: new for old, new in renamed.items() if old != new})
 
-    def table_pieces(self) -> Iterator["xr.Dataset"]:
+    def table_pieces(self, texts: Collection[str] = ()) -> Iterator["xr.Dataset"]:
         """The table in pieces of bounded size, each on the dimension `row`.
 
         Names are in lower case with underscores, and values in SI units where the file gives a
         unit. The coordinates are `line`, and `time` if there is one. Attributes count the losses.
+        The columns named in `texts` stay text, though they hold numbers.
         """
         from wakeframe.io.table import read_pieces
 
         if self.signature.startswith(excel.SIGNATURES):
-            return read_pieces(self, iter([self._sheet.encode()]))
-        return read_pieces(self, text.utf8_blocks(self.file, self.encoding))
+            return read_pieces(self, iter([self._sheet.encode()]), texts)
+        return read_pieces(self, text.utf8_blocks(self.file, self.encoding), texts)
 
-    def table(self) -> "xr.Dataset":
+    def table(self, texts: Collection[str] = ()) -> "xr.Dataset":
         """The whole table, as `table_pieces` describes it."""
-        return joined(self.table_pieces(), "row")
+        return joined(self.table_pieces(texts), "row")
 
     @staticmethod
     def column(table: "xr.Dataset", names: Iterable[str], unit: str) -> "xr.Variable | None":

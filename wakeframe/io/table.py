@@ -3,7 +3,7 @@
 import io
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -26,7 +26,9 @@ HEAD_BYTES = 2**16
 _OWN_MARKS = ["NAN", "INF", "-INF", "#DIV/0!"]  # beside those that pandas knows
 
 
-def read_pieces(source: "Source", blocks: Iterator[bytes]) -> Iterator[xr.Dataset]:
+def read_pieces(
+    source: "Source", blocks: Iterator[bytes], texts: Collection[str] = ()
+) -> Iterator[xr.Dataset]:
     """A dataset on `row` for each block of UTF-8 lines."""
     first = next(blocks, b"")
     if not first.strip():
@@ -35,6 +37,9 @@ def read_pieces(source: "Source", blocks: Iterator[bytes]) -> Iterator[xr.Datase
     head_lines = head.replace("\0", "").split("\n")
     layout = find_layout(head_lines, source.decimal)
     columns = named_columns(source, layout.headers, layout.units)
+    for index, column in enumerate(columns):
+        if column.name in texts:
+            layout.kinds[index] = "text"
     reader = _BlockReader(source, layout, columns, set(head_lines[: layout.body]), layout.body)
     rows = lost = 0
     for block in itertools.chain(first.split(b"\n", layout.body)[layout.body :], blocks):

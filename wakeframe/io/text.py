@@ -3,12 +3,13 @@
 import codecs
 from collections.abc import Iterator
 from contextlib import contextmanager
+from io import BufferedReader
 from pathlib import Path
-from typing import BinaryIO
 
 import numpy as np
 
 from wakeframe.errors import InputError, suggest
+from wakeframe.io.packed import Unpacked, unpacked
 
 BLOCK_BYTES = 2**23
 
@@ -78,7 +79,7 @@ def _listing(folder: Path) -> list[Path]:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[BinaryIO]:
+def _opened(path: Path) -> Iterator[BufferedReader | Unpacked]:
     try:
         file = path.open("rb")
     except FileNotFoundError:
@@ -89,7 +90,7 @@ def _opened(path: Path) -> Iterator[BinaryIO]:
         cause = getattr(error, "strerror", error)
         raise InputError(f"cannot be read: {cause}. Give a file.", place=str(path)) from None
     with file:
-        yield file
+        yield unpacked(file, path)
 
 
 def _plain_ends(data: bytes) -> bytes:
