@@ -1,5 +1,6 @@
 """A small synthetic file in each format that has a Reader."""
 
+import lidar_samples
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -87,6 +88,8 @@ def write(reader, folder):
     if reader in ("turbsim", "hawc2"):
         return _box(reader, folder)
     path = folder / f"{reader}.sample"
+    if reader in lidar_samples.NAMES:
+        return lidar_samples.write(reader, path)
     if reader == "netcdf":
         time = pd.date_range("2024-03-04", periods=6, freq="10min")
         speed = (("time", "height"), np.tile([6.0, 7.5], (6, 1)), {"units": "m/s"})

@@ -114,7 +114,7 @@ def _option(help: str, metavar: str, *names: str) -> Any:
 @app.command()
 def convert(
     file: Annotated[
-        Path, typer.Argument(help="A turbine, mast, box or table file.", metavar="FILE")
+        Path, typer.Argument(help="A turbine, mast, lidar, box or table file.", metavar="FILE")
     ],
     output: Annotated[Path, _option("The netCDF file to write.", "OUT.nc", "--output", "-o")],
     format: Annotated[

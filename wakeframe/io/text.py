@@ -49,7 +49,7 @@ def utf8_blocks(path: Path, encoding: str | None = None) -> Iterator[bytes]:
         decoder = codecs.getincrementaldecoder(encoding)(errors="replace")
         mark = codecs.BOM_UTF8
         while data:
-            following = file.read(BLOCK_BYTES)
+            following = file.read(BLOCK_BYTES) if len(data) == BLOCK_BYTES else b""
             if not (encoding == "utf-8" and data.isascii()):
                 data = decoder.decode(data, final=not following).encode(errors="replace")
             data, mark = rest + data.removeprefix(mark), b""

@@ -1,4 +1,4 @@
-"""Masts and turbines in netCDF."""
+"""Masts, turbines and wakeframe's own scans in netCDF."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import attrs
 
 import wakeframe as wf
-from wakeframe_plugins.readers import masts
+from wakeframe_plugins.readers import masts, scans
 from wakeframe_plugins.readers.tables import turbine_curves
 
 if TYPE_CHECKING:
@@ -25,7 +25,8 @@ class Netcdf(wf.Reader):
     def read(self, source: wf.Source) -> Iterator["xr.Dataset"]:
         data = source.netcdf()
         times = [n for n, v in data.variables.items() if v.dtype.kind == "M" and v.ndim == 1]
-        if not times and "u" in data and data["u"].dims == ("time", "y", "z"):
+        is_box = not times and "u" in data and data["u"].dims == ("time", "y", "z")
+        if is_box or scans.follows_schema(data):
             yield data
         elif times:
             yield masts.channels(

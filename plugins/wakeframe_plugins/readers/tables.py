@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 import wakeframe as wf
-from wakeframe_plugins.readers import masts, turbines
+from wakeframe_plugins.readers import beam_tables, masts, turbines
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -28,7 +28,7 @@ LARGEST_KILOWATTS = 1e5  # no turbine makes 100 MW
 
 @attrs.frozen
 class Table(wf.Reader):
-    """Any table: a mast's records if it has a time, a turbine's curves if it has a speed."""
+    """Any table: a lidar's beams, a mast's records if it has a time, or a turbine's curves."""
 
     is_fallback = True
 
@@ -37,6 +37,9 @@ class Table(wf.Reader):
 
     def read(self, source: wf.Source) -> Iterator["xr.Dataset"]:
         for piece in source.table_pieces():
+            if self.is_fallback and beam_tables.holds_beams(piece):
+                yield beam_tables.scan(source.table(), source)
+                return
             if "time" in piece.coords:
                 yield masts.channels(piece, source)
             elif self.is_fallback:
