@@ -19,6 +19,7 @@ bench: .venv/bench
 	$(BIN)/python tests/benchmarks/mast.py
 	$(BIN)/python tests/benchmarks/boxes.py
 	$(BIN)/python tests/benchmarks/steering.py
+	$(BIN)/python tests/benchmarks/lidar_files.py
 
 validate: .venv/dev
 	PYTHONPATH=tests $(BIN)/python tests/validation/build_page.py
