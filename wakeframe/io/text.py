@@ -3,12 +3,13 @@
 import codecs
 from collections.abc import Iterator
 from contextlib import contextmanager
+from io import BufferedReader
 from pathlib import Path
-from typing import BinaryIO
 
 import numpy as np
 
 from wakeframe.errors import InputError, suggest
+from wakeframe.io.packed import Unpacked, unpacked
 
 BLOCK_BYTES = 2**23
 
@@ -48,7 +49,7 @@ def utf8_blocks(path: Path, encoding: str | None = None) -> Iterator[bytes]:
         decoder = codecs.getincrementaldecoder(encoding)(errors="replace")
         mark = codecs.BOM_UTF8
         while data:
-            following = file.read(BLOCK_BYTES)
+            following = file.read(BLOCK_BYTES) if len(data) == BLOCK_BYTES else b""
             if not (encoding == "utf-8" and data.isascii()):
                 data = decoder.decode(data, final=not following).encode(errors="replace")
             data, mark = rest + data.removeprefix(mark), b""
@@ -78,7 +79,7 @@ def _listing(folder: Path) -> list[Path]:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[BinaryIO]:
+def _opened(path: Path) -> Iterator[BufferedReader | Unpacked]:
     try:
         file = path.open("rb")
     except FileNotFoundError:
@@ -89,7 +90,7 @@ def _opened(path: Path) -> Iterator[BinaryIO]:
         cause = getattr(error, "strerror", error)
         raise InputError(f"cannot be read: {cause}. Give a file.", place=str(path)) from None
     with file:
-        yield file
+        yield unpacked(file, path)
 
 
 def _plain_ends(data: bytes) -> bytes:

@@ -65,6 +65,8 @@ class Campaign:
         azimuth, elevation = (
             data.variables[key].values.astype(float) for key in ("azimuth", "elevation")
         )
+        if "looking" in data.attrs:  # the instrument cannot tell a speed's sign, but the mount can
+            speed = np.abs(speed) * np.sign(np.cos(np.radians(self.retrieval.lidar.downwind_azimuth)))
         sweep = np.where(np.isfinite(time + azimuth + elevation), sweeps_of(data), -1)
         removed["between sweeps"] = int(np.isfinite(speed[sweep < 0]).sum())
         self.gates.update(removed, all=speed.size)
