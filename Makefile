@@ -7,7 +7,7 @@ demo: .venv/built
 	$(BIN)/wakeframe run --example swift -o build/demo
 
 test: .venv/dev
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/dev
 	$(BIN)/ruff check .
@@ -19,6 +19,7 @@ bench: .venv/bench
 	$(BIN)/python tests/benchmarks/mast.py
 	$(BIN)/python tests/benchmarks/boxes.py
 	$(BIN)/python tests/benchmarks/steering.py
+	$(BIN)/python tests/benchmarks/retrieval.py
 	$(BIN)/python tests/benchmarks/lidar_files.py
 
 validate: .venv/dev

@@ -143,3 +143,31 @@ def fino_sweep():
         },
         {"time": time, "range": reach[:, 0]},
     )
+
+
+def reinwardt(**keys):
+    """Their lidar simulation, of section 5: synthetic."""
+    return {
+        "study": "virtual_lidar",
+        "turbine": {"diameter": 117, "hub_height": 120, "ct": 0.8},
+        "conditions": {"usual": {"speed": 6.5, "ti": 0.08, "shear": 0.2}},
+        "model": "egmond",
+        "turbulence": "kaimal",
+        "lidars": ["galion"],
+        "duration": 1800,
+        "seeds": [1, 2, 3],
+        "box_spacing": 0.125,
+    } | keys
+
+
+def conti(ti, distance, **keys):
+    """A SpinnerLidar at SWiFT, as in their Fig. 5 at a TI of 0.06 and 2.5 D: synthetic."""
+    return {
+        "study": "virtual_lidar",
+        "turbine": {"diameter": 27, "hub_height": 32.1, "ct": 0.8},
+        "conditions": {"usual": {"speed": 7, "ti": ti, "shear": 0.23}},
+        "model": {"type": "keck-c", "meandering": "passive-tracer"},
+        "lidars": {"rosette": {"type": "spinner", "distances": distance}},
+        "distances": [distance],
+        "duration": 300,
+    } | keys

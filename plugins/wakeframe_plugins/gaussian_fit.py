@@ -10,9 +10,12 @@ import wakeframe as wf
 
 USUAL_WIDTH = 0.8
 MOST_STEPS = 40
-# Of the powers 0, 1 and 2 of y and of z, those in the derivative by each parameter.
-IN_Y, IN_Z = np.array([0, 1, 2, 0, 0]), np.array([0, 0, 0, 1, 2])
-LONGEST_STEP = np.array([0.5, 0.5, 0.3, 0.5, 0.3])
+# Each parameter's derivative is a product of these of the factors in y and in z.
+IN_Y, IN_Z = np.array([0, 1, 2, 0, 0, 3, 4, 3]), np.array([0, 0, 0, 1, 2, 3, 3, 4])
+IS_LINEAR = np.array([1, 0, 0, 0, 0, 1, 1, 1])
+LONGEST_STEP = np.array([0.5, 0.5, 0.3, 0.5, 0.3, 0.5, 0.5, 0.5])
+STIFFNESS = 0.05  # holds the background near zero where the data leave it open
+NARROWEST = 3.8  # a narrower scan cannot tell a background from the wake, and is given none
 
 
 def bell(axis: wf.Array, centre: wf.Array, width: wf.Value) -> wf.Array:
@@ -22,8 +25,11 @@ def bell(axis: wf.Array, centre: wf.Array, width: wf.Value) -> wf.Array:
 
 def deepest(deficit: wf.Array, y: wf.Array, z: wf.Array) -> tuple[np.ndarray, np.ndarray]:
     """The indices of the measured cell where each plane is most like a wake of usual width."""
-    smooth = bell(y, y, USUAL_WIDTH / 2) @ np.nan_to_num(deficit) @ bell(z, z, USUAL_WIDTH / 2)
-    smooth[np.isnan(deficit)] = -np.inf
+    unseen = np.isnan(deficit)
+    smooth = (
+        bell(y, y, USUAL_WIDTH / 2) @ np.where(unseen, 0, deficit) @ bell(z, z, USUAL_WIDTH / 2)
+    )
+    smooth[unseen] = -np.inf
     return np.divmod(smooth.reshape(len(smooth), -1).argmax(axis=1), len(z))
 
 
@@ -31,41 +37,54 @@ def fitted(
     deficit: wf.Array,
     y: wf.Array,
     z: wf.Array,
+    background: bool,
     weight: wf.Value = 1.0,
     start: wf.Array | None = None,
 ) -> tuple[wf.Array, np.ndarray]:
-    """Depth, y, ln(sigma_y), z and ln(sigma_z) on (planes, 5), and whether each fit settled."""
+    """The parameters on (planes, 5 or 8), and whether each fit settled.
+
+    They are depth, y, ln(sigma_y), z and ln(sigma_z); then a background's level and two slopes.
+    """
     weights = np.isfinite(deficit) * weight
-    weighted = weights * np.nan_to_num(deficit)
+    weighted = weights * np.where(weights > 0, deficit, 0)
     if start is None:
         j, k = deepest(deficit, y, z)
         widths = np.full(len(j), np.log(USUAL_WIDTH))
         start = np.column_stack(
             [deficit[np.arange(len(j)), j, k].clip(0.05), y[j], widths, z[k], widths]
         )
-    found, moving = start.copy(), np.arange(len(deficit))
+    count, factors = (8, 5) if background else (5, 3)
+    in_y, in_z, linear = IN_Y[:count], IN_Z[:count], IS_LINEAR[:count]
+    found, moving = np.pad(start, ((0, 0), (0, count - start.shape[1]))), np.arange(len(deficit))
+    is_wide = np.isfinite(deficit).any(axis=2).sum(axis=1) * (y[1] - y[0]) >= NARROWEST
+    held = np.where(is_wide, STIFFNESS, 1e12)[:, None, None] * np.diag(np.arange(count) >= 5)
     for _ in range(MOST_STEPS):
         now = found[moving]
-        across, up = _factors(y, now[:, 1], now[:, 2]), _factors(z, now[:, 3], now[:, 4])
+        across, up = _factors(y, *now.T[1:3])[:, :factors], _factors(z, *now.T[3:5])[:, :factors]
         pairs_y, pairs_z = (
-            (one[:, :, None] * one[:, None]).reshape(len(now), 9, -1) for one in (across, up)
+            (one[:, :, None] * one[:, None]).reshape(len(now), factors**2, -1)
+            for one in (across, up)
         )
-        sums = pairs_y @ (weights[moving] @ pairs_z.swapaxes(1, 2))
-        normal = sums[:, 3 * IN_Y[:, None] + IN_Y, 3 * IN_Z[:, None] + IN_Z]
-        seen = (across @ (weighted[moving] @ up.swapaxes(1, 2)))[:, IN_Y, IN_Z]
-        damped = normal + 1e-4 * (normal[:, :1, :1] + 1e-12) * np.eye(5)
-        step = np.linalg.solve(damped, (seen - now[:, :1] * normal[:, 0])[..., None])[..., 0]
-        step[:, 1:] /= np.maximum(np.abs(now[:, :1]), 1e-3)
-        size = np.abs(step / LONGEST_STEP).max(axis=1, keepdims=True)
-        found[moving] += step / np.maximum(size, 1)
+        sums = pairs_y @ weights @ pairs_z.swapaxes(1, 2)
+        normal = sums[:, factors * in_y[:, None] + in_y, factors * in_z[:, None] + in_z]
+        size = normal[:, :1, :1] + 1e-12
+        normal = normal + size * held[moving]
+        seen = (across @ weighted @ up.swapaxes(1, 2))[:, in_y, in_z, None]
+        unexplained = seen - normal @ (linear * now)[..., None]
+        step = np.linalg.solve(normal + 1e-4 * size * np.eye(count), unexplained)[..., 0]
+        step[:, 1:5] /= np.maximum(np.abs(now[:, :1]), 1e-3)
+        longest = np.abs(step / LONGEST_STEP[:count]).max(axis=1, keepdims=True)
+        found[moving] += step / np.maximum(longest, 1)
         found[:, [2, 4]] = found[:, [2, 4]].clip(-4, 4)
-        if not len(moving := moving[size[:, 0] > 2e-3]):
+        if not (goes_on := longest[:, 0] > 2e-3).all():
+            moving, weights, weighted = moving[goes_on], weights[goes_on], weighted[goes_on]
+        if not len(moving):
             break
     return found, ~np.isin(np.arange(len(found)), moving)
 
 
 def _factors(axis: wf.Array, centre: wf.Array, ln_width: wf.Array) -> wf.Array:
-    """A bell, and its derivatives by its centre and by ln(width), on (planes, 3, axis)."""
+    """A bell, its derivatives by its centre and by ln(width), 1 and the axis: (planes, 5, axis)."""
     width = np.exp(ln_width)[:, None]
     t, shape = (axis - centre[:, None]) / width, bell(axis, centre, width)
-    return np.stack([shape, shape * t / width, shape * t * t], axis=1)
+    return np.stack([shape, shape * t / width, shape * t * t, 1 + 0 * t, axis + 0 * t], axis=1)

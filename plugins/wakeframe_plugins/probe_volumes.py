@@ -5,6 +5,8 @@ import numpy as np
 
 import wakeframe as wf
 
+TAILS = 8  # Rayleigh lengths, which hold 92 % of the weight; the rest is lost in the noise
+
 
 @attrs.frozen(kw_only=True, slots=False)  # so that one class can derive from both
 class ContinuousWave(wf.Lidar):
@@ -16,7 +18,7 @@ class ContinuousWave(wf.Lidar):
 
     def weighting(self, offset: wf.Array, distance: wf.Array) -> wf.Value:
         rayleigh_length = self.wavelength * distance**2 / (np.pi * self.beam_radius**2)
-        return 1 / (rayleigh_length**2 + offset**2)
+        return (np.abs(offset) <= TAILS * rayleigh_length) / (rayleigh_length**2 + offset**2)
 
 
 @attrs.frozen(kw_only=True, slots=False)  # so that one class can derive from both

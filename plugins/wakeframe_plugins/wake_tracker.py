@@ -43,12 +43,13 @@ class Gaussian1d(wf.WakeTracker):
     name = "gaussian-1d"
     reference = "Reinwardt et al. (2020), Eq. 3"
 
+    background: bool = False  # a sloping line under the Gaussian, which the paper does not have
     farthest: wf.Value = wf.parameter(1.71, unit="D", range=(0, 50), doc="200 m for their rotor")
     least_deficit: wf.Value = _least_deficit()
 
     def track(self, deficit: wf.Array, y: wf.Array, z: wf.Array) -> wf.Track:
         line = _hub_line(deficit, z)
-        fit, settled = fitted(line, y, np.zeros(1))
+        fit, settled = fitted(line, y, np.zeros(1), self.background)
         rules = {
             "outside the scan": ~(_share_of_scan(fit[:, 1], line, y) > 0),
             "too far aside": np.abs(fit[:, 1]) > 2 * self.farthest,
@@ -63,6 +64,7 @@ class Gaussian2d(wf.WakeTracker):
     name = "gaussian-2d"
     reference = "Trujillo et al. (2011), as in Conti et al. (2021), Eq. 9"
 
+    background: bool = False  # a sloping plane under the Gaussian, which the paper does not have
     margin: wf.Value = wf.parameter(
         0.1, range=(0, 0.5), doc="of the scan's half width, at its sides"
     )
@@ -70,7 +72,7 @@ class Gaussian2d(wf.WakeTracker):
     least_deficit: wf.Value = _least_deficit()
 
     def track(self, deficit: wf.Array, y: wf.Array, z: wf.Array) -> wf.Track:
-        fit, settled = fitted(deficit, y, z)
+        fit, settled = fitted(deficit, y, z, self.background)
         rules = {
             "a line, not a plane": np.isfinite(deficit).any(axis=1).sum(axis=1) < 3,
             **_faults(fit, settled, self.least_deficit),
@@ -93,11 +95,15 @@ class WeightedGaussian(wf.WakeTracker):
     def track(self, deficit: wf.Array, y: wf.Array, z: wf.Array) -> wf.Track:
         line = _hub_line(deficit, z)
         fit, settled = fitted(
-            line, y, np.zeros(1), bell(y, y[deepest(line, y, np.zeros(1))[0]], 1.2)[..., None]
+            line,
+            y,
+            np.zeros(1),
+            False,
+            bell(y, y[deepest(line, y, np.zeros(1))[0]], 1.2)[..., None],
         )
         for _ in range(4):
             weight = bell(y, fit[:, 1], self.window * np.exp(fit[:, 2]))
-            fit, settled = fitted(line, y, np.zeros(1), weight[..., None], fit)
+            fit, settled = fitted(line, y, np.zeros(1), False, weight[..., None], fit)
         weight = weight * np.isfinite(line[..., 0])
         a, b = (
             one - (weight * one).sum(axis=1, keepdims=True) / weight.sum(axis=1, keepdims=True)

@@ -51,11 +51,11 @@ def test_each_ray_has_its_own_time():
 
 
 def test_the_probe_volume_filters_a_wave_and_the_spectrum_gives_it_back():
-    """A Lorentzian's transform is exp(-zR k), and zR is 6.35 m at 100 m."""
+    """A Lorentzian's transform is exp(-zR k), and zR is 6.35 m at 100 m. The probe holds 92 %."""
     wave = field(u=np.sin(2 * np.pi * GRID.time / 10)[:, None, None])
     found = wf.scan(beams(0, probe="continuous-wave", spectra=True, ray_time=0.5), wave, 100)
     amplitude = np.sqrt(2 * found["radial_speed"].var().item())
-    assert amplitude == pytest.approx(np.exp(-6.354 * 2 * np.pi / 80), abs=0.03)
+    assert amplitude == pytest.approx(np.exp(-6.354 * 2 * np.pi / 80) / 0.92, abs=0.02)
     assert found["radial_speed"].var() + probe_variance(found).mean() == pytest.approx(
         0.5, rel=0.02
     )

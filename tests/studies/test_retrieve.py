@@ -144,7 +144,10 @@ def test_a_mast_gives_the_inflow_the_bins_and_each_filter_its_count(tmp_path):
 
     # The results serve as conditions, as observations and as a path.
     found = tmp_path / "out/results.nc"
-    models = {"plain": "keck", "followed": {"meandering": {"type": "tracked", "file": found}}}
+    models = {
+        "plain": "keck",
+        "followed": {"type": "keck", "meandering": {"type": "tracked", "file": found}},
+    }
     keys = {"turbine": case["turbine"], "distances": [5], "models": models}
     compared = wf.run({"study": "compare", "conditions": found, "observations": found} | keys)
     assert compared["observation_frame"].values.tolist() == ["horizontal"] * 2
@@ -160,7 +163,10 @@ def test_noise_hard_targets_and_spikes_are_removed_and_counted(tmp_path):
     write_hpl(scan, tmp_path / "scans/1.hpl")
     results = wf.run(case)
     assert results["gates_removed"].values.tolist() == [0, 10, 10, 10, 0]
-    assert_recovered(results)
+    for first in range(3):
+        scan["snr"][first::50, 12] = -30
+    write_hpl(scan, tmp_path / "scans/1.hpl")
+    assert_allclose(results["centre_y"], wf.run(case)["centre_y"])
 
 
 def test_the_standard_error_is_the_scatter_between_campaigns(tmp_path):

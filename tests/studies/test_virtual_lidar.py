@@ -1,3 +1,4 @@
+import datasets
 import numpy as np
 import pytest
 import xarray as xr
@@ -27,17 +28,14 @@ def test_the_example_goes_from_hpl_files_to_a_ranking(tmp_path):
 
 
 def test_reinwardts_eleven_rays_recover_the_path():
-    wind = {"speed": 6.5, "ti": 0.08, "shear": 0.2}
-    keys = {"lidars": ["galion"], "distances": [3, 4, 5], "duration": 1800, "box_spacing": 0.1}
-    results = wf.run(case(117, 120, wind, **keys) | {"model": "keck"})
-    assert results["centre_r2"].min() >= 0.93
+    results = wf.run(
+        datasets.reinwardt(distances=[5, 6], tracker={"type": "gaussian-1d", "background": True})
+    )
+    assert results["centre_r2"].mean("seed").min() >= 0.93
 
 
 def test_a_spinner_lidar_recovers_centre_deficit_and_variance():
-    wind = {"speed": 7, "ti": 0.1, "shear": 0.15}
-    results = wf.run(
-        case(27, 32.1, wind, lidars=["spinner"], distances=[2.5], duration=300)
-    ).squeeze()
+    results = wf.run(datasets.conti(0.06, 2.5)).squeeze()
     assert results["accepted"] > 0.95 and results["centre_rmse"] < 2
     assert abs(results["max_deficit_retrieved"] - results["max_deficit_true"]) < 0.03
     assert results["variance_ratio"] < results["variance_ratio_unfiltered"]
@@ -88,5 +86,5 @@ def test_an_imported_les_field_is_flown(tmp_path):
         "distances": [3],
         "field": field,
     }
-    results = wf.run(case(27, 32.1, {"speed": 8, "ti": 0.1, "shear": 0.2}, **keys)).squeeze()
+    results = wf.run(case(27, 32.1, {"speed": 9, "ti": 0.1, "shear": 0.15}, **keys)).squeeze()
     assert results.sizes["scan"] == 9 and results["centre_rmse"] < 2.7

@@ -18,7 +18,7 @@ from matplotlib.figure import Figure
 
 import wakeframe as wf
 from wakeframe.examples import example
-from wakeframe.report.drawing import MEASURED, line_style
+from wakeframe.report.drawing import COLOURS, MEASURED, line_style
 from wakeframe.report.measurements import measurements
 
 PAGE = ROOT / "docs" / "validation.md"
@@ -183,7 +183,67 @@ def yaw():
     return {"sowfa": markdown(sowfa), "case-study": markdown(study)}
 
 
-BUILDERS = (scorecard, left_out, rotor, benchmarks, meandering, yaw)
+def lidar():
+    lines = {}
+    for turbulence in ("kaimal", "mann"):
+        for background in (False, True):
+            tracker = {"type": "gaussian-1d", "background": background}
+            case = datasets.reinwardt(
+                distances=[3, 4, 5, 6], turbulence=turbulence, tracker=tracker
+            )
+            label = f"`{turbulence}`" + ", with `background`" * background
+            lines[label] = wf.run(case)["centre_r2"].mean("seed").values.ravel()
+    galion = pd.DataFrame(lines, [f"{x} D" for x in case["distances"]]).T.rename_axis("R²")
+
+    rows = {}
+    for ti, x in ((0.06, 2.5), (0.1, 2.5), (0.06, 5)):
+        plain, sloping = (
+            wf.run(
+                datasets.conti(ti, x, tracker={"type": "gaussian-2d", "background": one})
+            ).squeeze()
+            for one in (False, True)
+        )
+        miss = plain["max_deficit_retrieved"] - plain["max_deficit_true"]
+        rows[f"TI {ti}, {x} D"] = {
+            "Centre RMSE, m": f"{plain['centre_rmse']:.1f}",
+            "With `background`": f"{sloping['centre_rmse']:.1f}",
+            "Error of max. deficit": f"{miss:+.3f}",
+            "Variance ratio": f"{plain['variance_ratio']:.2f}",
+            "Unfiltered": f"{plain['variance_ratio_unfiltered']:.2f}",
+        }
+    spinner = pd.DataFrame(rows).T.rename_axis("7 m/s")
+
+    def apart(tracker, deficit, theirs):
+        found = wf.track(tracker, deficit, diameter=27, hub_height=32.1)
+        return np.ravel(np.hypot(found["centre_y"] - theirs[0], found["centre_z"] - theirs[1])) / 27
+
+    (plane, by_tracker), (snapshots, centres) = datasets.les_plane(), datasets.swift_snapshots()
+    samwich = pd.DataFrame(
+        [
+            [*apart(ours, plane, by_tracker.loc[theirs].values), *apart(ours, snapshots, centres.T)]
+            for ours, theirs in (("constant-area", "const area"), ("gaussian-2d", "elliptical"))
+        ],
+        pd.Index(["`constant-area`", "`gaussian-2d`"], name="Distance / D"),
+        ["LES", *(f"SWiFT, {x} D" for x in snapshots["x_D"].values)],
+    )
+    draw_wakes(wf.find_wakes(datasets.fino_sweep(), diameter=116))
+    return {
+        "galion": markdown(galion, ".2f"),
+        "spinner": markdown(spinner),
+        "samwich": markdown(samwich, ".2f"),
+    }
+
+
+def draw_wakes(found):
+    figure = Figure(figsize=(4.4, 5), layout="constrained")
+    axis, place = figure.subplots(), (found["east"], found["north"])
+    for number, colour in enumerate(["#eeeeee", *COLOURS[:3]]):
+        axis.contourf(*place, found["wake"] == number, [0.5, 1], colors=colour)
+    axis.set(xlabel="East of the lidar, m", ylabel="North of the lidar, m", aspect="equal")
+    figure.savefig(PAGE.parent / "figures" / "fino1.png", dpi=80, metadata={"Software": None})
+
+
+BUILDERS = (scorecard, left_out, rotor, benchmarks, meandering, yaw, lidar)
 
 
 def main():

@@ -7,8 +7,8 @@ description: >-
 turbine: {diameter: 77, hub_height: 80, ct: 0.8}
 conditions:
   usual: {speed: 8, ti: 0.08, shear: 0.14}
-model: {type: keck-c, meandering: passive-tracer}  # the truth
-duration: 1200
+model: keck-c  # the truth
+duration: 900
 lidars:
   fast sweep:
     {type: halo-streamline, downwind_azimuth: 180, azimuths: {from: 162, to: 198, step: 3},
@@ -18,4 +18,5 @@ lidars:
     {type: halo-streamline, azimuths: {from: 164, to: 196, step: 4},
      elevations: {from: -10, to: 15, step: 5}, ray_time: 0.2, turn_rate: 40, reach: 450}
 distances: [3, 4, 5]
+tracker: {type: gaussian-1d, background: true}
 models: [iec, keck, keck-c, fastfarm]  # to be ranked on the first lidar's wake

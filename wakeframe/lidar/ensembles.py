@@ -58,11 +58,10 @@ class Sums:
         )
 
     def variances(self) -> tuple[Array, Array]:
-        """As the lidar sees it, and with the variance within its probe volume."""
+        """As the lidar sees it, and that within its probe volume."""
         count, total, squares, spectra, within = self._points.reshape(5, *self.cells.shape)
         scatter = np.maximum(squares - total**2 / np.maximum(count, 1), 0)
-        filtered = self._pooled(scatter, np.maximum(count - 1, 0))
-        return filtered, filtered + self._pooled(within, spectra)
+        return self._pooled(scatter, np.maximum(count - 1, 0)), self._pooled(within, spectra)
 
     def _pooled(self, total: Array, count: Array) -> Array:
         """Smoothed over neighbouring cells, and interpolated to those that no beam met."""

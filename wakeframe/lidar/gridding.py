@@ -55,6 +55,7 @@ class Cut:
     y: Array
     z: Array
     deficit: Array
+    time: Array | None = None
     probe_variance: Array | None = None  # of the deficit, within each probe volume
 
     @cached_property
@@ -84,6 +85,13 @@ class Cut:
                 )
                 (plane.T if across else plane)[row] = line
         return plane
+
+    def time_at(self, y: float) -> float:
+        """When a line scan passed a place; NaN for any other."""
+        if self.time is None or not self.is_line or np.isnan(y):
+            return np.nan
+        order = np.argsort(self.y)
+        return float(np.interp(y, self.y[order], self.time[order]))
 
     def cells_of(self, cells: Cells, shift: tuple[float, float]) -> np.ndarray:
         """The cell of each point itself."""

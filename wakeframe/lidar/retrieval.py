@@ -10,6 +10,7 @@ from wakeframe.interfaces.lidar import Lidar
 from wakeframe.interfaces.wake_tracker import WakeTracker, tracked
 from wakeframe.lidar.geometry import rays
 from wakeframe.lidar.gridding import Cells, Cut, crossings
+from wakeframe.lidar.virtual import probe_nodes
 from wakeframe.parameters import Array
 from wakeframe.site.flow import Flow
 
@@ -21,6 +22,7 @@ NEAR_FOCUS = 0.12  # a focus stands for a distance within this share of it
 class Scan:
     """One picture: angles on (rays,), and the rest on (rays, gates)."""
 
+    time: Array  # s from its middle
     azimuth: Array
     elevation: Array
     turn: Array  # of the mount from the mean wind, anticlockwise
@@ -65,7 +67,7 @@ class Retrieval:
     def cuts(self, scan: Scan, flow: Flow) -> list[Cut | None]:
         """For each station; None for those at which the lidar was not focused."""
         (x, y, z), deficit, factor = self.points(scan, flow)
-        values = [y, z, deficit] + (
+        values = [y, z, deficit, scan.time[:, None] + 0 * x] + (
             [] if scan.probe_variance is None else [scan.probe_variance * factor**2]
         )
         found: list[Cut | None] = []
@@ -82,6 +84,33 @@ class Retrieval:
             valid = np.isfinite(columns[2])
             found.append(Cut(*(column[valid] for column in columns)))
         return found
+
+    def gradient_variance(self, mean: Array, station: float, ambient: Array) -> Array:
+        """What the mean wind adds to the spectra by changing along each probe, as a deficit.
+
+        Beyond 2 D the wake is taken to be self-similar: its width grows as x^(1/3), and its depth
+        falls as x^(-2/3).
+        """
+        from scipy.ndimage import distance_transform_edt, map_coordinates
+
+        if np.isnan(mean).all():
+            return mean
+        cells = self.cells
+        filled = mean[tuple(distance_transform_edt(np.isnan(mean), return_indices=True)[1])]
+        origin = rays(self.lidar, np.zeros(1), np.zeros(1), 0, cells.hub_height)[0][
+            :, :1, None, None
+        ]
+        reach = max(abs(station - origin[0].item()), 1e-3)
+        focus = np.array(np.broadcast_arrays(station, cells.y[:, None], cells.z))[..., None]
+        x, y, z = focus + (focus - origin) * probe_nodes(self.lidar, np.array(reach)) / reach
+        growth = np.cbrt(np.maximum(x, 2 * cells.diameter) / max(station, 2 * cells.diameter))
+        alike = (
+            y / growth - cells.y[0],
+            (z - cells.hub_height) / growth + cells.hub_height - cells.z[0],
+        )
+        deficit = map_coordinates(filled, np.array(alike) / cells.spacing, order=1, mode="nearest")
+        speeds = np.interp(z, cells.z, ambient) * (1 - deficit / growth**2)
+        return speeds.var(axis=-1) / ambient**2
 
     def centres(self, planes: Sequence[Array] | Array) -> tuple[Array, np.ndarray]:
         """In metres from the hub on (2, planes), and each plane's reason for rejection."""

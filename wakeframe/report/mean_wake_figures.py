@@ -91,7 +91,8 @@ def downwind(results: xr.Dataset) -> Picture:
     for axis, by_condition in zip(axes[:, 0], rows.values(), strict=True):
         for index, values in enumerate(by_condition.values):
             axis.plot(results["x_D"], values, marker="o", markersize=4, **line_style(index))
-        axis.axhline(0, color="black", linewidth=0.6)
+        low, high = axis.get_ylim()
+        axis.set_ylim(min(low, -0.1 * (by_condition is rows["Mean centre, y / D"])), max(high, 0.1))
     legend(figure, results["condition"].values.tolist())
     return picture(figure, "The wake's depth, deflection and meandering with distance.")
 

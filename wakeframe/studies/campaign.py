@@ -36,6 +36,7 @@ class Record:
     centre: Array  # (2, stations), from the hub
     reason: np.ndarray  # (stations,)
     removed_by: str
+    delay: Array  # (stations,), from `time` until the beam passed the centre
     label: str = ""
 
 
@@ -66,7 +67,9 @@ class Campaign:
             data.variables[key].values.astype(float) for key in ("azimuth", "elevation")
         )
         if "looking" in data.attrs:  # the instrument cannot tell a speed's sign, but the mount can
-            speed = np.abs(speed) * np.sign(np.cos(np.radians(self.retrieval.lidar.downwind_azimuth)))
+            speed = np.abs(speed) * np.sign(
+                np.cos(np.radians(self.retrieval.lidar.downwind_azimuth))
+            )
         sweep = np.where(np.isfinite(time + azimuth + elevation), sweeps_of(data), -1)
         removed["between sweeps"] = int(np.isfinite(speed[sweep < 0]).sum())
         self.gates.update(removed, all=speed.size)
@@ -80,6 +83,7 @@ class Campaign:
                 continue
             turn, swing = record.period.angles(time[rays], self.retrieval.lidar.mount)
             scan = Scan(
+                time=time[rays] - record.time,
                 azimuth=azimuth[rays],
                 elevation=elevation[rays],
                 turn=turn,
@@ -103,7 +107,9 @@ class Campaign:
         reason = self.filters.reason(period, np.ptp(time), self.turbine.diameter)
         reasons = np.full(count, reason or NOT_FOCUSED, object)
         self.records.append(
-            record := Record(middle, period, np.full((2, count), np.nan), reasons, reason)
+            record := Record(
+                middle, period, np.full((2, count), np.nan), reasons, reason, np.zeros(count)
+            )
         )
         if period and not reason:
             order, record.label = self.binning.key_of(period.condition)
@@ -138,6 +144,7 @@ class Campaign:
             waiting, planes, centres.T, reasons, strict=True
         ):
             record.centre[:, station], record.reason[station] = (y, z), reason
+            record.delay[station] = np.nan_to_num(cut.time_at(y))
             self.gallery.show(record, station, plane, cells, cut.is_line)
             frames = [(cut, plane, (0.0, 0.0))] if reason != "no data" else []
             if not reason:

@@ -48,6 +48,7 @@ def results_of(campaign: Campaign) -> xr.Dataset:
         {
             "centre_y": (per_scan, centres[:, 0]),
             "centre_z": (per_scan, cells.hub_height + centres[:, 1]),
+            "centre_delay": (per_scan, np.array([record.delay for record in records])),
             "reason": (per_scan, np.array([record.reason for record in records]).astype(str)),
             "scan_condition": ("scan", np.array([record.label for record in records], str)),
             "removed": ("filter", [sum(r.removed_by == name for r in records) for name in REASONS]),
@@ -110,14 +111,19 @@ def _of_bin(campaign: Campaign, one: Bin, records: list[Record]) -> xr.Dataset:
         fields[f"deficit{suffix}"] = np.array([sums.mean() for sums in one.sums[frame]])
         fields[f"deficit{suffix}_error"] = np.array([sums.error() for sums in one.sums[frame]])
     for frame, name in (("fixed", "u_std"), ("meandering", "u_std_meandering")):
-        variances = np.array([sums.variances() for sums in one.sums[frame]]).swapaxes(0, 1)
-        fields[name], fields[f"{name}_unfiltered"] = ambient * np.sqrt(variances)
+        filtered, within = np.array([sums.variances() for sums in one.sums[frame]]).swapaxes(0, 1)
+        for index, station in enumerate(campaign.retrieval.stations):
+            if np.isfinite(within[index]).any():
+                mean = fields[f"deficit{SUFFIXES[frame]}"][index]
+                within[index] -= campaign.retrieval.gradient_variance(mean, station, ambient)
+        fields[name] = ambient * np.sqrt(filtered)
+        fields[f"{name}_unfiltered"] = ambient * np.sqrt(filtered + np.maximum(within, 0))
     best = np.fmax(fields["u_std_meandering"], fields["u_std_meandering_unfiltered"])
     fields["u_std_added"] = np.sqrt(np.maximum(best**2 - (wind.ti * wind.speed) ** 2, 0))
     fields["u"] = ambient * (1 - fields["deficit_fixed"])
     with muted():  # a line covers no rotor, and gives NaN
-        mean = xr.DataArray(fields["u"], {"y": cells.y, "z": cells.z}, ("x", "y", "z"))
-        rotor = rotor_average(turbine, mean, air_density=wind.air_density)
+        wind_field = xr.DataArray(fields["u"], {"y": cells.y, "z": cells.z}, ("x", "y", "z"))
+        rotor = rotor_average(turbine, wind_field, air_density=wind.air_density)
     centres = xr.DataArray([record.centre for record in records], dims=("scan", "axis", "x"))
     along_x = {
         "scans": centres[:, 0].count("scan").values,

@@ -30,10 +30,11 @@ def scores(
     found: xr.Dataset, retrieval: Retrieval, flow: Flow, wind: Wind, centre: Centre | None
 ) -> xr.Dataset:
     """On x. Without a known centre, the truth is what the tracker finds in a perfect plane."""
-    time = (found["time"].values - START) / np.timedelta64(1, "s")
+    middle = (found["time"].values - START) / np.timedelta64(1, "s")
     rows, paths = [], np.full((2, *found["centre_y"].shape), np.nan)
     for index, x in enumerate(retrieval.stations):
         here = found.isel(x=index)
+        time = middle + here["centre_delay"].values
         measured = np.array([here["centre_y"], here["centre_z"] - flow.hub_height])
         if not (kept := np.isfinite(measured[0])).any():
             rows.append(dict.fromkeys(SCORES, np.nan) | {"accepted": 0.0})

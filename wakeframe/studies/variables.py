@@ -61,6 +61,7 @@ _VARIABLES = {
     "outcome": ("", "what the steering did for the second turbine"),
     "lidar": ("", "virtual lidar"),
     "reason": ("", "why the scan has no centre at this distance; empty if it has one"),
+    "centre_delay": ("s", "from the middle of a line scan until its beam passed the centre"),
     "gates": ("1", "number of range gates"),
     "gate_filter": ("", "filter on range gates, in the order applied"),
     "gates_removed": ("1", "number of range gates removed"),
