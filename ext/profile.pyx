@@ -42,7 +42,7 @@ cdef double limited_slope(
 cdef void fit(const double* edges, const double* deficit, Py_ssize_t tubes, Piece* pieces) noexcept nogil:
     """Fill tubes + 1 pieces: flat on the axis, cubics between the centres, and zero outside."""
     cdef Py_ssize_t i, g
-    cdef double start, width, rise, m0, m1, d, stretch
+    cdef double start, width, rise, m0, m1, d, stretch, slope = 0
     cdef double exact = 0, fitted = 0.5 * deficit[0] * (1 - deficit[0]) * centre(edges, 0) ** 2
     pieces[0] = Piece(0, 0, deficit[0], 0, 0, 0)
     pieces[tubes] = Piece(centre(edges, tubes - 1), 0, 0, 0, 0, 0)
@@ -50,8 +50,9 @@ cdef void fit(const double* edges, const double* deficit, Py_ssize_t tubes, Piec
         start = centre(edges, i - 1)
         width = centre(edges, i) - start
         rise = deficit[i] - deficit[i - 1]
-        m0 = width * limited_slope(edges, deficit, i - 1, tubes)
-        m1 = width * limited_slope(edges, deficit, i, tubes)
+        m0 = width * slope
+        slope = limited_slope(edges, deficit, i, tubes)
+        m1 = width * slope
         pieces[i] = Piece(
             start, 1 / width, deficit[i - 1], m0, 3 * rise - 2 * m0 - m1, m0 + m1 - 2 * rise
         )

@@ -54,6 +54,16 @@ def nibe():
     return _case({"diameter": 40, "hub_height": 45, "ct": 0.89}, {"speed": 8.5, "ti": 0.1}, sets)
 
 
+def calibration(case):
+    """The `calibrate` case for the same measurements."""
+    priors = {
+        "eddy_viscosity.k1": {"uniform": [0, 0.5]},
+        "eddy_viscosity.k2": {"uniform": [0, 0.2]},
+    }
+    kept = {key: case[key] for key in ("turbine", "conditions", "observations")}
+    return {"study": "calibrate", "priors": priors, "sampler": {"draws": 300}, **kept}
+
+
 def les(level, ti):
     columns = {"angle": "1", "u_ratio": "2"}
     sets = _profiles(f"LES TI {ti}", f"NREL-5MW_TI{level}_LES", [2.5, 5, 7.5], columns=columns)

@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+import wakeframe as wf
 from wakeframe.io.box_files import Inflow, write_hawc2, write_turbsim
 
 SPEED, POWER, CT = [4, 8, 12, 25], [50e3, 700e3, 2000e3, 2000e3], [0.82, 0.8, 0.6, 0.05]
@@ -97,3 +98,14 @@ def write(reader, folder):
     else:
         path.write_text(_deck(folder) if reader == "openfast" else TEXTS[reader])
     return path
+
+
+def wake_profiles(model=None, seed=0, noise=0.018, points=21):
+    """Synthetic: a V27's deficits at three TI and three distances, with a stated error of 0.01."""
+    model = model or wf.model("conti", eddy_viscosity={"k1": 0.07, "k2": 0.02})
+    ti, x, y = np.array([0.07, 0.1, 0.14]), np.array([3, 4, 5]), np.linspace(-1, 1, points)
+    deficit = model.deficit(ct=0.84, ti=ti, x=x, diameter=27, hub_height=32.1).at(y)
+    deficit += np.random.default_rng(seed).normal(0, noise, deficit.shape)
+    grid = pd.MultiIndex.from_product([[7], ti, x, y.round(6)], names=["speed", "ti", "x_D", "y_D"])
+    table = pd.DataFrame({"z_D": 0, "deficit": deficit.ravel().round(4), "error": 0.01}, grid)
+    return table.reset_index()

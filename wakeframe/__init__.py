@@ -1,6 +1,7 @@
 """Wind-turbine wake models. Everything that is public is listed here, and in wakeframe.testing."""
 
 from wakeframe.errors import InputError, WakeframeWarning, warn
+from wakeframe.inference.sobol import sobol_indices
 from wakeframe.interfaces.added_turbulence import AddedTurbulence, Plane
 from wakeframe.interfaces.box import Box, Grid
 from wakeframe.interfaces.eddy_viscosity import EddyViscosity, ShearLayer
@@ -11,6 +12,7 @@ from wakeframe.interfaces.meandering import Meandering, Slices
 from wakeframe.interfaces.radial_profile import RadialProfile
 from wakeframe.interfaces.reader import Reader
 from wakeframe.interfaces.rotor import Rotor, momentum_induction
+from wakeframe.interfaces.sampler import Sampler
 from wakeframe.interfaces.section import Section
 from wakeframe.interfaces.turbulence import Turbulence
 from wakeframe.interfaces.wake_model import Wake, WakeModel, YawModel
@@ -57,6 +59,7 @@ __all__ = [
     "Reader",
     "Rotor",
     "RotorAverage",
+    "Sampler",
     "Section",
     "ShearLayer",
     "Slices",
@@ -90,6 +93,7 @@ __all__ = [
     "rotor_average",
     "run",
     "scan",
+    "sobol_indices",
     "track",
     "turbine",
     "turbulence_box",

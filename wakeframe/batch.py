@@ -68,7 +68,7 @@ class Batch(Generic[Model]):
 
     def _columns(self, arrays: dict[str, Array]) -> dict[str, Array]:
         return {
-            path: (v if v.shape == self.shape else np.broadcast_to(v, self.shape)).reshape(-1, 1)
+            path: (v if v.shape == self.shape else np.full(self.shape, v)).reshape(-1, 1)
             for path, v in arrays.items()
         }
 

@@ -18,6 +18,7 @@ Value: TypeAlias = float | Array
 Owner = TypeVar("Owner")
 
 MOST_STEPS = 1_000_000
+LARGEST = float(np.finfo(float).max)
 _NUMBER_WITH_TEXT = re.compile(r"\s*([-+]?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)\s*(.*)", re.IGNORECASE)
 _SAME_VALUES = attrs.cmp_using(
     eq=lambda a, b: a is b if a is None or b is None else np.array_equal(a, b, equal_nan=True),
@@ -44,10 +45,10 @@ class Spec:
         ):
             return value
         numbers = self._as_array(value)
-        valid = (numbers >= low) & (numbers <= high) & np.isfinite(numbers)
+        valid = (numbers >= max(low, -LARGEST)) & (numbers <= min(high, LARGEST))
         if self.may_be_nan:
             valid |= np.isnan(numbers)
-        if not valid.all():
+        if np.count_nonzero(valid) < valid.size:
             index = np.unravel_index(np.argmin(valid), valid.shape)
             raise InputError(self._out_of_range(float(numbers[index])), *map(int, index))
         if numbers.ndim == 0:
@@ -56,6 +57,8 @@ class Spec:
         return numbers
 
     def _as_array(self, value: Any) -> Array:
+        if type(value) is np.ndarray and value.dtype == float:
+            return value.copy()
         if isinstance(value, np.ma.MaskedArray):
             value = np.ma.filled(value.astype(float), np.nan)
         elif hasattr(value, "dtype") and np.asarray(value).dtype.kind in "OUT":
@@ -135,9 +138,9 @@ def shown(value: object) -> str:
 def field_with(spec: Spec, default: Any = attrs.NOTHING) -> Any:
     """A keyword-only attrs field that `spec` converts and checks."""
 
-    def convert(value: object, field: "attrs.Attribute[Any]") -> Value | None:
-        if value is None and default is None:
-            return None
+    def convert(value: Any, field: "attrs.Attribute[Any]") -> Value | None:
+        if value is default:
+            return default
         try:
             return spec.convert(value)
         except InputError as error:
@@ -196,22 +199,35 @@ def walk(owner: Any, prefix: str = "") -> Iterator[tuple[str, Value | None, Spec
             yield from walk(value, f"{prefix}{field.name}.")
 
 
+def _has_parameter(owner: Any, path: str) -> bool:
+    name, dot, rest = str(path).partition(".")
+    cls: type = type(owner)
+    if not dot:
+        return name in specs(cls)
+    part = getattr(owner, name, None)
+    return hasattr(part, "with_parameters") and _has_parameter(part, rest)
+
+
 def with_values(owner: Owner, values: Mapping[str, object]) -> Owner:
     """A copy of an attrs object with the parameters at these dotted paths replaced."""
     if not values:
         return owner
-    known = {path: spec for path, _, spec in walk(owner)}
+    cls: type = type(owner)
+    own, fields = specs(cls), attrs.fields(cls)
     changes: dict[str, Any] = {}
     of_parts: dict[str, dict[str, object]] = {}
     for path, value in values.items():
-        if path not in known:
+        if not _has_parameter(owner, path):
+            known = [path for path, _, _ in walk(owner)]
             raise InputError(f"no such parameter. {suggest(path, known, 'parameters')}", path)
         name, _, rest = path.partition(".")
         if rest:
             of_parts.setdefault(name, {})[rest] = value
+        elif value is None or getattr(fields, name).converter:
+            changes[name] = value
         else:
             with within(name):
-                changes[name] = None if value is None else known[name].convert(value)
+                changes[name] = own[name].convert(value)
     for name, part_values in of_parts.items():
         with within(name):
             changes[name] = with_values(getattr(owner, name), part_values)

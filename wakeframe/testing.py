@@ -25,6 +25,7 @@ from wakeframe.interfaces.lidar import Lidar
 from wakeframe.interfaces.meandering import defines
 from wakeframe.interfaces.plugin import Plugin, summary
 from wakeframe.interfaces.reader import Reader
+from wakeframe.interfaces.sampler import Sampler, normal_draws
 from wakeframe.interfaces.turbulence import Turbulence
 from wakeframe.interfaces.wake_model import WakeModel, YawModel
 from wakeframe.interfaces.wake_shape import WakeShape
@@ -260,6 +261,21 @@ def _finds_a_wake(tracker: WakeTracker) -> None:
     assert_allclose(np.nan_to_num(centre[:, 0], nan=-0.2), [0.7, -0.2], atol=0.06)
 
 
+def _draws_evenly(sampler: Sampler) -> None:
+    """It draws standard normal numbers, the same for one seed and others for another."""
+
+    def drawn(seed: int) -> Array:
+        if type(sampler).posterior is Sampler.posterior:
+            return normal_draws(sampler, 1024, 2, seed)
+        draws, _ = sampler.posterior(lambda at: -(at**2).sum(axis=1) / 2, 2, seed)
+        return draws.reshape(-1, 2)
+
+    first = drawn(1)
+    _require(np.array_equal(first, drawn(1)), "one seed gives different draws")
+    _require(not np.array_equal(first, drawn(2)), "two seeds give the same draws")
+    assert_allclose([*first.mean(axis=0), *np.cov(first.T).flat], [0, 0, 1, 0, 0, 1], atol=0.25)
+
+
 def _reads(reader: Reader, sample: Path) -> None:
     """It recognises the sample, and yields datasets with data in them."""
     _require(reader.recognises(Source(file=sample)), "it does not recognise the sample")
@@ -294,4 +310,5 @@ _OTHER_CHECKS: dict[object, list[Callable[[Any], None]]] = {
     Lidar: [_measures_the_wind],
     InductionModel: [_slows_ahead],
     WakeTracker: [_finds_a_wake],
+    Sampler: [_draws_evenly],
 }

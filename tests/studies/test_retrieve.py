@@ -198,3 +198,14 @@ def test_the_standard_error_is_the_scatter_between_campaigns(tmp_path):
 def test_mistakes_are_named(changes, message, tmp_path):
     with pytest.raises(wf.InputError, match=message):
         wf.run(write_scans(tmp_path, 1) | changes)
+
+
+@pytest.mark.filterwarnings("ignore::wakeframe.WakeframeWarning")
+def test_a_retrieved_wake_calibrates_a_model(tmp_path):
+    case = write_scans(tmp_path)
+    wf.run(case, tmp_path / "out")
+    study = {"study": "calibrate", "turbine": case["turbine"], "method": "least-squares"}
+    study |= {"priors": {"eddy_viscosity.k2": {"uniform": [0, 0.2]}}}
+    results = wf.run(study | {"observations": tmp_path / "out" / "results.nc"})
+    assert results["observation_frame"].item() == "horizontal"
+    assert results["rmse"] < min(results["rmse_before"], 0.05)

@@ -108,8 +108,7 @@ def test_a_study_takes_its_conditions_from_a_sites_results(tmp_path, monkeypatch
     monkeypatch.chdir(tmp_path)
     logger([8, 8, 12, 1], [0] * 4).to_csv("mast.csv", index=False)
     wf.run({"study": "site", "mast": "mast.csv", "filters": {"speed": [3, 25]}}, ".")
-    with pytest.warns(wf.WakeframeWarning, match="Veer"):
-        results = wf.run(small_case(conditions=entry))
+    results = wf.run(small_case(conditions=entry))
     assert results.sizes["condition"] == count
     assert_allclose(results["speed"][0], 8 * (32.1 / 80) ** 0.2)
     assert_allclose((results["ti"] * results["speed"])[0], 0.8)

@@ -18,6 +18,7 @@ from matplotlib.figure import Figure
 
 import wakeframe as wf
 from wakeframe.examples import example
+from wakeframe.io.yaml_file import read_yaml
 from wakeframe.report.drawing import COLOURS, MEASURED, line_style
 from wakeframe.report.measurements import measurements
 
@@ -243,7 +244,47 @@ def draw_wakes(found):
     figure.savefig(PAGE.parent / "figures" / "fino1.png", dpi=80, metadata={"Software": None})
 
 
+def uncertainty():
+    case = read_yaml(shared("cases/uncertainty.yaml")).data
+    results = wf.run(case).isel(x=0)
+    table = 100 * results["cov"].to_pandas().set_axis(["TI 7 %", "TI 14 %"], axis=1)
+    table["Paper"] = ["3 and 6", "about 1", "about 3"]
+    totals = wf.run(case | {"study": "sensitivity", "samples": 1024})["total_order"].isel(x=0)
+    totals = totals.to_series().unstack(["output", "condition"]).loc[totals["parameter"].values]
+    totals.columns = [f"{output}, {condition}" for output, condition in totals.columns]
+    peak = results.sel(output="max_deficit")
+    peaks = (
+        peak["published"]
+        .to_pandas()
+        .T.assign(**{"95 % of the draws, from": peak["band"][0], "to": peak["band"][-1]})
+    )
+    return {
+        "variation": markdown(table.rename_axis("COV, %"), ".1f"),
+        "totals": markdown(totals.rename_axis("Total index"), ".2f"),
+        "peaks": markdown(peaks.rename_axis("Max. deficit")),
+    }
+
+
+def calibration():
+    rows = {}
+    for fitted, other in (("nordtank", "nibe"), ("nibe", "nordtank")):
+        results = wf.run(datasets.calibration(getattr(datasets, fitted)()))
+        best, std = (results[key].values for key in ("best", "std"))
+        model = wf.model().with_parameters(results["best"][:-1].to_series().to_dict())
+        row = {
+            name: f"{best[i]:.3f} ± {std[i]:.3f}"
+            for i, name in enumerate(["k1", "k2", "Model error"])
+        }
+        for label, site in (("own site", fitted), ("site left out", other)):
+            case = getattr(datasets, site)() | {"models": {"before": "default", "after": model}}
+            row[f"RMSE, {label}"] = "{:.3f} to {:.3f}".format(*wf.run(case)["score"].values)
+        rows[fitted.capitalize()] = row
+        print(results.attrs["warnings"])
+    return {"calibration": markdown(pd.DataFrame(rows).T.rename_axis("Calibrated on"))}
+
+
 BUILDERS = (scorecard, left_out, rotor, benchmarks, meandering, yaw, lidar)
+BUILDERS += (uncertainty, calibration)
 
 
 def main():

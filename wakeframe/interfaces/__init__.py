@@ -13,6 +13,7 @@ from wakeframe.interfaces.meandering import Meandering
 from wakeframe.interfaces.plugin import Plugin
 from wakeframe.interfaces.reader import Reader
 from wakeframe.interfaces.rotor import Rotor
+from wakeframe.interfaces.sampler import Sampler
 from wakeframe.interfaces.turbulence import Turbulence
 from wakeframe.interfaces.wake_model import WakeModel, YawModel
 from wakeframe.interfaces.wake_shape import WakeShape
@@ -31,6 +32,7 @@ SLOTS: tuple[type[Plugin], ...] = (
     InductionModel,
     Lidar,
     WakeTracker,
+    Sampler,
     Reader,
 )
 

@@ -57,11 +57,23 @@ def read_netcdf(
 
 def write_netcdf(dataset: "xr.Dataset", path: Path) -> None:
     """Into a new file, or beside what a PieceWriter has put there."""
-    # CF allows no missing values in coordinates.
-    encoding = {name: {"_FillValue": None} for name in dataset.indexes}
-    with _writing():
-        mode: Any = "a" if path.exists() else "w"
-        dataset.drop_encoding().to_netcdf(path, mode, engine="netcdf4", encoding=encoding)
+    for group, part in _groups(dataset.drop_encoding()).items():
+        # CF allows no missing values in coordinates.
+        encoding = {name: {"_FillValue": None} for name in part.indexes}
+        with _writing():
+            mode: Any = "a" if path.exists() else "w"
+            part.to_netcdf(path, mode, group=group, engine="netcdf4", encoding=encoding)
+
+
+def _groups(dataset: "xr.Dataset") -> dict[str | None, "xr.Dataset"]:
+    """A posterior's draws go where ArviZ looks for them."""
+    drawn = [name for name, one in dataset.items() if one.dims == ("chain", "draw")]
+    if not drawn:
+        return {None: dataset}
+    names = {"posterior": [name for name in drawn if name != "diverging"]}
+    names |= {"sample_stats": ["diverging"]} if "diverging" in drawn else {}
+    parts: dict[Any, Any] = {key: dataset[own].drop_attrs(deep=False) for key, own in names.items()}
+    return {None: dataset.drop_dims(["chain", "draw"])} | parts
 
 
 class PieceWriter:

@@ -30,10 +30,11 @@ _PLAIN = {str: "text", int: "a whole number", bool: "true or false"}
 class Builder:
     catalogue: Catalogue
     folder: Path = Path()  # that relative paths start from
+    opened: tuple[Path, ...] = ()  # model files that led here
 
     def plugin(self, slot: type[Plugin], entry: object, default: object = None) -> Any:
         """From an object, a name, or a mapping with `type`; without one it changes `default`."""
-        if isinstance(entry, str | type | Plugin):
+        if isinstance(entry, str | PathLike | type | Plugin):
             entry = {"type": entry}
         if not isinstance(entry, Mapping):
             raise InputError(
@@ -45,6 +46,8 @@ class Builder:
         if chosen is None:
             names = sorted(entry.cls.name for entry in self.catalogue.in_slot(slot))
             raise InputError(f"the key `type` is missing. Add it, with one of {', '.join(names)}.")
+        if isinstance(chosen, str | PathLike) and str(chosen).lower().endswith((".yaml", ".yml")):
+            chosen = self._stored(slot, self._plain(Path, chosen))
         if isinstance(chosen, str):
             chosen = self.catalogue.find(slot, chosen)
         cls = chosen if isinstance(chosen, type) else type(chosen)
@@ -54,6 +57,20 @@ class Builder:
         if chosen is cls:
             return self.instance(cls, changes)
         return self.instance(cls, changes, chosen) if changes else chosen
+
+    def _stored(self, slot: type[Plugin], path: Path) -> Any:
+        """The `model` of a file, such as a calibration writes."""
+        from wakeframe.io.yaml_file import read_yaml
+
+        if path.resolve() in self.opened:
+            raise InputError(f"{path.name} names itself as its model. Give a model's name there.")
+        document = read_yaml(path)
+        with document.locating():
+            if not isinstance(document.data, Mapping) or "model" not in document.data:
+                raise InputError("it has no `model`. Give a file that `calibrate` wrote.")
+            inner = Builder(self.catalogue, path.parent, (*self.opened, path.resolve()))
+            with within("model"):
+                return inner.plugin(slot, document.data["model"])
 
     def instance(self, cls: type[Built], entry: object, base: object = None) -> Built:
         """An attrs object from a mapping. Keys that it lacks come from `base` or the defaults."""

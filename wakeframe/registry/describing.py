@@ -33,6 +33,28 @@ def describe(value: Any, catalogue: Catalogue) -> Any:
     return value if isinstance(value, str | int | float | None) else repr(value)
 
 
+def differences(plugin: Plugin, catalogue: Catalogue) -> dict[str, Any]:
+    """The shortest entry that builds a plugin again: its name, and what is not its default."""
+    entry: dict[str, Any] = {"type": catalogue.name_of(type(plugin))}
+    return entry | _changes(plugin, None, catalogue)
+
+
+def _changes(plugin: Plugin, base: Plugin | None, catalogue: Catalogue) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for field in (field for field in attrs.fields(type(plugin)) if field.init):
+        value = getattr(plugin, field.name)
+        usual = getattr(base, field.name) if base else field.default
+        if describe(value, catalogue) == describe(usual, catalogue):
+            continue
+        if not isinstance(value, Plugin):
+            found[field.alias] = describe(value, catalogue)
+        elif type(value) is type(usual):
+            found[field.alias] = _changes(value, usual, catalogue)
+        else:
+            found[field.alias] = differences(value, catalogue)
+    return found
+
+
 def parts_of(model: Plugin, catalogue: Catalogue, role: str = "model") -> list[dict[str, Any]]:
     """Name, provider, reference and parameters of a model and of each of its parts."""
     cls = type(model)

@@ -1,6 +1,7 @@
 """`wf.model`."""
 
 from collections.abc import Mapping
+from os import PathLike
 from typing import Any
 
 from wakeframe.errors import warning_scope
@@ -9,8 +10,10 @@ from wakeframe.registry.building import Builder
 from wakeframe.registry.catalogue import current
 
 
-def model(entry: str | Mapping[str, Any] | WakeModel = "default", /, **overrides: Any) -> WakeModel:
-    """A wake model from its name, or from a mapping as a case would hold it.
+def model(
+    entry: str | PathLike[str] | Mapping[str, Any] | WakeModel = "default", /, **overrides: Any
+) -> WakeModel:
+    """A wake model from its name or its file, or from a mapping as a case would hold it.
 
     An override names a part, passes an object, or changes some of a part's parameters:
 

@@ -20,7 +20,13 @@ from wakeframe.report.measurements import error_bars, measurements
 
 MOST_FIGURES = 12
 MOST_PANELS = 5
-LABELS = {"deficit": "Deficit", "u_ratio": "U / U ambient", "u": "Speed, m/s", "u_std": "σu, m/s"}
+LABELS = {
+    "deficit": "Deficit",
+    "u_ratio": "U / U ambient",
+    "u": "Speed, m/s",
+    "u_std": "σu, m/s",
+    "u_std_added": "Added σu, m/s",
+}
 
 
 def against_measurements(results: xr.Dataset) -> Iterator[Picture]:

@@ -6,13 +6,25 @@ import jinja2
 import pandas as pd
 import xarray as xr
 
-from wakeframe.report import compare, retrieve, site, steering, wind_field
+from wakeframe.report import (
+    calibrate,
+    compare,
+    retrieve,
+    sensitivity,
+    site,
+    steering,
+    uncertainty,
+    wind_field,
+)
 from wakeframe.report.content import Report, Table
 from wakeframe.report.drawing import styled
 from wakeframe.report.references import references
 
 REPORTS: dict[str, Report] = {
+    "calibrate": calibrate.REPORT,
     "compare": compare.REPORT,
+    "sensitivity": sensitivity.REPORT,
+    "uncertainty": uncertainty.REPORT,
     "retrieve": retrieve.REPORT,
     "virtual_lidar": retrieve.REPORT,
     "site": site.REPORT,

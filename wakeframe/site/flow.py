@@ -30,6 +30,7 @@ THRUST_EXPONENT = 1.5
 SIGMA = Spec("m/s", (0, 30), doc="measured standard deviation", may_be_nan=True)
 STABILITY = Spec("-", (-3, 3), doc="stability class", labels=STABILITY_CLASSES)
 SPREAD = Spec("degrees", (0, 30), doc="standard deviation of the mean wind direction")
+TRACKING_ERROR = Spec("m", (-1000, 1000), doc="a shift of the wake's centre, to the left or up")
 LENGTH = Spec("m", (0.01, 1000))
 STEEPEST_VEER = 60.0  # degrees from the direction at the hub
 
@@ -45,6 +46,7 @@ class Flow:
     number or such a column. `sigma_v` and `sigma_w` are NaN where they were not measured.
     `stability` runs from -3 (very unstable) to 3 (very stable), and may be given by name.
     `Turbine.flow` fills in `blades`, and `tip_speed_ratio` and `pitch` where the rotor turns.
+    The tracking errors shift the wake's centre, as a lidar's bias would.
     `turbulence`, an entry or one `Box`, carries the wake in the fixed frame if the meandering has
     no formula for its spread.
     """
@@ -62,6 +64,8 @@ class Flow:
     diameter: Value = field_with(LENGTH, 100.0)
     hub_height: Value = field_with(LENGTH, 100.0)
     direction_spread: Value = field_with(SPREAD, 0.0)
+    tracking_error_y: Value = field_with(TRACKING_ERROR, 0.0)
+    tracking_error_z: Value = field_with(TRACKING_ERROR, 0.0)
     tip_speed_ratio: Value = field_with(Spec("-", (0, 50), may_be_nan=True), math.nan)
     pitch: Value = field_with(Spec("degrees", (-180, 180), may_be_nan=True), math.nan)
     blades: Blades | None = attrs.field(default=None, repr=False)

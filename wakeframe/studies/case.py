@@ -21,18 +21,24 @@ from wakeframe.registry.building import Builder
 from wakeframe.registry.catalogue import Catalogue, Rank, installed, using
 from wakeframe.registry.describing import describe, parts_of
 from wakeframe.registry.plugin_file import load_plugin_file
+from wakeframe.studies.calibrate import Calibrate
 from wakeframe.studies.compare import Compare
 from wakeframe.studies.retrieve import Retrieve
+from wakeframe.studies.sensitivity import Sensitivity
 from wakeframe.studies.site import Site
 from wakeframe.studies.steering import Steering
 from wakeframe.studies.study import Study
+from wakeframe.studies.uncertainty import Uncertainty
 from wakeframe.studies.virtual_lidar import VirtualLidar
 from wakeframe.studies.wind_field import WindField
 from wakeframe.version import FORMAT_VERSION, __version__
 from wakeframe.wake.kernels import instruction_set
 
 STUDIES: dict[str, type[Study]] = {
+    "calibrate": Calibrate,
     "compare": Compare,
+    "sensitivity": Sensitivity,
+    "uncertainty": Uncertainty,
     "retrieve": Retrieve,
     "virtual_lidar": VirtualLidar,
     "site": Site,
@@ -108,10 +114,11 @@ def load_case(source: str | PathLike[str] | Mapping[str, Any]) -> Case:
         needed = {
             field.name for field in attrs.fields(STUDIES[kind]) if field.default is attrs.NOTHING
         }
-        for key in DEFAULT_NAMES.keys() & needed:
-            keys.setdefault(key, DEFAULT_NAMES[key])
+        names = DEFAULT_NAMES | {"sampler": "nuts" if kind == "calibrate" else "sobol"}
+        for key in names.keys() & needed:
+            keys.setdefault(key, names[key])
             if isinstance(keys[key], Mapping) and key != "models":
-                keys[key] = {"type": DEFAULT_NAMES[key], **keys[key]}
+                keys[key] = {"type": names[key], **keys[key]}
         with using(builder.catalogue):
             study = builder.instance(STUDIES[kind], keys)
     return Case(kind, study, builder.catalogue, document)

@@ -14,7 +14,7 @@ from wakeframe.interfaces.turbulence import Turbulence
 from wakeframe.parameters import Array
 from wakeframe.site.history import STEPS
 from wakeframe.turbulence.spectra import band_spectrum
-from wakeframe.wake.sampler import Sampler
+from wakeframe.wake.sampler import FieldSampler
 
 PROBES = 7  # along each side of the grid
 COARSENESS = 4  # of the wake's tables, of which a changing inflow needs hundreds
@@ -37,7 +37,7 @@ def statistics(u: Velocity, grid: Grid, radius: float) -> dict[str, Any]:
     }
 
 
-def ambient(sampler: Sampler, grid: Grid) -> dict[str, Any]:
+def ambient(sampler: FieldSampler, grid: Grid) -> dict[str, Any]:
     """The box as the grid sees it, without a wake."""
     y, z = (
         axis[np.unique(np.linspace(0, len(axis) - 1, PROBES).round().astype(int))]
@@ -57,7 +57,7 @@ def ambient(sampler: Sampler, grid: Grid) -> dict[str, Any]:
     }
 
 
-def targets(turbulence: Turbulence, sampler: Sampler, frequency: Array) -> dict[str, Any]:
+def targets(turbulence: Turbulence, sampler: FieldSampler, frequency: Array) -> dict[str, Any]:
     """A box from a file has no spectra to aim at, but the condition has its deviations."""
     flow = sampler.flow
     every = np.concatenate([frequency, ALL_STROUHAL * flow.speed / flow.diameter])
@@ -91,7 +91,7 @@ def announce(results: xr.Dataset) -> None:
         warn("The seeds give one and the same ambient box. Put {seed} in the name of its file.")
 
 
-def animation(sampler: Sampler, grid: Grid, distance: float) -> xr.Dataset:
+def animation(sampler: FieldSampler, grid: Grid, distance: float) -> xr.Dataset:
     """From above, and from upwind at a distance in metres."""
     diameter, hub_height = float(sampler.flow.diameter), float(sampler.flow.hub_height)
     stride = max(round(FRAME_ADVANCE * diameter / float(sampler.flow.speed) / grid.dt), 1)

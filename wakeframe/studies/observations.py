@@ -19,11 +19,18 @@ from wakeframe.site.turbine import Turbine
 from wakeframe.wake.frames import HEIGHT, LATERAL
 
 Frame = Literal["fixed", "meandering", "horizontal"]
-QUANTITIES = ("max_deficit", "deficit", "u_ratio", "u", "u_std")
+QUANTITIES = ("max_deficit", "deficit", "u_ratio", "u", "u_std", "u_std_added")
+SPEEDS = ("u", "u_std", "u_std_added")
+ONLY_FRAME: dict[str, Frame] = {"u_std": "fixed", "u_std_added": "meandering"}
 RETRIEVED_REACH = 1.25  # D; further out there is ambient turbulence alone
 DEFICIT = Spec("fraction", (-1, 1.5))
 
-_UNITS = {"x": "m", "y": "m", "z": "m", "angle": "degree", "u": "m s-1", "u_std": "m s-1"}
+_UNITS = {
+    "x": "m",
+    "y": "m",
+    "z": "m",
+    "angle": "degree",
+} | dict.fromkeys(SPEEDS, "m s-1")
 _ALIASES = {"u_ratio": ["u_u0", "u_uinf"]}
 _ALTERNATIVES = [("x_D", "x"), ("y", "y_D", "angle"), ("z", "z_D"), QUANTITIES, ("error",)]
 
@@ -44,16 +51,31 @@ class Points:
     value: Array
     error: Array
 
+    def subset(self, kept: np.ndarray) -> "Points":
+        columns: dict[str, Any] = {key: values[kept] for key, values in self.columns().items()}
+        return attrs.evolve(self, **columns)
+
+    def columns(self) -> dict[str, Array]:
+        return {key: getattr(self, key) for key in ("x_D", "x", "y", "z", "value", "error")}
+
+
+def _frame_of(quantity: str, frame: Frame | None) -> Frame | None:
+    only = ONLY_FRAME.get(quantity, frame)
+    if frame not in (None, only):
+        raise InputError(f"{quantity} is modelled in the {only} frame only. Use that.", "frame")
+    return only
+
 
 def retrieved_points(
     results: xr.Dataset, label: str, condition: str, frame: Frame | None, quantity: str
 ) -> Points:
     """One bin of a `retrieve` study, within RETRIEVED_REACH of the centre."""
     own, diameter = results.sel(condition=label), results["diameter"].item()
-    if quantity == "u_std":
-        if frame not in (None, "fixed"):
-            raise InputError("u_std is modelled in the fixed frame only. Use that.", "frame")
-        frame, value = "fixed", own["u_std_unfiltered"].fillna(own["u_std"])
+    if quantity in ONLY_FRAME:
+        frame = _frame_of(quantity, frame) or "fixed"
+        value = (
+            own["u_std_unfiltered"].fillna(own["u_std"]) if quantity == "u_std" else own[quantity]
+        )
         error = value * np.nan
     else:
         if frame != "fixed" and own["centre_z_std"].isnull().all():
@@ -90,7 +112,7 @@ class Observation(ReadOptions):
     file: Path | None = None
     condition: str | None = None
     frame: Frame | None = None  # fixed, or for a retrieved wake the frame that was followed
-    quantity: Literal["deficit", "u_std"] = "deficit"  # of a retrieved wake
+    quantity: Literal["deficit", "u_std", "u_std_added"] = "deficit"  # of a retrieved wake
     source: str = ""
     group: str = ""
     within: dict[str, tuple[float, ...]] = attrs.Factory(dict)  # a column: [lowest, highest]
@@ -106,18 +128,21 @@ class Observation(ReadOptions):
     u_ratio: Array | None = field_with(Spec("fraction", (-0.5, 2)), None)
     u: Array | None = field_with(SPEED, None)
     u_std: Array | None = field_with(SPEED, None)
+    u_std_added: Array | None = field_with(SPEED, None)
     error: Array | None = field_with(Spec("", (0, 100), may_be_nan=True), None)
+
+    @property
+    def is_retrieved(self) -> bool:
+        source = self.file and self.applied_to(self.file)
+        return bool(source and source.is_netcdf and "gate_filter" in source.netcdf(["gate_filter"]))
 
     def sets(self, name: str, turbine: Turbine, conditions: Collection[str]) -> dict[str, Points]:
         """One set, or for the results of a `retrieve` study one for each bin that the case has."""
-        source = self.applied_to(self.file) if self.file else None
-        if (
-            source is None
-            or not source.is_netcdf
-            or "gate_filter" not in source.netcdf(["gate_filter"])
-        ):
-            return {name: self._points(name, turbine, conditions)}
-        with within("file"), source.blamed():
+        if self.file is None or not self.is_retrieved:
+            points, _ = self.indexed_points(turbine)
+            condition, group = self._condition(conditions), self.group or name
+            return {name: attrs.evolve(points, condition=condition, group=group)}
+        with within("file"), (source := self.applied_to(self.file)).blamed():
             results = read_netcdf(source.file)
             labels = [str(label) for label in results.indexes.get("condition", ())]
             chosen = [label for label in labels if self.select in (None, label)]
@@ -130,27 +155,22 @@ class Observation(ReadOptions):
         found = {}
         for label, condition in (pairs or {chosen[0]: self._condition(conditions)}).items():
             points = retrieved_points(results, label, condition, self.frame, self.quantity)
-            columns = {
-                key: getattr(points, key) for key in ("x_D", "x", "y", "z", "value", "error")
-            }
             if len(points.value):
-                kept = self._chosen(columns, len(points.value))
+                points = points.subset(self._chosen(points.columns(), len(points.value)))
                 own = name if len(pairs) < 2 else f"{name}: {label}"
-                changes: dict[str, Any] = {key: values[kept] for key, values in columns.items()}
-                found[own] = attrs.evolve(
-                    points, source=self.source, group=self.group or own, **changes
-                )
+                found[own] = attrs.evolve(points, source=self.source, group=self.group or own)
         if not found:
             raise InputError("it holds no wake in that frame. Look at its report.", "file")
         return found
 
-    def _points(self, name: str, turbine: Turbine, conditions: Collection[str]) -> Points:
-        columns = self._columns()
+    def indexed_points(
+        self, turbine: Turbine, table: xr.Dataset | None = None
+    ) -> tuple[Points, np.ndarray]:
+        """The points, without a condition, and their rows in the file, which may have been read."""
+        columns, index = self._columns(table)
         quantity = next((key for key in QUANTITIES if key in columns), None)
         if quantity is None:
             raise InputError(f"nothing was measured. Give one of: {', '.join(QUANTITIES)}.")
-        if quantity == "u_std" and self.frame not in (None, "fixed"):
-            raise InputError("u_std is modelled in the fixed frame only. Use that.", "frame")
         if not {"x_D", "x"} & set(columns):
             raise InputError("the distance is missing. Add `x_D`, in rotor diameters.")
         zero = np.zeros_like(columns[quantity])
@@ -160,26 +180,26 @@ class Observation(ReadOptions):
         if z.min() < 0:
             raise InputError("a point lies below the ground. Count from the hub.", "z_D")
         return Points(
-            condition=self._condition(conditions),
-            frame=self.frame or "fixed",
+            condition="",
+            frame=_frame_of(quantity, self.frame) or "fixed",
             quantity=quantity,
             source=self.source,
-            group=self.group or name,
+            group=self.group,
             x_D=x_D,
             x=reach * np.cos(angle),
             y=columns.get("y", turbine.diameter * columns.get("y_D", zero) + reach * np.sin(angle)),
             z=z,
             value=columns[quantity],
             error=columns.get("error", zero * np.nan),
-        )
+        ), index
 
-    def _columns(self) -> dict[str, Array]:
+    def _columns(self, table: xr.Dataset | None) -> tuple[dict[str, Array], np.ndarray]:
         given = {k: getattr(self, k) for k in specs(Observation) if getattr(self, k) is not None}
         for names in _ALTERNATIVES:
             if len(both := [key for key in names if key in given]) > 1:
                 raise InputError(f"{both[0]} is given too. Keep one, or make two sets.", both[1])
         with within("file"):
-            read = self._from_file(given)
+            read = self._from_file(given, table)
         columns = {key: np.atleast_1d(values) for key, values in (read | given).items()}
         count = max(map(len, columns.values()), default=0)
         for key, values in columns.items():
@@ -193,14 +213,14 @@ class Observation(ReadOptions):
             except InputError as error:
                 message = f"in the column for {key}, {error.message}"
                 raise InputError(message, "file", place=str(self.file)) from None
-        return {key: values[chosen] for key, values in columns.items()}
+        return {key: values[chosen] for key, values in columns.items()}, np.flatnonzero(chosen)
 
-    def _from_file(self, given: Collection[str]) -> dict[str, Array]:
+    def _from_file(self, given: Collection[str], table: xr.Dataset | None) -> dict[str, Array]:
         """One of each group of alternatives that the case has left open, flattened."""
         if self.file is None:
             return {}
         source = self.applied_to(self.file)
-        table = rows(source)
+        table = rows(source) if table is None else table
         found: dict[str, xr.DataArray] = {}
         mapped = [key.lower() for key in self.columns]
         with source.blamed():

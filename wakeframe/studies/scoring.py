@@ -12,10 +12,11 @@ from wakeframe.errors import within
 from wakeframe.interfaces.wake_model import Wake, WakeModel
 from wakeframe.parameters import Array
 from wakeframe.site.flow import Flow
-from wakeframe.studies.observations import Observation, Points
+from wakeframe.studies.observations import SPEEDS, Observation, Points
 from wakeframe.studies.setting import Setting
 from wakeframe.studies.sweeps import Sweep
 from wakeframe.wake.frames import fixed_frame
+from wakeframe.wake.meandering_frame import at_points
 
 
 @attrs.frozen
@@ -36,7 +37,7 @@ class Scorecard:
         if not self.sets:
             return xr.Dataset()
         parts = [
-            _predict(sweep.model, len(sweep.labels), self.flows[name], points)
+            predicted(sweep.model, len(sweep.labels), self.flows[name], points)
             for name, points in self.sets.items()
         ]
         return xr.Dataset({"predicted": (("model", "point"), np.hstack(parts))})
@@ -87,10 +88,10 @@ class Scorecard:
     def _scale(self, name: str) -> float:
         """What makes a set's errors dimensionless, so that sets can be averaged."""
         speed = float(np.max(self.flows[name].speed))
-        return speed if self.sets[name].quantity in ("u", "u_std") and speed > 0 else 1.0
+        return speed if self.sets[name].quantity in SPEEDS and speed > 0 else 1.0
 
 
-def _predict(model: WakeModel, variants: int, flow: Flow, points: Points) -> Array:
+def predicted(model: WakeModel, variants: int, flow: Flow, points: Points) -> Array:
     """The measured quantity on (variant, point)."""
     values = np.empty((variants, len(points.x)))
     for x in np.unique(points.x):
@@ -107,8 +108,11 @@ def _predict(model: WakeModel, variants: int, flow: Flow, points: Points) -> Arr
 
 
 def _at_distance(model: WakeModel, flow: Flow, points: Points, here: np.ndarray) -> Array:
-    """The deficit, its maximum or u_std, for those points that share one distance."""
+    """The deficit, its maximum or a deviation, for those points that share one distance."""
     x, y, z = points.x[here][0] / flow.diameter, points.y[here], points.z[here]
+    if points.quantity == "u_std_added":
+        places = np.array([y, z - flow.hub_height])[:, None, None] / flow.diameter
+        return at_points(model, flow, np.atleast_1d(x), places, added=True)
     if points.frame == "meandering":
         wake = Wake(model, flow, x)
         if points.quantity == "max_deficit":

@@ -21,7 +21,7 @@ from wakeframe.site.turbine import Turbine
 from wakeframe.studies.study import Study
 from wakeframe.wake.paths import DURATION, SEEDS, Ensemble
 
-_COLUMNS = {  # a condition's key: its unit, and what tables call it
+CONDITION_COLUMNS = {  # a condition's key: its unit, and what tables call it
     "speed": ("m s-1", "speed wind_speed ws u"),
     "ti": ("1", "ti turbulence_intensity"),
     "shear": ("1", "shear alpha shear_exponent"),
@@ -61,7 +61,7 @@ class ConditionsFile(Source):
             table, names = self._table(rows(self) if data is None else data)
             columns = {
                 key: column.values
-                for key, (unit, aliases) in _COLUMNS.items()
+                for key, (unit, aliases) in CONDITION_COLUMNS.items()
                 if key in (*attrs.fields_dict(self.row), "veer_rate", "height")
                 and (column := self.column(table, aliases.split(), unit)) is not None
             }

@@ -19,7 +19,7 @@ from wakeframe.site.flow import yaw_factor
 from wakeframe.studies.setting import Setting
 from wakeframe.version import __version__
 from wakeframe.wake.frames import fixed_frame
-from wakeframe.wake.sampler import Sampler
+from wakeframe.wake.sampler import FieldSampler
 
 DISTANCES = np.array([-2.5, *range(1, 9)])  # D; the first is the mast's
 Y, Z = np.linspace(-100, 100, 100), np.linspace(0, 150, 100)
@@ -41,7 +41,7 @@ def write_steady(folder: Path, name: str, model: WakeModel, setting: Setting, la
 
 
 def write_unsteady(
-    folder: Path, name: str, sampler: Sampler, grid: Grid, setting: Setting, label: str
+    folder: Path, name: str, sampler: FieldSampler, grid: Grid, setting: Setting, label: str
 ) -> None:
     """The same in time, on the case's grid."""
     stem, flow, time = _stem(folder, name), sampler.flow, grid.time

@@ -44,7 +44,7 @@ from wakeframe.studies.variables import labelled
 from wakeframe.version import FORMAT_VERSION
 from wakeframe.wake.added_box import isotropic
 from wakeframe.wake.paths import Excursion
-from wakeframe.wake.sampler import Sampler, all_rotors
+from wakeframe.wake.sampler import FieldSampler, all_rotors
 
 BOX_SIZE = (4.0, 3.0)  # D across and up; the beams beyond it meet its mirror images
 
@@ -162,7 +162,7 @@ class VirtualLidar(Setting, Retrieving):
         with within("turbulence"):
             box = checked_box(self.turbulence, grid, flow, seed)
         rotors = all_rotors(self.rotors, self.machine.diameter)
-        sampler = Sampler(
+        sampler = FieldSampler(
             self.model, flow, box, None, isotropic(flow), seed, self.induction, rotors
         )
 

@@ -32,7 +32,7 @@ from wakeframe.studies.variables import attributes, labelled
 from wakeframe.version import RESULTS
 from wakeframe.wake.added_box import isotropic
 from wakeframe.wake.paths import Excursion, is_recorded
-from wakeframe.wake.sampler import ROTORS, Sampler, all_rotors
+from wakeframe.wake.sampler import ROTORS, FieldSampler, all_rotors
 
 Store = Callable[[tuple[int, ...], Mapping[str, Velocity]], None]
 
@@ -189,7 +189,7 @@ class WindField(Setting):
         means = {k: np.interp(time, history.time, v).mean() for k, v in history.series().items()}
         return with_values(flow, means), history
 
-    def _sampler(self, condition: str, seed: int, grid: Grid) -> Sampler:
+    def _sampler(self, condition: str, seed: int, grid: Grid) -> FieldSampler:
         flow, history = self._inflow(condition)
         with within("turbulence"):
             box = checked_box(self.turbulence, self._box_layout(flow).grid(), flow, seed)
@@ -198,7 +198,7 @@ class WindField(Setting):
             self.added_box or isotropic(flow),
             all_rotors(self.rotors, self.machine.diameter),
         )
-        return Sampler(self.model, flow, box, history, added, seed, self.induction, rotors)
+        return FieldSampler(self.model, flow, box, history, added, seed, self.induction, rotors)
 
     def _store(self, folder: Path | None) -> tuple[Store, dict[str, Any]]:
         """How a plane is kept, and the variables that are kept in the memory."""
@@ -214,7 +214,12 @@ class WindField(Setting):
         return keep, {name: (DIMENSIONS, values) for name, values in arrays.items()}
 
     def _export(
-        self, folder: Path, sampler: Sampler, grid: Grid, velocity: Velocity, index: tuple[int, ...]
+        self,
+        folder: Path,
+        sampler: FieldSampler,
+        grid: Grid,
+        velocity: Velocity,
+        index: tuple[int, ...],
     ) -> None:
         if not (kinds := WRITERS.keys() & set(self.export)):
             return

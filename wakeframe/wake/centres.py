@@ -52,7 +52,8 @@ def centres_at(model: WakeModel, x: Array, flow: Flow, ensemble: Ensemble) -> li
     aside = np.zeros((len(x), flow.wakes, 1))
     if not is_deflected(model.meandering):
         aside = deflections(model, x[None], flow).T[..., None]
-    means = np.stack([aside, 0 * aside], axis=1)
+    across, up = flow.tracking_error_y / flow.radius, flow.tracking_error_z / flow.radius
+    means = np.stack([aside + across, 0 * aside + up], axis=1)
     meandering = model.meandering
     if meandering is None or not len(x):
         return [Centres(mean, 0 * mean) for mean in means]
@@ -61,8 +62,8 @@ def centres_at(model: WakeModel, x: Array, flow: Flow, ensemble: Ensemble) -> li
         source = f"{type(meandering).__name__}.spread"
         for at, mean in zip(x, means, strict=True):
             with calling(meandering, "spread"):
-                across, up = meandering.spread(at, flow)
-            sigma = [checked(one, (flow.wakes, 1), source) for one in (across, up)]
+                sigma_y, sigma_z = meandering.spread(at, flow)
+            sigma = [checked(one, (flow.wakes, 1), source) for one in (sigma_y, sigma_z)]
             found.append(Centres(mean, np.array(sigma)))
         return found
     paths, eddies = zip(*ensemble.centres(meandering, x, flow), strict=True)

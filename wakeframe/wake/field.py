@@ -18,7 +18,7 @@ from wakeframe.site.flow import Flow
 from wakeframe.site.history import TIME, History
 from wakeframe.wake.added_box import isotropic
 from wakeframe.wake.paths import Excursion
-from wakeframe.wake.sampler import ROTORS, Sampler, all_rotors
+from wakeframe.wake.sampler import ROTORS, FieldSampler, all_rotors
 
 ROWS_PER_CHUNK = 2**17
 
@@ -69,7 +69,9 @@ class WindField:
             slows = induction and builder.plugin(InductionModel, induction)
         with within("rotors"):
             places = all_rotors(None if rotors is None else np.asarray(ROTORS.convert(rotors)))
-        self._sampler = Sampler(model, flow, box, changes, added_box, seed, slows or None, places)
+        self._sampler = FieldSampler(
+            model, flow, box, changes, added_box, seed, slows or None, places
+        )
         self._distance = Spec("m", (-1e6, DISTANCE.range[1] * float(flow.diameter)))
 
     def at(self, x: ArrayLike, y: ArrayLike, z: ArrayLike, time: ArrayLike) -> Velocity:
@@ -129,6 +131,6 @@ class WindField:
             ) from None
 
 
-def sampler_of(field: WindField) -> Sampler:
+def sampler_of(field: WindField) -> FieldSampler:
     """For the framework's own use, without the checks on each call."""
     return field._sampler

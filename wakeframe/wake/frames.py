@@ -71,7 +71,22 @@ def fixed_frame(
         raise InputError("expected a model and a flow. Make them with wf.model() and wf.Flow().")
     check_ground_clearance(flow.diameter, flow.hub_height)
     distances, lateral = 2 * _vector("x", x, DISTANCE), _vector("y", y, LATERAL)
-    heights = None if z is None else _vector("z", z, HEIGHT)
+    return _frame(model, flow, distances, lateral, None if z is None else _vector("z", z, HEIGHT))
+
+
+def rotor_statistics(model: WakeModel, flow: Flow, x: Array, coarse: bool) -> FixedFrame:
+    """Without a grid, for x in D. `coarse` takes a quarter of the nodes."""
+    return _frame(model, flow, 2 * x, np.empty(0), np.empty(0), 1 + coarse)
+
+
+def _frame(
+    model: WakeModel,
+    flow: Flow,
+    distances: Array,
+    lateral: Array,
+    heights: Array | None,
+    stride: int = 1,
+) -> FixedFrame:
     grid = (len(lateral), 1 if heights is None else len(heights))
     batch = Batch(model, flow)
     names = list(attrs.fields_dict(FixedFrame))
@@ -80,7 +95,7 @@ def fixed_frame(
         name: np.empty((batch.size, len(distances), *(grid if name in on_grid else ())))
         for name in names
     }
-    wakes = POINTS_PER_CHUNK // ((len(NODES) + grid[0]) * (len(NODES) + grid[1]))
+    wakes = stride**2 * POINTS_PER_CHUNK // ((len(NODES) + grid[0]) * (len(NODES) + grid[1]))
     ensemble = Ensemble.of(flow.turbulence)
     with warning_scope():
         for rows, part, columns in batch.chunks(wakes):
@@ -88,7 +103,7 @@ def fixed_frame(
             wandering = centres_at(part, distances, columns, ensemble)
             for index, section in enumerate(checked_sections(part, distances, columns)):
                 at, centres = distances[index], wandering[index]
-                plane = _statistics(part, section, at, centres, columns, lateral, above)
+                plane = _statistics(part, section, at, centres, columns, lateral, above, stride)
                 for name, values in plane.items():
                     results[name][rows, index] = values
     return FixedFrame(**{name: batch.unflatten(values) for name, values in results.items()})
@@ -136,7 +151,14 @@ def _vector(name: str, values: ArrayLike, spec: Spec) -> Array:
 
 
 def _statistics(
-    model: WakeModel, section: Section, x: float, centres: Centres, flow: Flow, y: Array, z: Array
+    model: WakeModel,
+    section: Section,
+    x: float,
+    centres: Centres,
+    flow: Flow,
+    y: Array,
+    z: Array,
+    stride: int,
 ) -> dict[str, Array]:
     """The fields of FixedFrame at one distance, in rotor radii, for y and z in metres."""
     column = np.ones((flow.wakes, 1))
@@ -161,7 +183,7 @@ def _statistics(
     swing = x * np.radians(flow.direction_spread) * column
     aside, above = targets_y - centres.mean[0], targets_z - centres.mean[1]
     swung = Axis.over(aside, swing, width + 2 * sigma_y) if swing.any() else None
-    along_y, along_z = centres.axes(swung.nodes if swung else aside, above, section)
+    along_y, along_z = centres.axes(swung.nodes if swung else aside, above, section, stride)
     ambient = flow.ambient_speed(flow.hub_height + flow.radius * targets_z)[:, None, :]
     mean, meandering, added = _moments(model, section, x, flow, along_y, along_z, ambient)
     meandering = np.maximum(meandering, 0)

@@ -43,7 +43,7 @@ def all_rotors(others: Array | None, scale: float = 1.0) -> Array:
 
 
 @attrs.frozen(eq=False)
-class Sampler:
+class FieldSampler:
     model: WakeModel
     flow: Flow
     box: Box
@@ -143,7 +143,8 @@ class Sampler:
         flow = self.flow
         slices = Slices(x=np.maximum(x, 0) / flow.radius, release=release, time=time)
         y, z = checked_path(self.model.meandering, slices, flow, self.box)
-        y, z = flow.radius * y, flow.hub_height + flow.radius * z
+        y = flow.radius * y + flow.tracking_error_y
+        z = flow.hub_height + flow.radius * z + flow.tracking_error_z
         if excursion and not is_recorded(self.model.meandering):
             excursion.note(self.box.grid, flow, y, z)
         if (flow.yaw or "yaw" in self._levels) and not is_deflected(self.model.meandering):

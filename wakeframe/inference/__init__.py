@@ -1,0 +1,1 @@
+"""Uncertain parameters: their distributions, calibration and Sobol indices."""

@@ -1,0 +1,89 @@
+"""One uncertain number, as a function of a standard normal one."""
+
+import math
+from typing import Literal
+
+import attrs
+import numpy as np
+
+from wakeframe.errors import InputError
+from wakeframe.parameters import Array
+
+KINDS = {"uniform": 2, "normal": 2, "lognormal": 2, "truncated": 4}  # and the numbers each takes
+PROBABILITIES = (np.arange(400) + 0.5) / 400
+
+
+@attrs.frozen(kw_only=True)
+class Distribution:
+    """Give one kind. `lognormal` takes the mean and deviation of the number, not its logarithm."""
+
+    uniform: tuple[float, ...] = ()  # lowest, highest
+    normal: tuple[float, ...] = ()  # mean, standard deviation
+    lognormal: tuple[float, ...] = ()
+    truncated: tuple[float, ...] = ()  # a normal's two, then lowest and highest
+    quantiles: tuple[float, ...] = ()  # at evenly spaced probabilities, as of a posterior
+    mode: Literal["value", "factor", "offset"] = "value"  # how a draw meets the case's own value
+
+    def __attrs_post_init__(self) -> None:
+        given = [kind for kind in (*KINDS, "quantiles") if getattr(self, kind)]
+        if len(given) != 1:
+            raise InputError(f"give one of {', '.join(KINDS)}, as in {{uniform: [0, 1]}}.")
+        kind, numbers = given[0], getattr(self, given[0])
+        if len(numbers) != KINDS.get(kind, max(len(numbers), 2)):
+            raise InputError(f"expected {KINDS.get(kind, 'more')} numbers.", kind)
+        if kind in ("uniform", "truncated") and numbers[-2] >= numbers[-1]:
+            raise InputError("the lowest value must come first, and be below the highest.", kind)
+        if (
+            kind in ("normal", "lognormal", "truncated")
+            and min(numbers[kind != "lognormal" : 2]) <= 0
+        ):
+            raise InputError(
+                "the deviation must be positive, and so must a lognormal's mean.", kind
+            )
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        """Its hard edges."""
+        bounded = self.uniform or self.truncated or (-math.inf, math.inf)
+        return bounded[-2], bounded[-1]
+
+    def at(self, score: Array) -> Array:
+        """The value with the same probability below it as a standard normal score has."""
+        from scipy.special import ndtr
+
+        if self.normal:
+            return self.normal[0] + self.normal[1] * score
+        if self.uniform:
+            return self.uniform[0] + (self.uniform[1] - self.uniform[0]) * ndtr(score)
+        if self.lognormal:
+            variance = math.log1p((self.lognormal[1] / self.lognormal[0]) ** 2)
+            return self.lognormal[0] * np.exp(math.sqrt(variance) * score - variance / 2)
+        return self._truncated(score) if self.truncated else self._tabulated(score)
+
+    def within(self, low: float, high: float) -> "Distribution":
+        """Cut to a range, if it is of a kind that can be."""
+        low, high = max(low, self.limits[0]), min(high, self.limits[1])
+        if self.mode != "value" or not (self.uniform or self.normal or self.truncated):
+            return self
+        if low >= high:
+            raise InputError("it lies outside the parameter's valid range. Check its unit.")
+        if self.uniform:
+            return Distribution(uniform=(low, high))
+        return Distribution(truncated=(*(self.normal or self.truncated)[:2], low, high))
+
+    def _truncated(self, score: Array) -> Array:
+        from scipy.special import ndtr, ndtri
+
+        mean, deviation, low, high = self.truncated
+        side = -1 if low > mean else 1  # probabilities are exact in the lower tail only
+        first, last = (ndtr(side * (edge - mean) / deviation) for edge in (low, high))
+        share = first * ndtr(-score) + last * ndtr(score)
+        return np.clip(mean + side * deviation * ndtri(share.clip(1e-300, 1 - 1e-16)), low, high)
+
+    def _tabulated(self, score: Array) -> Array:
+        from scipy.special import ndtri
+
+        values = np.array(self.quantiles)
+        known = ndtri((np.arange(len(values)) + 0.5) / len(values))
+        beyond = score - score.clip(known[0], known[-1])
+        return np.interp(score, known, values) + beyond * values.std()

@@ -1,0 +1,183 @@
+"""Sobol indices, for independent inputs and for dependent ones.
+
+Both come from two samples A and B, and mixtures of them. With dependent inputs the part that is
+swapped is drawn given the part that stays (Kucherenko et al. 2012); without, that is Saltelli's
+(2010) scheme, with Jansen's estimator for the total.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from itertools import combinations
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wakeframe.errors import InputError, suggest, warn, warning_scope, within
+from wakeframe.inference.distributions import Distribution
+from wakeframe.inference.joint import Joint
+from wakeframe.interfaces.sampler import Sampler, normal_draws
+from wakeframe.parameters import Array
+from wakeframe.progress import track
+from wakeframe.registry.building import Builder
+from wakeframe.registry.catalogue import current
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+Function = Callable[[dict[str, Array]], ArrayLike]
+
+RESAMPLES = 200
+METHODS = (
+    "Saltelli (2010), for independent inputs",
+    "Kucherenko et al. (2012), for dependent inputs",
+)
+DEPENDENT = (
+    "The parameters are correlated, so the indices are Kucherenko's. A first-order index holds "
+    "what a parameter shares with the others, and a total one does not; it may be the smaller."
+)
+
+
+def sobol_indices(
+    function: Function,
+    parameters: Mapping[str, Any],
+    *,
+    correlation: Any = None,
+    groups: Mapping[str, Sequence[str]] | None = None,
+    second_order: bool = False,
+    samples: int = 1024,
+    sampler: Any = "sobol",
+    seed: int = 1,
+) -> "xr.Dataset":
+    """Of any function from a dict of flat arrays to one value for each of their entries.
+
+    The other arguments are as the keys of a `sensitivity` case.
+    """
+    builder = Builder(current())
+    with warning_scope():
+        with within("parameters"):
+            marginals = builder.value(dict[str, Distribution], parameters)
+        joint = Joint(marginals, np.eye(len(marginals))).with_correlation(correlation)
+        members = grouped(joint, groups or {}, second_order, samples)
+        return indices(
+            function, joint, members, second_order, samples, builder.plugin(Sampler, sampler), seed
+        )
+
+
+def grouped(
+    joint: Joint, groups: Mapping[str, Sequence[str]], second_order: bool, samples: int
+) -> dict[str, np.ndarray]:
+    """For each group, and each parameter outside all groups, which parameters it holds."""
+    if not 8 <= samples <= 2**26:
+        raise InputError("give a whole number from 8 to 67108864, best a power of 2.", "samples")
+    names, taken = joint.names, [name for members in groups.values() for name in members]
+    for label, members in groups.items():
+        for name in members or [""]:
+            if name not in names or taken.count(name) > 1:
+                raise InputError(
+                    f"list parameters, each in one group. {suggest(name, names)}", "groups", label
+                )
+    every = {**groups, **{name: [name] for name in names if name not in taken}}
+    found = {label: np.isin(names, members) for label, members in every.items()}
+    if second_order and any(_is_dependent(joint, inside) for inside in found.values()):
+        raise InputError(
+            "it has no clear meaning for correlated parameters. Put those in one of the `groups`.",
+            "second_order",
+        )
+    return found
+
+
+def _is_dependent(joint: Joint, inside: np.ndarray) -> bool:
+    return bool(np.abs(joint.correlation[np.ix_(inside, ~inside)]).max(initial=0) > 1e-12)
+
+
+def _mixed(joint: Joint, kept: Array, other: Array, swapped: np.ndarray) -> Array:
+    """`kept`, with some columns drawn anew given the rest, from what is unexplained in `other`."""
+    stay, matrix = ~swapped, joint.correlation
+    slopes = np.linalg.solve(matrix[np.ix_(stay, stay)], matrix[np.ix_(stay, swapped)])
+    mixed = kept.copy()
+    mixed[:, swapped] = other[:, swapped] + (kept[:, stay] - other[:, stay]) @ slopes
+    return mixed
+
+
+def indices(
+    function: Function,
+    joint: Joint,
+    members: dict[str, np.ndarray],
+    second_order: bool,
+    samples: int,
+    sampler: Sampler,
+    seed: int,
+) -> "xr.Dataset":
+    """The function's further axes, if any, become dim_0, dim_1 and so on."""
+    import xarray as xr
+
+    a, b = map(
+        joint.correlated, np.hsplit(normal_draws(sampler, samples, 2 * len(joint.names), seed), 2)
+    )
+
+    def at(scores: Array) -> Array:
+        values = np.asarray(function(joint.values(scores)), float)
+        if values.shape[:1] != (samples,) or not np.isfinite(values).all():
+            raise InputError("the function must give a finite value for each entry of its arrays.")
+        return values
+
+    f_a, f_b = at(a), at(b)
+    mean, axes = (f_a + f_b).mean(axis=0) / 2, [f"dim_{i}" for i in range(f_a.ndim - 1)]
+    f_a, f_b = f_a - mean, f_b - mean  # an offset must not add noise
+    first, total, swaps, reverses = [], [], [], []
+    for inside in track(list(members.values()), "parameters"):
+        swaps.append(at(_mixed(joint, a, b, inside)) - mean)
+        alike = (
+            at(_mixed(joint, b, a, ~inside)) - mean if _is_dependent(joint, inside) else swaps[-1]
+        )
+        first.append(f_b * (alike - f_a))
+        total.append((f_a - swaps[-1]) ** 2 / 2)
+        reverses += [at(_mixed(joint, b, a, inside)) - mean] if second_order else []
+    terms = {"first_order": np.stack(first, axis=1), "total_order": np.stack(total, axis=1)}
+    if second_order:
+        terms["second_order"] = pairs = np.zeros(
+            (samples, len(members), *terms["first_order"].shape[1:])
+        )
+        for i, j in combinations(range(len(members)), 2):
+            pairs[:, i, j] = pairs[:, j, i] = (
+                reverses[i] * swaps[j] - f_a * f_b - first[i] - first[j]
+            )
+    if dependent := any(_is_dependent(joint, inside) for inside in members.values()):
+        warn(DEPENDENT)
+    squares, floor = (f_a**2 + f_b**2) / 2, (1e-12 * mean) ** 2
+    counts = np.unique([*(samples >> shift for shift in range(7) if samples >> shift >= 8)])
+    variables: dict[str, Any] = {"mean": (axes, mean), "variance": (axes, squares.mean(axis=0))}
+    for name, term in terms.items():
+        dims = ["parameter", *["other"] * (name == "second_order"), *axes]
+        estimates = [
+            _ratio(term[:count].mean(axis=0), squares[:count].mean(axis=0), floor)
+            for count in counts
+        ]
+        low, high = _interval(term, squares, floor, seed)
+        variables |= {
+            name: (dims, estimates[-1]),
+            f"{name}_low": (dims, low),
+            f"{name}_high": (dims, high),
+        }
+        if name != "second_order":
+            variables[f"{name}_by_count"] = (["count", *dims], estimates)
+    labels = {"parameter": list(members), "count": counts} | (
+        {"other": list(members)} if second_order else {}
+    )
+    return xr.Dataset(variables, labels, {"method": METHODS[dependent]})
+
+
+def _ratio(part: Array, variance: Array, floor: Array) -> Array:
+    """An output that does not vary has indices of 0."""
+    return part / np.where(variance > floor, variance, np.inf)
+
+
+def _interval(term: Array, squares: Array, floor: Array, seed: int) -> Array:
+    """Of 95 %, by the bootstrap, which is on the wide side for a Sobol sequence."""
+    rng, count, found = np.random.default_rng(seed % 2**32), len(term), []
+    for _ in range(RESAMPLES):
+        weights = np.bincount(rng.integers(count, size=count), minlength=count) / count
+        found.append(
+            _ratio(np.tensordot(weights, term, 1), np.tensordot(weights, squares, 1), floor)
+        )
+    return np.quantile(found, [0.025, 0.975], axis=0)

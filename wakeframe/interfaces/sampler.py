@@ -1,0 +1,42 @@
+"""The Sampler slot."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+
+from wakeframe.errors import InputError
+from wakeframe.interfaces.plugin import Plugin, calling, checked
+from wakeframe.parameters import Array
+
+LogDensity: TypeAlias = Callable[[Array], Array]  # from (points, dimensions) to (points,)
+
+
+class Sampler(Plugin):
+    """Decides how parameters are drawn. Define `uniforms`, or for posteriors `posterior`."""
+
+    def uniforms(self, count: int, dimensions: int, seed: int) -> Array:
+        """Points in the unit cube on (count, dimensions), the same for the same seed."""
+        raise InputError(
+            f"'{self.name}' samples posteriors only. Choose `sobol`, or one like it.", "sampler"
+        )
+
+    def posterior(
+        self, log_density: LogDensity, dimensions: int, seed: int
+    ) -> tuple[Array, np.ndarray]:
+        """Draws on (chain, draw, dimensions), and on (chain, draw) whether each diverged.
+
+        The density has been shifted and scaled to be near a standard normal one. Many points in
+        one call cost little more than one.
+        """
+        raise InputError(f"'{self.name}' cannot sample a posterior. Choose `nuts`.", "sampler")
+
+
+def normal_draws(sampler: Sampler, count: int, dimensions: int, seed: int) -> Array:
+    """Independent standard normal numbers on (count, dimensions)."""
+    from scipy.special import ndtri
+
+    with calling(sampler, "uniforms"):
+        drawn = sampler.uniforms(count, dimensions, seed % 2**32)
+    unit = checked(drawn, (count, dimensions), f"{type(sampler).__name__}.uniforms")
+    return ndtri(unit.clip(2.0**-31, 1 - 2.0**-31))

@@ -1,0 +1,125 @@
+"""The report of the `uncertainty` study."""
+
+from collections.abc import Iterator
+
+import attrs
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from wakeframe.report.conditions import condition_table
+from wakeframe.report.content import Chapter, Picture, Report, Table, table_of
+from wakeframe.report.drawing import COLOURS, evenly, legend, line_style, panels, picture, short
+
+MOST_PANELS = 4
+BANDS = {
+    "band_deficit": "Deficit,\nmeandering frame",
+    "band_u": "Speed, m/s,\nfixed frame",
+    "band_u_std": "σu, m/s,\nfixed frame",
+}
+DRAWS = {"color": "#9ecae1", "linewidth": 6}
+
+
+def summary(results: xr.Dataset) -> pd.DataFrame:
+    """One row for each output, condition and distance."""
+    band = {
+        "low": results["band"].isel(quantile=0, drop=True),
+        "high": results["band"].isel(quantile=-1, drop=True),
+    }
+    table = results[["mean", "std", "cov", "model_error"]].assign(band)
+    return table.to_dataframe(["output", "condition", "x"]).reset_index()
+
+
+def headline(results: xr.Dataset) -> list[Table]:
+    columns = {
+        "condition": ("Condition", ""),
+        "x_D": ("x/D", "g"),
+        "mean": ("Mean", ".3f"),
+        "low": ("2.5 %", ".3f"),
+        "high": ("97.5 %", ".3f"),
+        "cov": ("COV", ".1%"),
+        "std": ("σ, parameters", ".3f"),
+        "model_error": ("σ, model", ".3f"),
+    }
+    table = table_of(
+        f"From {results.sizes['sample']} draws",
+        "Output",
+        summary(results).set_index("output"),
+        columns,
+    )
+    return [attrs.evolve(table, text_columns=2)]
+
+
+def chapters(results: xr.Dataset) -> Iterator[Chapter]:
+    drawn = results.sortby("x").isel(condition=evenly(results.sizes["condition"], MOST_PANELS))
+    yield Chapter(
+        "Results",
+        "The interval and the coefficient of variation (COV) come from the parameters alone. What "
+        "their calibration could not explain stands apart as the model's σ, taken as if it were "
+        "the same all over the rotor.",
+        [condition_table(results), *headline(results), _outputs(drawn)],
+    )
+    yield Chapter(
+        "Profiles", "", [_profiles(drawn.isel(x=evenly(results.sizes["x"], MOST_PANELS)))]
+    )
+    values = results["drawn"].to_pandas()
+    inputs = pd.DataFrame(
+        {"mean": values.mean(), "std": values.std(), "held": results["draws_held"].to_series()}
+    )
+    columns = {
+        "mean": ("Mean", ".4g"),
+        "std": ("Deviation", ".3g"),
+        "held": ("Draws held at an edge", ".0f"),
+    }
+    yield Chapter("Parameters", "", [table_of("As they were drawn", "Parameter", inputs, columns)])
+
+
+def _outputs(results: xr.Dataset) -> Picture:
+    outputs, conditions = results["output"].values, results["condition"].values
+    is_single = results.sizes["x"] == 1
+    figure, axes = panels(
+        list(outputs),
+        conditions,
+        "Share of the draws" if is_single else "x / D",
+        1.7,
+        sharex=True,
+    )
+    for (row, column), axis in np.ndenumerate(axes):
+        here = results.isel(output=row, condition=column)
+        if is_single:
+            counts, edges = np.histogram(here[outputs[row]], 30)
+            axis.stairs(
+                counts / counts.sum(),
+                edges,
+                orientation="horizontal",
+                fill=True,
+                color=DRAWS["color"],
+            )
+            for index, value in enumerate(here["published"].values[:, 0]):
+                axis.axhline(value, **line_style(index))
+            continue
+        axis.fill_between(here["x_D"], here["band"][0], here["band"][-1], color=DRAWS["color"])
+        for index, values in enumerate(here["published"].values):
+            axis.plot(here["x_D"], values, **line_style(index))
+    legend(
+        figure,
+        results["calibration"].values.tolist(),
+        others={"draws" if is_single else "95 % of the draws": DRAWS},
+    )
+    return picture(figure, "The outputs, beside those of the published calibrations.")
+
+
+def _profiles(results: xr.Dataset) -> Picture:
+    titles, y = [f"{x:g} D" for x in results["x_D"].values], results["y"] / results["diameter"]
+    figure, axes = panels(list(BANDS.values()), titles, "y / D", 1.7, sharex=True, sharey="row")
+    for (row, column), axis in np.ndenumerate(axes):
+        for index, (low, middle, high) in enumerate(
+            results[list(BANDS)[row]].values[:, :, column].swapaxes(0, 1)
+        ):
+            axis.fill_between(y, low, high, color=COLOURS[index], alpha=0.25, linewidth=0)
+            axis.plot(y, middle, **line_style(index))
+    legend(figure, [short(name) for name in results["condition"].values])
+    return picture(figure, "Medians and 95 % bands at hub height.")
+
+
+REPORT = Report(summary, headline, chapters)

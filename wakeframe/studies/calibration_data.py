@@ -1,0 +1,93 @@
+"""The measurements that a model is calibrated on, each set with its own condition."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from wakeframe.errors import InputError, warn, within
+from wakeframe.io.netcdf import read_netcdf
+from wakeframe.parameters import specs
+from wakeframe.reading import rows
+from wakeframe.site.conditions import Condition
+from wakeframe.site.turbine import Turbine
+from wakeframe.studies.observations import Frame, Observation, Points
+from wakeframe.studies.setting import CONDITION_COLUMNS, ConditionsFile
+
+Measured = dict[str, tuple[Points, Condition]]
+
+
+def measured(
+    entries: Mapping[str, Observation] | Observation,
+    conditions: Mapping[str, Condition],
+    turbine: Turbine,
+    frame: Frame | None,
+) -> Measured:
+    """Without `conditions` in the case, each file must hold its own."""
+    found: Measured = {}
+    for name, entry in ({"": entries} if isinstance(entries, Observation) else entries).items():
+        with within(*filter(None, [name])):
+            entry = attrs.evolve(entry, frame=entry.frame or frame)
+            for label, pair in _of_entry(name, entry, conditions, turbine).items():
+                found[label.removeprefix(": ") or "measured"] = pair
+    return found
+
+
+def _of_entry(
+    name: str, entry: Observation, conditions: Mapping[str, Condition], turbine: Turbine
+) -> Measured:
+    if entry.is_retrieved and entry.file:
+        own = ConditionsFile(file=entry.file).conditions(turbine, read_netcdf(entry.file))
+        conditions = conditions if entry.condition else {**own, **conditions}
+    elif entry.file and not conditions:
+        return _from_table(name, entry, turbine)
+    elif not conditions:
+        raise InputError("its condition is unknown. Add `conditions` to the case.")
+    return {
+        label: (points, conditions[points.condition])
+        for label, points in entry.sets(name, turbine, conditions).items()
+    }
+
+
+def _from_table(name: str, entry: Observation, turbine: Turbine) -> Measured:
+    """Rows with the same speed, TI and so on are one set."""
+    assert entry.file is not None
+    with (source := entry.applied_to(entry.file)).blamed():
+        table = rows(source)
+        columns = {
+            key: column.values.ravel()
+            for key, (unit, aliases) in CONDITION_COLUMNS.items()
+            if key in specs(Condition)
+            and (column := source.column(table, set(aliases.split()) - {"u"}, unit)) is not None
+        }
+        for key in sorted({"speed", "ti"} - set(columns)):
+            raise InputError(
+                f"it has no column '{key}'. Add one, name it with `columns`, or give `conditions`."
+            )
+        known = np.isfinite(columns["speed"] + columns["ti"])
+        if not known.all():
+            warn(
+                f"{entry.file.name}: {np.sum(~known)} row(s) have no speed or ti, and are not used."
+            )
+        states, member = np.unique(
+            np.nan_to_num(list(columns.values()), nan=np.inf).T, axis=0, return_inverse=True
+        )
+        every, index = entry.indexed_points(turbine, table)
+        found: Measured = {}
+        for number in np.unique(member.ravel()[index[known[index]]]):
+            values: dict[str, Any] = {
+                k: v for k, v in zip(columns, states[number], strict=True) if np.isfinite(v)
+            }
+            try:
+                condition = Condition(**values)
+            except InputError as error:
+                raise InputError(f"in the column for {error}") from None
+            label = (
+                f"{name}: {condition.speed:.4g} m/s, TI {condition.ti:.3g}"
+                + f", yaw {condition.yaw:g}" * bool(condition.yaw)
+            )
+            label += f" ({number + 1})" * (label in found)
+            own = every.subset(member.ravel()[index] == number)
+            found[label] = attrs.evolve(own, condition=label, group=label), condition
+    return found
