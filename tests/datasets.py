@@ -61,7 +61,7 @@ def calibration(case):
         "eddy_viscosity.k2": {"uniform": [0, 0.2]},
     }
     kept = {key: case[key] for key in ("turbine", "conditions", "observations")}
-    return {"study": "calibrate", "priors": priors, "sampler": {"draws": 300}, **kept}
+    return {"study": "calibrate", "priors": priors, **kept}
 
 
 def les(level, ti):

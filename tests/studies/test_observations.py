@@ -9,6 +9,8 @@ from helpers import shared, small_case
 from numpy.testing import assert_allclose
 
 import wakeframe as wf
+from wakeframe.studies.observations import Observation
+from wakeframe.studies.scoring import predicted
 
 FLOW = {"ct": 0.84, "ti": 0.107, "speed": 8.7, "shear": 0.14, "diameter": 27, "hub_height": 32.1}
 
@@ -71,3 +73,14 @@ def test_the_swift_benchmarks_run_with_blades_and_fill_the_templates(tmp_path):
         for folder in (tmp_path / "swift" / "neutral", templates)
     )
     assert list(response.index) == list(wanted.index)
+
+
+@pytest.mark.parametrize("frame", ["fixed", "horizontal"])
+def test_the_quick_prediction_on_an_arc_is_near_the_exact_one(frame):
+    turbine = wf.turbine(diameter=80, hub_height=70, ct=0.8)
+    arc = Observation(x_D=3, angle=np.linspace(-25, 25, 21), deficit=0, frame=frame)
+    flow = turbine.flow(speed=8, ti=0.08, yaw=10, direction_spread=2)
+    exact, quick = (
+        predicted(wf.model(), 1, flow, arc.indexed_points(turbine)[0], coarse) for coarse in (0, 1)
+    )
+    assert 0 < np.abs(quick - exact).max() < 0.002

@@ -38,6 +38,15 @@ def test_the_reference_sensitivity_case_is_nearly_additive():
     assert_allclose(results["first_order"].sum("parameter"), 1, atol=0.02)
 
 
+def test_the_closure_and_the_tracking_errors_lead_as_in_the_paper():
+    changes = {"study": "sensitivity", "parameters": "conti-2021", "outputs": ["u_eff"]}
+    with pytest.warns(wf.WakeframeWarning) as said:
+        wf.run(case(**changes))
+        totals = wf.run(case(correlation="none", **changes))["total_order"].squeeze().to_series()
+    assert any("all but fix eddy_viscosity.k1" in str(one.message) for one in said)
+    assert set(totals.nlargest(4).index) > {K1, "eddy_viscosity.k2", "tracking_error_y"}
+
+
 def test_each_sample_is_the_model_at_its_draws():
     parameters = {
         K1: {"lognormal": [0.08, 0.02]},
@@ -90,7 +99,7 @@ def test_mistakes_are_named(changes, message):
         wf.run(case(**changes))
 
 
-@pytest.mark.parametrize(("name", "says"), [("uncertainty", "COV"), ("sensitivity", "Kucherenko")])
+@pytest.mark.parametrize(("name", "says"), [("uncertainty", "COV"), ("sensitivity", "Saltelli")])
 def test_the_examples_write_their_reports(tmp_path, name, says):
     assert cli("run", "--example", name, "-o", tmp_path).exit_code == 0
     page = (tmp_path / "report.html").read_text(encoding="utf-8")

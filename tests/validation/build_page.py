@@ -249,7 +249,9 @@ def uncertainty():
     results = wf.run(case).isel(x=0)
     table = 100 * results["cov"].to_pandas().set_axis(["TI 7 %", "TI 14 %"], axis=1)
     table["Paper"] = ["3 and 6", "about 1", "about 3"]
-    totals = wf.run(case | {"study": "sensitivity", "samples": 1024})["total_order"].isel(x=0)
+    totals = wf.run(case | {"study": "sensitivity", "samples": 1024, "correlation": "none"})[
+        "total_order"
+    ].isel(x=0)
     totals = totals.to_series().unstack(["output", "condition"]).loc[totals["parameter"].values]
     totals.columns = [f"{output}, {condition}" for output, condition in totals.columns]
     peak = results.sel(output="max_deficit")
@@ -275,11 +277,11 @@ def calibration():
             name: f"{best[i]:.3f} ± {std[i]:.3f}"
             for i, name in enumerate(["k1", "k2", "Model error"])
         }
+        row["R-hat"] = f"{results['r_hat'].max().item():.3f}"
         for label, site in (("own site", fitted), ("site left out", other)):
             case = getattr(datasets, site)() | {"models": {"before": "default", "after": model}}
             row[f"RMSE, {label}"] = "{:.3f} to {:.3f}".format(*wf.run(case)["score"].values)
         rows[fitted.capitalize()] = row
-        print(results.attrs["warnings"])
     return {"calibration": markdown(pd.DataFrame(rows).T.rename_axis("Calibrated on"))}
 
 

@@ -7,6 +7,7 @@ conditions:
 distances: [5]
 model: conti
 parameters: conti-2021
+correlation: none  # as in the paper's appendix B
 groups:
   added turbulence:
     [added_turbulence.km1, added_turbulence.kq1, added_turbulence.km2, added_turbulence.kq2]

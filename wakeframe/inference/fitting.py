@@ -93,12 +93,12 @@ def by_least_squares(problem: Problem, seed: int) -> Fit:
         raise InputError(
             f"{points} points cannot fix {count} parameters. Add more.", "observations"
         )
-    weight = (
-        1 / problem.error
-        if problem.error.all()
-        else np.full(points, 1e3 / max(np.abs(problem.observed).max(), 1e-9))
-    )
+    weight = np.full(points, 1e3 / max(np.abs(problem.observed).max(), 1e-9))
     scores, misses, jacobian = problem.least_squares(weight, 1e-4)
+    if problem.error.all() and np.ptp(problem.error):
+        # A point that was measured very well is still no nearer to an imperfect model.
+        weight = 1 / np.hypot(problem.error, problem.residual_error(misses))
+        scores, misses, jacobian = problem.least_squares(weight, 1e-4)
     steps = np.vstack([scores, scores + STEP * np.eye(count)])
     table = np.column_stack(list(problem.values(steps).values()))
     slopes = np.linalg.lstsq(

@@ -65,9 +65,11 @@ class Joint:
         return cls(dict(every), correlation, errors)
 
     def with_correlation(self, entry: Any) -> "Joint":
-        """From a whole matrix, or from rows of two names and their coefficient."""
+        """From a whole matrix, from rows of two names and their coefficient, or "none"."""
         if entry is None:
             return self
+        if isinstance(entry, str) and entry == "none":
+            return attrs.evolve(self, correlation=np.eye(len(self.names)), draws=None)
         with within("correlation"):
             matrix = self._matrix(entry)
         return attrs.evolve(
@@ -80,7 +82,7 @@ class Joint:
         if not isinstance(rows, list | tuple) or not all(
             isinstance(r, list | tuple) and r for r in rows
         ):
-            raise InputError("expected a matrix, or rows as in [[k1, k2, -0.7]].")
+            raise InputError("expected `none`, a matrix, or rows as in [[k1, k2, -0.7]].")
         if rows and not isinstance(rows[0][0], str):
             matrix = np.array(coefficient.convert(rows))
             if matrix.shape != self.correlation.shape:

@@ -144,6 +144,7 @@ def indices(
             )
     if dependent := any(_is_dependent(joint, inside) for inside in members.values()):
         warn(DEPENDENT)
+        _announce_ties(joint, members)
     squares, floor = (f_a**2 + f_b**2) / 2, (1e-12 * mean) ** 2
     counts = np.unique([*(samples >> shift for shift in range(7) if samples >> shift >= 8)])
     variables: dict[str, Any] = {"mean": (axes, mean), "variance": (axes, squares.mean(axis=0))}
@@ -165,6 +166,20 @@ def indices(
         {"other": list(members)} if second_order else {}
     )
     return xr.Dataset(variables, labels, {"method": METHODS[dependent]})
+
+
+def _announce_ties(joint: Joint, members: dict[str, np.ndarray]) -> None:
+    free = 1 / np.diag(np.linalg.inv(joint.correlation))  # of each variance, given the others
+    tied = [
+        name
+        for name, own in members.items()
+        if _is_dependent(joint, own) and free[own].min() < 0.05
+    ]
+    if tied:
+        warn(
+            f"The other parameters all but fix {', '.join(tied)}, so their total indices are near "
+            "0 whatever their effect. Put them in one group, or set `correlation: none`."
+        )
 
 
 def _ratio(part: Array, variance: Array, floor: Array) -> Array:

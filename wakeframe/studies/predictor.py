@@ -37,7 +37,7 @@ class Predictor:
             if points.frame == "meandering" and points.quantity in ("deficit", "u_std_added"):
                 quick.append((points, condition, np.arange(first, last)))
             else:
-                flow = attrs.evolve(flow_of(turbine, [condition]), turbulence=boxes)
+                flow = attrs.evolve(_lean(flow_of(turbine, [condition])), turbulence=boxes)
                 self._others.append((points, flow, slice(first, last)))
         self._quick = np.concatenate([place for *_, place in quick]) if quick else None
         if quick:
@@ -79,5 +79,5 @@ class Predictor:
             found[:, self._quick] = table.reshape(draws, -1, *table.shape[-2:])[self._index]
         for points, flow, place in self._others:
             model, varied = self._variation.applied(values, flow)
-            found[:, place] = predicted(model, draws, varied, points)
+            found[:, place] = predicted(model, draws, varied, points, coarse=True)
         return found

@@ -15,8 +15,10 @@ from wakeframe.site.flow import Flow
 from wakeframe.studies.observations import SPEEDS, Observation, Points
 from wakeframe.studies.setting import Setting
 from wakeframe.studies.sweeps import Sweep
-from wakeframe.wake.frames import fixed_frame
+from wakeframe.wake.frames import fixed_frame, mean_deficit, rotor_statistics
 from wakeframe.wake.meandering_frame import at_points
+
+ARC = 1.2  # the largest ratio of distances within one
 
 
 @attrs.frozen
@@ -91,15 +93,24 @@ class Scorecard:
         return speed if self.sets[name].quantity in SPEEDS and speed > 0 else 1.0
 
 
-def predicted(model: WakeModel, variants: int, flow: Flow, points: Points) -> Array:
-    """The measured quantity on (variant, point)."""
-    values = np.empty((variants, len(points.x)))
-    for x in np.unique(points.x):
-        sharing = np.flatnonzero(points.x == x)
+def predicted(
+    model: WakeModel, variants: int, flow: Flow, points: Points, coarse: bool = False
+) -> Array:
+    """The measured quantity on (variant, point). `coarse` is quicker, and good to about 0.001."""
+    values, distances = np.empty((variants, len(points.x))), np.unique(points.x)
+    is_arc = coarse and len(distances) > 3 and distances[-1] < ARC * distances[0]
+    for x in distances[: 1 if is_arc else None]:
+        sharing = np.flatnonzero((points.x == x) | is_arc)
         # Scattered points span a grid that grows with the square of their number.
         cells = len(np.unique(points.y[sharing])) * len(np.unique(points.z[sharing]))
         for here in np.array_split(sharing, 1 if cells < 10**5 else len(sharing) // 100 + 1):
-            values[:, here] = _at_distance(model, flow, points, here).reshape(variants, -1)
+            if is_arc:  # a parabola joins three distances
+                nodes = np.linspace(distances[0], distances[-1], 3)
+                shares = np.vander(points.x[here], 3) @ np.linalg.inv(np.vander(nodes))
+            else:
+                nodes, shares = np.array([x]), np.ones((len(here), 1))
+            found = _at_distances(model, flow, points.subset(here), nodes / flow.diameter, coarse)
+            values[:, here] = (found.reshape(variants, len(nodes), -1) * shares.T).sum(axis=1)
     if points.quantity == "u_ratio":
         return 1 - values
     if points.quantity == "u":
@@ -107,20 +118,19 @@ def predicted(model: WakeModel, variants: int, flow: Flow, points: Points) -> Ar
     return values
 
 
-def _at_distance(model: WakeModel, flow: Flow, points: Points, here: np.ndarray) -> Array:
-    """The deficit, its maximum or a deviation, for those points that share one distance."""
-    x, y, z = points.x[here][0] / flow.diameter, points.y[here], points.z[here]
+def _at_distances(model: WakeModel, flow: Flow, points: Points, x: Array, coarse: bool) -> Array:
+    """The deficit, its maximum or a deviation, at the points' y and z for each x in D."""
+    places = np.array([points.y, points.z - flow.hub_height]) / flow.diameter
     if points.quantity == "u_std_added":
-        places = np.array([y, z - flow.hub_height])[:, None, None] / flow.diameter
-        return at_points(model, flow, np.atleast_1d(x), places, added=True)
+        return at_points(model, flow, x, np.stack([places[:, None]] * len(x), axis=1), added=True)
     if points.frame == "meandering":
         wake = Wake(model, flow, x)
-        if points.quantity == "max_deficit":
-            return wake.max_deficit
-        return wake.at(y / flow.diameter, (z - flow.hub_height) / flow.diameter)
-    (lateral, column), (heights, row) = (np.unique(axis, return_inverse=True) for axis in (y, z))
-    frame = fixed_frame(model, flow, x=x, y=lateral, z=heights)
+        return wake.max_deficit if points.quantity == "max_deficit" else wake.at(*places)
     if points.quantity == "max_deficit":
-        return getattr(frame, f"max_deficit_{points.frame}")
-    field = "u_std" if points.quantity == "u_std" else f"deficit_{points.frame}"
-    return getattr(frame, field)[..., column, row]
+        return getattr(rotor_statistics(model, flow, x, coarse), f"max_deficit_{points.frame}")
+    (y, column), (z, row) = (np.unique(axis, return_inverse=True) for axis in (points.y, points.z))
+    if points.quantity == "u_std":
+        return fixed_frame(model, flow, x=x, y=y, z=z).u_std[..., column, row]
+    return mean_deficit(model, flow, x, y, z, points.frame == "horizontal", coarse)[
+        ..., column, row
+    ]

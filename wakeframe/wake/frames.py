@@ -109,6 +109,37 @@ def _frame(
     return FixedFrame(**{name: batch.unflatten(values) for name, values in results.items()})
 
 
+def mean_deficit(
+    model: WakeModel, flow: Flow, x: Array, y: Array, z: Array, horizontal: bool, coarse: bool
+) -> Array:
+    """FixedFrame's deficit alone, on (wakes, x, y, z). x is in D, and y and z are in metres."""
+    batch, ensemble, stride = Batch(model, flow), Ensemble.of(flow.turbulence), 1 + coarse
+    found = np.empty((batch.size, len(x), len(y), len(z)))
+    nodes = (len(NODES) // stride + len(y)) * (len(NODES) // stride + len(z))
+    for rows, part, own in batch.chunks(POINTS_PER_CHUNK // nodes):
+        wandering, column = centres_at(part, 2 * x, own, ensemble), np.ones((own.wakes, 1))
+        for index, section in enumerate(checked_sections(part, 2 * x, own)):
+            centres, width = wandering[index], half_width(section) * column
+            aside = y / own.radius - centres.mean[0]
+            above = (z - own.hub_height) / own.radius - centres.mean[1]
+            swung = None if horizontal else _swung(aside, 2 * x[index], width, centres, own)
+            across, up = centres.axes(swung.nodes if swung else aside, above, section, stride)
+            if horizontal:
+                across = Axis.over(column * y / own.radius, 0 * column, width)
+            mean = average(deficit_of(section, *points(across, up)), across, up)
+            found[rows, index] = swung.weights[:, 0] @ mean if swung else mean
+    return found
+
+
+def _swung(aside: Array, x: float, width: Array, centres: Centres, flow: Flow) -> Axis | None:
+    """An uncertain direction swings whole periods sideways.
+
+    It averages their statistics, and so flattens the mean without adding turbulence.
+    """
+    swing = x * np.radians(flow.direction_spread) * np.ones_like(width)
+    return Axis.over(aside, swing, width + 2 * centres.sigma[0]) if swing.any() else None
+
+
 def rotor_deficit(model: WakeModel, flow: Flow, x: float, hub: Array, y: Array, z: Array) -> Array:
     """The fixed frame's deficit on (wakes, points) of a rotor, for a flow whose arrays are columns.
 
@@ -178,11 +209,8 @@ def _statistics(
         np.s_[:, -len(DISC) :, -len(DISC) :],
     )
 
-    # An uncertain direction swings whole periods sideways. It averages their statistics, and so
-    # flattens the mean without adding turbulence.
-    swing = x * np.radians(flow.direction_spread) * column
     aside, above = targets_y - centres.mean[0], targets_z - centres.mean[1]
-    swung = Axis.over(aside, swing, width + 2 * sigma_y) if swing.any() else None
+    swung = _swung(aside, x, width, centres, flow)
     along_y, along_z = centres.axes(swung.nodes if swung else aside, above, section, stride)
     ambient = flow.ambient_speed(flow.hub_height + flow.radius * targets_z)[:, None, :]
     mean, meandering, added = _moments(model, section, x, flow, along_y, along_z, ambient)
