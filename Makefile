@@ -20,6 +20,7 @@ bench: .venv/bench
 	$(BIN)/python tests/benchmarks/boxes.py
 	$(BIN)/python tests/benchmarks/steering.py
 	$(BIN)/python tests/benchmarks/retrieval.py
+	$(BIN)/python tests/benchmarks/loads.py
 	$(BIN)/python tests/benchmarks/inference.py
 	$(BIN)/python tests/benchmarks/lidar_files.py
 

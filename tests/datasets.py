@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 from helpers import shared
+from samples import steady_wind
 
 import wakeframe as wf
 from wakeframe.examples import example
@@ -97,6 +98,15 @@ def swift_benchmarks():
     """Doubrawa et al. (2019), with the V27's own blades."""
 
     return read_yaml(example("swift")).data | {"turbine": v27()}
+
+
+def steady_loads(speeds, load_model="modal"):
+    """The V27's power, thrust and flap moment over those of OpenFAST, by wind speed."""
+    theirs = pd.read_csv(shared("data/swift/v27/RotorPerformances_OF2.csv"), sep="\t", index_col=0)
+    theirs = 1000 * theirs.loc[speeds, ["GenPower_[kW]", "AeroThrust_[kN]", "BldRootFlapM_[kN.m]"]]
+    turbine, names = wf.turbine(**v27()), ["power", "thrust", "blade_flap"]
+    ours = [wf.load_series(turbine, steady_wind(turbine, speed), load_model) for speed in speeds]
+    return pd.DataFrame([one.to_pandas()[names].mean() for one in ours], speeds) / theirs.to_numpy()
 
 
 def sowfa_errors(models, **yaw_loss):

@@ -25,6 +25,10 @@ def _wtg_table(density):
 
 
 TEXTS = {
+    "openfast-output": "\nPredictions were generated using OpenFAST\n\nTime\tGenPwr\n(s)\t(kW)\n"
+    + "".join(f"{i / 4}\t{100 + i}\n" for i in range(40)),
+    "hawc2-output": "Scans Channels Time [sec] Format\n40 2 4.0 BINARY\n\nChannel Variable\n"
+    f"  1  {'Time':31}s  Time\n  2  {'Mx coo: blade1':31}kNm  root\nScale factors:\n0.1\n2.0\n",
     "table": "Speed [m/s],Power [kW],Ct\n"
     + "".join(f"{u},{p},{c}\n" for u, p, c in zip(SPEED, KILOWATTS, CT, strict=True)),
     "wasp": '<?xml version="1.0"?>\n<WindTurbineGenerator RotorDiameter="80">\n'
@@ -89,6 +93,8 @@ def write(reader, folder):
     if reader in ("turbsim", "hawc2"):
         return _box(reader, folder)
     path = folder / f"{reader}.sample"
+    if reader == "hawc2-output":
+        (np.arange(80, dtype="<i2") % 40).tofile(path.with_suffix(".dat"))
     if reader in lidar_samples.NAMES:
         return lidar_samples.write(reader, path)
     if reader == "netcdf":
@@ -109,3 +115,17 @@ def wake_profiles(model=None, seed=0, noise=0.018, points=21):
     grid = pd.MultiIndex.from_product([[7], ti, x, y.round(6)], names=["speed", "ti", "x_D", "y_D"])
     table = pd.DataFrame({"z_D": 0, "deficit": deficit.ravel().round(4), "error": 0.01}, grid)
     return table.reset_index()
+
+
+def steady_wind(turbine, speed, duration=60):
+    """Uniform, at one speed or at even steps of a series."""
+    series, across = (
+        np.ones(2) * speed if np.isscalar(speed) else speed,
+        turbine.diameter * np.array([-0.6, 0.6]),
+    )
+    grid = wf.Grid(
+        y=across, z=turbine.hub_height + across, dt=duration / len(series), steps=len(series)
+    )
+    velocity = np.zeros((3, *grid.shape))
+    velocity[0] = series[:, None, None]
+    return wf.Box(velocity, grid)

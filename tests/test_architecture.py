@@ -10,7 +10,7 @@ LAYERS = [
     {"site", "batch", "io"},
     {"interfaces"},
     {"wake", "turbulence", "registry"},
-    {"lidar", "inference"},
+    {"lidar", "inference", "loads"},
     {"reading", "examples", "testing"},
     {"studies", "report"},
     {"running"},

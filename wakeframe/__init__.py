@@ -8,6 +8,7 @@ from wakeframe.interfaces.eddy_viscosity import EddyViscosity, ShearLayer
 from wakeframe.interfaces.induction import InductionModel
 from wakeframe.interfaces.initial_deficit import InitialDeficit
 from wakeframe.interfaces.lidar import Beams, Lidar
+from wakeframe.interfaces.load_model import LoadModel
 from wakeframe.interfaces.meandering import Meandering, Slices
 from wakeframe.interfaces.radial_profile import RadialProfile
 from wakeframe.interfaces.reader import Reader
@@ -21,6 +22,9 @@ from wakeframe.interfaces.wake_tracker import Track, WakeTracker
 from wakeframe.io.source import ReadOptions, Source
 from wakeframe.lidar.api import scan, track
 from wakeframe.lidar.wake_finder import find_wakes
+from wakeframe.loads.fatigue import equivalent_load, rainflow
+from wakeframe.loads.modal import modal_response
+from wakeframe.loads.response import load_series
 from wakeframe.parameters import Array, Value, parameter
 from wakeframe.reading import read, turbine
 from wakeframe.registry.catalogue import register
@@ -52,6 +56,7 @@ __all__ = [
     "InitialDeficit",
     "InputError",
     "Lidar",
+    "LoadModel",
     "Meandering",
     "Plane",
     "RadialProfile",
@@ -77,17 +82,21 @@ __all__ = [
     "YawModel",
     "__version__",
     "coherent_box",
+    "equivalent_load",
     "find_wakes",
     "fit_mann",
     "fixed_frame",
     "hookimpl",
+    "load_series",
     "mann_box",
     "mann_spectra",
     "march",
     "measured_spectra",
+    "modal_response",
     "model",
     "momentum_induction",
     "parameter",
+    "rainflow",
     "read",
     "register",
     "rotor_average",

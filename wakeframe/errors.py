@@ -27,6 +27,14 @@ class Ambiguous(InputError):
     """A file can be read, once the user has settled how. It is never skipped as damaged."""
 
 
+class MissingColumn(Ambiguous):
+    """A file lacks the column that the user calls `wanted`."""
+
+    def __init__(self, message: str, wanted: str = "") -> None:
+        super().__init__(message)
+        self.wanted = wanted
+
+
 @contextmanager
 def within(*keys: Key) -> Iterator[None]:
     """Prefix the keys of any InputError raised inside."""

@@ -19,7 +19,7 @@ from wakeframe.registry.catalogue import current
 from wakeframe.site.curves import STANDARD_DENSITY
 from wakeframe.site.flow import CT, LENGTH
 from wakeframe.site.turbine import AIR_DENSITY, Turbine, YawLoss
-from wakeframe.site.turbine_data import blades_of, completed, curves_of, scalar
+from wakeframe.site.turbine_data import blades_of, completed, curves_of, scalar, structure_of
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -47,7 +47,7 @@ def turbine(curves: Any = None, /, **keys: Any) -> Turbine:
 
 def pieces(source: Source) -> Iterator["xr.Dataset"]:
     with source.blamed():
-        reader = _reader_for(source)
+        reader = reader_for(source)
         with calling(reader, "read"):
             for piece in reader.read(source):
                 piece.attrs.update(source_file=source.file.name, source_format=reader.name)
@@ -74,7 +74,7 @@ def _announced(data: "xr.Dataset", source: Source) -> "xr.Dataset":
     return data
 
 
-def _reader_for(source: Source) -> Reader:
+def reader_for(source: Source) -> Reader:
     if source.format is not None:
         return Builder(current()).plugin(Reader, source.format)
     # A stranger's reader is asked before the built-ins, since it knows its own files best.
@@ -129,6 +129,7 @@ class TurbineEntry:
             stationary_ct=scalar(data, "stationary_ct", 0),
             curves=curves_of(data),
             blades=blades_of(data),
+            structure=structure_of(data),
         )
 
     def _data(self) -> "xr.Dataset | None":

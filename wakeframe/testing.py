@@ -18,10 +18,12 @@ import numpy as np
 from numpy.testing import assert_allclose
 
 from wakeframe.errors import InputError, muted
+from wakeframe.examples import DECK
 from wakeframe.interfaces import slot_of
 from wakeframe.interfaces.box import Box, Grid
 from wakeframe.interfaces.induction import InductionModel, slowing
 from wakeframe.interfaces.lidar import Lidar
+from wakeframe.interfaces.load_model import LoadModel
 from wakeframe.interfaces.meandering import defines
 from wakeframe.interfaces.plugin import Plugin, summary
 from wakeframe.interfaces.reader import Reader
@@ -32,8 +34,10 @@ from wakeframe.interfaces.wake_shape import WakeShape
 from wakeframe.interfaces.wake_tracker import WakeTracker, tracked
 from wakeframe.io.source import Source
 from wakeframe.lidar.api import scan
+from wakeframe.loads.response import load_series
 from wakeframe.parallel import limited_to
 from wakeframe.parameters import Array, walk
+from wakeframe.reading import turbine
 from wakeframe.registry.catalogue import require_attrs
 from wakeframe.registry.lookup import model
 from wakeframe.site.blades import Blades
@@ -276,6 +280,18 @@ def _draws_evenly(sampler: Sampler) -> None:
     assert_allclose([*first.mean(axis=0), *np.cov(first.T).flat], [0, 0, 1, 0, 0, 1], atol=0.25)
 
 
+def _bears_the_wind(load_model: LoadModel) -> None:
+    """Its series are finite, repeat themselves, and change with the wind."""
+    rotor, box = turbine(openfast=DECK), _box("mann")
+
+    def series(speed: float) -> Any:
+        wind = attrs.evolve(box, velocity=box.velocity + np.reshape([speed, 0, 0], (3, 1, 1, 1)))
+        return load_series(rotor, wind, load_model).to_array().values
+
+    _require(np.array_equal(series(6), series(6)), "two runs differ")
+    _require(not np.array_equal(series(6), series(9)), "the wind has no effect")
+
+
 def _reads(reader: Reader, sample: Path) -> None:
     """It recognises the sample, and yields datasets with data in them."""
     _require(reader.recognises(Source(file=sample)), "it does not recognise the sample")
@@ -310,5 +326,6 @@ _OTHER_CHECKS: dict[object, list[Callable[[Any], None]]] = {
     Lidar: [_measures_the_wind],
     InductionModel: [_slows_ahead],
     WakeTracker: [_finds_a_wake],
+    LoadModel: [_bears_the_wind],
     Sampler: [_draws_evenly],
 }

@@ -285,8 +285,21 @@ def calibration():
     return {"calibration": markdown(pd.DataFrame(rows).T.rename_axis("Calibrated on"))}
 
 
+def loads():
+    ratios = datasets.steady_loads(list(range(4, 12)))
+    results = wf.run(shared("cases/loads.yaml"))
+    table = results[["compared", "bias", "uncertainty", "r2"]].to_dataframe()
+    table = table.loc[[("power", "mean"), ("blade_flap", "del"), ("blade_flap", "max")]]
+    table = table.set_axis(map(" ".join, table.index)).astype({"compared": str})
+    table.columns = ["Periods", "Bias", "Uncertainty", "R²"]
+    return {
+        "steady-loads": markdown(ratios.T.rename(columns=str).rename_axis("Over OpenFAST, at m/s")),
+        "loads": markdown(table.rename_axis("Predicted against measured")),
+    }
+
+
 BUILDERS = (scorecard, left_out, rotor, benchmarks, meandering, yaw, lidar)
-BUILDERS += (uncertainty, calibration)
+BUILDERS += (uncertainty, calibration, loads)
 
 
 def main():

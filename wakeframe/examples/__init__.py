@@ -5,6 +5,8 @@ from pathlib import Path
 
 from wakeframe.errors import InputError, suggest
 
+DECK = Path(__file__).with_name("synthetic_turbine.fst")
+
 
 def examples() -> dict[str, Path]:
     return {path.stem: path for path in sorted(Path(__file__).parent.glob("*.yaml"))}
@@ -19,6 +21,6 @@ def example(name: str) -> Path:
 def printable(name: str) -> str:
     """An example's text, with its data files' full paths, so that it runs from any folder."""
     text = example(name).read_text(encoding="utf-8")
-    for data in Path(__file__).parent.glob("*.csv"):
+    for data in (p for kind in ("csv", "fst") for p in Path(__file__).parent.glob(f"*.{kind}")):
         text = text.replace(data.name, json.dumps(str(data)))
     return text

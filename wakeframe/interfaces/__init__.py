@@ -9,6 +9,7 @@ from wakeframe.interfaces.eddy_viscosity import EddyViscosity
 from wakeframe.interfaces.induction import InductionModel
 from wakeframe.interfaces.initial_deficit import InitialDeficit
 from wakeframe.interfaces.lidar import Lidar
+from wakeframe.interfaces.load_model import LoadModel
 from wakeframe.interfaces.meandering import Meandering
 from wakeframe.interfaces.plugin import Plugin
 from wakeframe.interfaces.reader import Reader
@@ -33,6 +34,7 @@ SLOTS: tuple[type[Plugin], ...] = (
     Lidar,
     WakeTracker,
     Sampler,
+    LoadModel,
     Reader,
 )
 

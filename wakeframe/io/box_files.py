@@ -108,3 +108,6 @@ def _write_inflowwind(path: Path, rows: list[tuple[object, str, str]]) -> None:
     lines = [f"{value!s:<14} {label:<14}{f' - {note}' * bool(note)}" for value, label, note in rows]
     title = "Replace the lines with these labels in OpenFAST's InflowWind file."
     path.write_text("\n".join([title, *map(str.rstrip, lines)]) + "\n", encoding="ascii")
+
+
+WRITERS = {"turbsim": write_turbsim, "hawc2": write_hawc2}

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from wakeframe.errors import Ambiguous, InputError, suggest
+from wakeframe.errors import Ambiguous, InputError, MissingColumn, suggest
 from wakeframe.io.cells import kind_of
 from wakeframe.io.times import TimeParser, Times
 from wakeframe.io.units import UNITS, plain_name, split_header, unit_of
@@ -71,7 +71,9 @@ def _find(columns: list[Column], wanted: str) -> Column:
     if wanted.isdecimal() and 1 <= int(wanted) <= len(columns):
         return columns[int(wanted) - 1]
     headers = [column.header for column in columns]
-    raise Ambiguous(f"it has no column '{wanted}'. {suggest(wanted, headers, 'columns')}")
+    raise MissingColumn(
+        f"it has no column '{wanted}'. {suggest(wanted, headers, 'columns')}", wanted
+    )
 
 
 def in_si(values: Array, column: Column, dims: str | Iterable[str]) -> xr.Variable:

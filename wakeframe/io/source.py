@@ -1,6 +1,6 @@
 """A data file, with the options that settle what its content leaves open."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
@@ -115,6 +115,20 @@ class Source(ReadOptions):
     def table(self, texts: Collection[str] = ()) -> "xr.Dataset":
         """The whole table, as `table_pieces` describes it."""
         return joined(self.table_pieces(texts), "row")
+
+    def channels(self, headers: Sequence[str], units: Sequence[str], values: Any) -> "xr.Dataset":
+        """Values on (time, column) that a reader has decoded, named and converted as a table's.
+
+        The first column is the time in seconds.
+        """
+        import xarray as xr
+
+        from wakeframe.io.columns import in_si, named_columns
+
+        _, *columns = named_columns(self, ["time", *headers[1:]], list(units))
+        pairs = zip(columns, values.T[1:], strict=True)
+        variables = {column.name: in_si(series, column, "time") for column, series in pairs}
+        return xr.Dataset(variables, {"time": ("time", values[:, 0], {"units": "s"})})
 
     @staticmethod
     def column(table: "xr.Dataset", names: Iterable[str], unit: str) -> "xr.Variable | None":

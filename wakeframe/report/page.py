@@ -9,6 +9,7 @@ import xarray as xr
 from wakeframe.report import (
     calibrate,
     compare,
+    loads,
     retrieve,
     sensitivity,
     site,
@@ -25,6 +26,7 @@ REPORTS: dict[str, Report] = {
     "compare": compare.REPORT,
     "sensitivity": sensitivity.REPORT,
     "uncertainty": uncertainty.REPORT,
+    "loads": loads.REPORT,
     "retrieve": retrieve.REPORT,
     "virtual_lidar": retrieve.REPORT,
     "site": site.REPORT,

@@ -26,9 +26,11 @@ def references(models: Parts, instruments: Parts) -> list[Chapter]:
         for label, parts in instruments.items()
         for part in parts
     ]
-    header = ["Lidar", "Part", "Name", "Parameters", "Reference"]
+    header = ["For", "Part", "Name", "Parameters", "Reference"]
     tables = [
-        table for table in (Table("Lidars", header, rows, 5), *_model_tables(models)) if table.rows
+        table
+        for table in (Table("Instruments and methods", header, rows, 5), *_model_tables(models))
+        if table.rows
     ]
     return [Chapter("Models and references", "", list(tables))] if tables else []
 

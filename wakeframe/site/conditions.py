@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from wakeframe.errors import within
-from wakeframe.parameters import Array, Spec, field_with, specs
+from wakeframe.parameters import Array, Spec, field_with, specs, walk, with_values
 from wakeframe.site.flow import CT, SHEAR, SIGMA, SPEED, SPREAD, STABILITY, TI, VEER, YAW, Flow
 from wakeframe.site.turbine import AIR_DENSITY, Turbine
 
@@ -55,3 +55,9 @@ def flow_of(turbine: Turbine, conditions: Sequence[Condition], ct: float | None 
         with within("turbine"):
             fields["ct"][unset] = turbine.ct(fields["speed"][unset], density[unset])
     return turbine.flow(air_density=density, **fields)
+
+
+def single_flow(turbine: Turbine, condition: Condition, ct: float | None = None) -> Flow:
+    """With plain numbers."""
+    flow = flow_of(turbine, [condition], ct)
+    return with_values(flow, {path: np.ravel(value)[0] for path, value, _ in walk(flow)})  # type: ignore[arg-type]

@@ -22,6 +22,7 @@ from wakeframe.site.flow import (
     check_ground_clearance,
     yaw_factor,
 )
+from wakeframe.site.structure import Structure
 
 AIR_DENSITY = Spec("kg/m3", (0.5, 2))
 
@@ -50,6 +51,7 @@ class Turbine:
     yaw_loss: YawLoss = attrs.Factory(YawLoss)
     curves: Curves | None = attrs.field(default=None, repr=False)
     blades: Blades | None = attrs.field(default=None, repr=False)
+    structure: Structure | None = attrs.field(default=None, repr=False)
 
     def __attrs_post_init__(self) -> None:
         check_ground_clearance(self.diameter, self.hub_height)

@@ -10,6 +10,7 @@ from wakeframe.parameters import Array
 from wakeframe.site.blades import Blades
 from wakeframe.site.control import Controller, at_best_ratio, controlled
 from wakeframe.site.curves import STANDARD_DENSITY, Curves
+from wakeframe.site.structure import Beam, Structure
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -37,6 +38,22 @@ def blades_of(data: "xr.Dataset") -> Blades | None:
         drag,
         float(np.cos(tilt) * np.cos(cone)),
     )
+
+
+def structure_of(data: "xr.Dataset") -> Structure | None:
+    if "blade_mass" not in data:
+        return None
+    blade, tower = (
+        Beam(**{key: data[f"{part}_{key}"].values for key in attrs.fields_dict(Beam)})
+        for part in ("blade", "tower")
+    )
+    numbers = {f.name: scalar(data, f.name, 0) for f in attrs.fields(Structure) if f.type is float}
+    return Structure(blade=blade, tower=tower, controller=_controller(data), **numbers)
+
+
+def _controller(data: "xr.Dataset") -> Controller | None:
+    law = {field.name: scalar(data, f"control_{field.name}") for field in attrs.fields(Controller)}
+    return Controller(**law) if np.isfinite(list(law.values())).all() else None
 
 
 def completed(data: "xr.Dataset") -> "xr.Dataset":
@@ -92,9 +109,8 @@ def _own_schedule(
     data: "xr.Dataset", blades: Blades, radius: float, density: float
 ) -> tuple[Array, Array, Array]:
     fine_pitch = scalar(data, "fine_pitch", 0)
-    law = {field.name: scalar(data, f"control_{field.name}") for field in attrs.fields(Controller)}
-    if np.isfinite(list(law.values())).all():
-        return controlled(blades, radius, density, fine_pitch, Controller(**law))
+    if controller := _controller(data):
+        return controlled(blades, radius, density, fine_pitch, controller)
     warn(
         "The deck's controller cannot be read, so the rotor is run at its best tip-speed ratio, "
         "below rated speed only. Give the turbine a `schedule` for its real operation."

@@ -23,6 +23,7 @@ from wakeframe.registry.describing import describe, parts_of
 from wakeframe.registry.plugin_file import load_plugin_file
 from wakeframe.studies.calibrate import Calibrate
 from wakeframe.studies.compare import Compare
+from wakeframe.studies.loads import Loads
 from wakeframe.studies.retrieve import Retrieve
 from wakeframe.studies.sensitivity import Sensitivity
 from wakeframe.studies.site import Site
@@ -39,13 +40,19 @@ STUDIES: dict[str, type[Study]] = {
     "compare": Compare,
     "sensitivity": Sensitivity,
     "uncertainty": Uncertainty,
+    "loads": Loads,
     "retrieve": Retrieve,
     "virtual_lidar": VirtualLidar,
     "site": Site,
     "steering": Steering,
     "wind_field": WindField,
 }
-DEFAULT_NAMES = {"models": "default", "model": "default", "turbulence": "mann"}
+DEFAULT_NAMES = {
+    "models": "default",
+    "model": "default",
+    "turbulence": "mann",
+    "load_model": "modal",
+}
 
 
 @attrs.frozen

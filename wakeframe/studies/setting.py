@@ -13,9 +13,9 @@ from wakeframe.errors import InputError, warn, within
 from wakeframe.interfaces.plugin import Plugin
 from wakeframe.interfaces.turbulence import Turbulence
 from wakeframe.io.source import Source
-from wakeframe.parameters import Array, Spec, field_with, specs, walk, with_values
+from wakeframe.parameters import Array, Spec, field_with, specs
 from wakeframe.reading import TurbineEntry, rows
-from wakeframe.site.conditions import Condition, flow_of
+from wakeframe.site.conditions import Condition, flow_of, single_flow
 from wakeframe.site.flow import SHEAR, SPREAD, Flow
 from wakeframe.site.turbine import Turbine
 from wakeframe.studies.study import Study
@@ -35,6 +35,7 @@ CONDITION_COLUMNS = {  # a condition's key: its unit, and what tables call it
     "yaw": ("degree", "yaw"),
     "veer_rate": ("degree m-1", "veer_rate"),
     "height": ("m", "height"),
+    "length_scale": ("m", "length_scale"),
     "power_upstream": ("W", "power_upstream"),
     "power_downstream": ("W", "power_downstream"),
 }
@@ -73,8 +74,8 @@ class ConditionsFile(Source):
             for key in (key for key in columns if key.startswith("power")):
                 if "units" not in table[key].attrs and np.nanmax(columns[key], initial=0) < 1e5:
                     raise InputError(f"{key} may be in kW or W. Set `units: {{{key}: kW}}` or W.")
-            if "stability" in table:
-                columns["stability"] = table["stability"].values
+            for key in {"stability", "wake"} & set(table) & set(attrs.fields_dict(self.row)):
+                columns[key] = table[key].values
             found = {}
             for index, name in enumerate(names):
                 row = {key: values[index] for key, values in columns.items()}
@@ -178,10 +179,10 @@ class Setting(Study):
 
     def single_flow(self, name: str, ct: float | None = None) -> Flow:
         """One condition's, with plain numbers."""
-        flow = self.flow([name], ct)
-        return with_values(flow, {path: np.ravel(value)[0] for path, value, _ in walk(flow)})  # type: ignore[arg-type]
+        flow = single_flow(self.machine, self.named_conditions[name], ct)
+        return attrs.evolve(flow, turbulence=self.ensemble)
 
-    def air_density(self, name: str) -> float:
+    def density_in(self, name: str) -> float:
         return self.named_conditions[name].air_density or self.machine.air_density
 
     def used_seeds(self) -> tuple[int, ...]:

@@ -1,10 +1,9 @@
 """The `site` study: from mast records to conditions."""
 
-import glob
 import itertools
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, ClassVar, Literal
+from typing import Any, Literal
 
 import attrs
 import numpy as np
@@ -13,8 +12,6 @@ import xarray as xr
 
 from wakeframe.errors import Ambiguous, InputError, warn, within
 from wakeframe.io.losses import Losses
-from wakeframe.io.source import ReadOptions
-from wakeframe.io.text import read_bytes
 from wakeframe.parallel import in_order
 from wakeframe.parameters import Spec, field_with
 from wakeframe.progress import track
@@ -24,6 +21,7 @@ from wakeframe.site.flow import LENGTH
 from wakeframe.site.periods import Periods
 from wakeframe.site.selection import Bins, Filters, stability_classes
 from wakeframe.site.sensors import Processing, Statistics
+from wakeframe.studies.file_sets import FileSet
 from wakeframe.studies.mast_stream import PeriodStream
 from wakeframe.studies.study import Study
 from wakeframe.studies.variables import labelled
@@ -32,23 +30,10 @@ PIECE_MEMORY = 250e6  # bytes, to parse a few blocks of text
 
 
 @attrs.frozen(kw_only=True)
-class Mast(ReadOptions):
+class Mast(FileSet):
     """The files of one mast, which follow each other in time."""
 
-    shorthand: ClassVar[str] = "file"
-
-    file: tuple[Path, ...]  # each may hold * and ?
     timestamps: Literal["start", "middle", "end"] | None = None
-
-    def paths(self) -> list[Path]:
-        found = []
-        for path in self.file:
-            # Brackets are common in folders' names, so they are no pattern here.
-            pattern = str(path).replace("[", "[[]")
-            matches = [Path(match) for match in sorted(glob.glob(pattern, recursive=True))]  # noqa: PTH207
-            found += [match for match in matches if not match.is_dir()] or [path]
-            read_bytes(found[-1], 0)
-        return list(dict.fromkeys(found))
 
 
 @attrs.frozen(kw_only=True)

@@ -140,7 +140,7 @@ class Steering(Setting):
         )
 
     def _swept(self, model: WakeModel, condition: str) -> xr.Dataset:
-        flow, density = self.single_flow(condition), np.array(self.air_density(condition))
+        flow, density = self.single_flow(condition), np.array(self.density_in(condition))
         yaws = np.append(self.yaws, 0)  # the last is the baseline
         directions = self.aligned_direction + difference(self._directions, self.aligned_direction)
 

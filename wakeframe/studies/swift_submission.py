@@ -115,7 +115,7 @@ def _write_table(table: pd.DataFrame, stem: Path, suffix: str) -> None:
 
 def _response(setting: Setting, label: str, speed: Array, ct: Any, yaw: Any) -> pd.DataFrame:
     """Steady at each speed; NaN for what a rigid, weightless rotor alone cannot tell."""
-    turbine, density = setting.machine, setting.air_density(label)
+    turbine, density = setting.machine, setting.density_in(label)
     flow, radius = turbine.flow(speed=speed, air_density=density, ct=ct, ti=0), turbine.diameter / 2
     force = 0.5 * density * speed**2 * np.pi * radius**2
     ratio, pitch = (np.broadcast_to(v, speed.shape) for v in (flow.tip_speed_ratio, flow.pitch))

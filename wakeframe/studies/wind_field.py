@@ -16,7 +16,7 @@ from wakeframe.interfaces.box import Grid, Velocity
 from wakeframe.interfaces.induction import InductionModel
 from wakeframe.interfaces.turbulence import Turbulence, checked_box, require_one_case
 from wakeframe.interfaces.wake_model import DISTANCE, WakeModel
-from wakeframe.io.box_files import Inflow, write_hawc2, write_turbsim
+from wakeframe.io.box_files import WRITERS, Inflow
 from wakeframe.io.netcdf import PieceWriter
 from wakeframe.io.output import file_names
 from wakeframe.parameters import Array, field_with, with_values
@@ -37,7 +37,6 @@ from wakeframe.wake.sampler import ROTORS, FieldSampler, all_rotors
 Store = Callable[[tuple[int, ...], Mapping[str, Velocity]], None]
 
 DIMENSIONS = ("condition", "seed", "x", "time", "y", "z")
-WRITERS = {"turbsim": write_turbsim, "hawc2": write_hawc2}
 HISTORY = [f"history_{key}" for key in STEPS]
 DISK_SHARES = {"turbsim": 0.5, "hawc2": 1.0}  # of a plane's bytes
 MEANINGS = {
@@ -183,7 +182,7 @@ class WindField(Setting):
         if history.ct is None and self.named_conditions[condition].ct is None:
             history = history.refined()
             if history.speed is not None:
-                ct = self.machine.ct(history.speed, self.air_density(condition))
+                ct = self.machine.ct(history.speed, self.density_in(condition))
                 history = attrs.evolve(history, ct=ct)
         time = self.duration * (np.arange(1000) + 0.5) / 1000
         means = {k: np.interp(time, history.time, v).mean() for k, v in history.series().items()}
@@ -242,7 +241,7 @@ class WindField(Setting):
             speed=speed,
             shear=float(flow.shear),
             ti=float(flow.ti),
-            air_density=self.air_density(list(self.named_conditions)[index[0]]),
+            air_density=self.density_in(list(self.named_conditions)[index[0]]),
         )
         for kind in kinds:
             (folder / kind).mkdir(exist_ok=True)

@@ -7,6 +7,7 @@ from wakeframe_plugins.readers.halo import Halo
 from wakeframe_plugins.readers.hawc2 import Hawc2
 from wakeframe_plugins.readers.netcdf import Netcdf
 from wakeframe_plugins.readers.openfast import Openfast
+from wakeframe_plugins.readers.simulations import Hawc2Output, OpenfastOutput
 from wakeframe_plugins.readers.spinnerlidar import Spinnerlidar
 from wakeframe_plugins.readers.tables import Table, Toa5, Windographer
 from wakeframe_plugins.readers.turbsim import Turbsim
@@ -23,8 +24,10 @@ __all__ = [
     "Galion",
     "Halo",
     "Hawc2",
+    "Hawc2Output",
     "Netcdf",
     "Openfast",
+    "OpenfastOutput",
     "Spinnerlidar",
     "Table",
     "Toa5",

@@ -16,6 +16,10 @@ if TYPE_CHECKING:
 
 RPM = np.pi / 30
 BLADE_COLUMNS = ("blspn", "bltwist", "blchord", "blafid")
+BEAM_LABELS = {
+    "blade": "NBlInpSt blfract bmassden flpstff AdjBlMs AdjFlSt FlStTunr1 BldFlDmp1 BldFl1Sh",
+    "tower": "NTwInpSt htfract tmassden twfastif AdjTwMa AdjFASt FAStTunr1 TwrFADmp1 TwFAM1Sh",
+}
 
 
 @attrs.frozen
@@ -50,6 +54,7 @@ class Openfast(wf.Reader):
             | _blade(aero, structure.number("HubRad"))
             | _polars(aero)
             | _drive_train(main, structure)
+            | _masses(structure)
         )
 
 
@@ -82,6 +87,48 @@ def _polars(aero: InputFile) -> dict[str, Any]:
     lift, drag = ([np.interp(angle, t[:, 0], t[:, column]) for t in tables] for column in (1, 2))
     dims = ("airfoil", "angle_of_attack")
     return {"angle_of_attack": (dims[1], angle), "lift": (dims, lift), "drag": (dims, drag)}
+
+
+def _masses(structure: InputFile) -> dict[str, Any]:
+    """Only loads need them, so a deck without them still serves for wakes."""
+    if not structure.has("TwrFile"):
+        return {}
+    number = structure.number
+    try:
+        blade = _beam(structure.file("BldFile1"), "blade", number("HubRad"), number("TipRad"))
+        tower = _beam(structure.file("TwrFile"), "tower", number("TowerBsHt", 0), number("TowerHt"))
+        return (
+            blade
+            | tower
+            | {
+                "hub_mass": number("HubMass"),
+                "nacelle_mass": number("NacMass") + number("YawBrMass", 0),
+                "drive_inertia": number("HubIner") + number("GenIner") * number("GBRatio") ** 2,
+                "overhang": number("OverHang"),
+                "nacelle_offset": number("NacCMxn"),
+            }
+        )
+    except wf.InputError as error:
+        wf.warn(f"The deck's structure cannot be read, so it serves for wakes only. {error}")
+        return {}
+
+
+def _beam(file: InputFile, part: str, start: float, end: float) -> dict[str, Any]:
+    count, *names, mass_factor, stiffness_factor, tuner, damping, shape = BEAM_LABELS[part].split()
+    header = file.names_above(names[0])
+    if not set(names) <= set(header):
+        raise file.error(f"its table needs the columns {', '.join(names)}.")
+    columns = [header.index(name) for name in names]
+    share, mass, stiffness = file.table(count, max(columns) + 1, 2, names[0])[:, columns].T
+    if (np.diff(share) <= 0).any() or len(share) < 2 or min(*mass, *stiffness) <= 0:
+        raise file.error("its stations must rise, with positive mass and stiffness. Mend it.")
+    stiffness = stiffness * file.number(stiffness_factor, 1) * file.number(tuner, 1)
+    along = {"station": start + share * (end - start), "stiffness": stiffness}
+    along["mass"] = mass * file.number(mass_factor, 1)
+    return {f"{part}_{key}": (f"{part}_station", values) for key, values in along.items()} | {
+        f"{part}_damping": file.number(damping) / 100,
+        f"{part}_mode": ("mode_power", [0, 0, *(file.number(f"{shape}{n}") for n in range(2, 7))]),
+    }
 
 
 def _drive_train(main: InputFile, structure: InputFile) -> dict[str, Any]:

@@ -42,9 +42,19 @@ class InputFile:
         following = self._rows[self._position(count_label) + 1 :]
         return [word.lower() for word in following[0][1]] if following else []
 
-    def table(self, count_label: str, columns: int, header_lines: int = 0) -> wf.Array:
-        """The first columns of the rows that follow their count."""
-        count, start = int(self.number(count_label)), self._position(count_label) + 1 + header_lines
+    def names_above(self, first: str) -> list[str]:
+        """The names on the line that begins with this one, in lower case."""
+        lines = ([word.lower() for word in words] for _, words in self._rows)
+        return next((words for words in lines if words[:1] == [first]), [])
+
+    def table(
+        self, count_label: str, columns: int, header_lines: int = 0, first: str = ""
+    ) -> wf.Array:
+        """The first columns of the rows that follow their count, or the name of the first."""
+        count, start = int(self.number(count_label)), self._position(count_label) + 1
+        if first:
+            start = [" ".join(words[:1]).lower() for _, words in self._rows].index(first)
+        start += header_lines
         rows = self._rows[start : start + count]
         if count < 1 or len(rows) < count:
             raise self.error(

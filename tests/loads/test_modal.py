@@ -1,0 +1,65 @@
+import attrs
+import datasets
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from samples import steady_wind
+
+import wakeframe as wf
+from wakeframe.examples import DECK
+from wakeframe.site.structure import Beam
+
+
+@pytest.fixture(scope="module")
+def turbine():
+    return wf.turbine(openfast=DECK)
+
+
+@pytest.mark.parametrize("control", ["controller", "schedule"])
+def test_steady_loads_are_openfasts(control):
+    ratios = datasets.steady_loads(list(range(4, 12)), {"type": "modal", "control": control})
+    assert_allclose(ratios, 1, atol=0.05)
+
+
+def test_it_settles_on_the_steady_curves_below_and_above_rated(turbine):
+    for speed in (6, 11, 18):
+        means = wf.load_series(turbine, steady_wind(turbine, speed)).mean()
+        assert_allclose(means["power"], turbine.power(speed), rtol=0.01)
+        thrust = turbine.ct(speed) * 1.225 / 2 * np.pi * (speed * turbine.diameter / 2) ** 2
+        assert_allclose(means["thrust"], thrust, rtol=0.02)
+
+
+def test_a_uniform_cantilever_has_its_textbook_frequency():
+    mode = np.array([0, 0, 6, -4, 1.0])  # its static deflection: Rayleigh's 3.53 against 3.516
+    beam = Beam(station=np.array([0, 10.0]), mass=[2, 2], stiffness=[5, 5], mode=mode, damping=0)
+    squared = beam.bending_stiffness() / (beam.masses @ beam.shape(beam.places) ** 2)
+    assert_allclose(np.sqrt(squared), 3.516 * np.sqrt(5 / 2 / 10**4), rtol=0.005)
+
+
+def test_gravity_swings_the_edge_moment_and_thrust_loads_the_tower(turbine):
+    series, blade = wf.load_series(turbine, steady_wind(turbine, 8)), turbine.structure.blade
+    weight = 9.81 * blade.masses @ (blade.places - 1.5)
+    assert_allclose(np.ptp(series["blade_edge"].values), 2 * weight, rtol=0.03)
+    assert_allclose(series["tower_fore_aft"].mean(), 80 * series["thrust"].mean(), rtol=0.06)
+
+
+def test_the_wake_lags_behind_a_gust(turbine):
+    wind = attrs.evolve(steady_wind(turbine, np.repeat([13.0, 18], 600), 120), periodic=False)
+    series = wf.load_series(turbine, wind)
+    assert series["thrust"].max() > 1.3 * series["thrust"][-1]
+    assert series["rotor_speed"].max() < 1.25 * series["rotor_speed"][-1]
+
+
+def test_the_time_step_hardly_matters(turbine):
+    wind = steady_wind(turbine, 9 + np.random.default_rng(0).normal(0, 1, 200), 200)
+    usual, fine = (
+        wf.load_series(turbine, wind, {"type": "modal", "steps_per_cycle": n}) for n in (20, 80)
+    )
+    assert_allclose(usual.std().to_array()[:6], fine.std().to_array()[:6], rtol=0.02)
+
+
+def test_what_it_lacks_is_named(turbine):
+    with pytest.raises(wf.InputError, match="Give `openfast`"):
+        wf.load_series(wf.turbine(diameter=80, hub_height=80, ct=0.8), steady_wind(turbine, 8))
+    with pytest.raises(wf.InputError, match="does not cover the rotor"):
+        wf.load_series(turbine, steady_wind(attrs.evolve(turbine, diameter=40), 8))

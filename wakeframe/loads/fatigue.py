@@ -1,0 +1,53 @@
+"""Rainflow counting (ASTM E1049), and damage-equivalent loads."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wakeframe.errors import InputError, within
+from wakeframe.parameters import Array, Spec
+
+RESIDUE_RULE = "each range that no cycle closes counts as half a cycle (ASTM E1049)"
+STATISTICS = ("mean", "std", "min", "max", "del")
+WOHLER = Spec("-", (1, 50))
+SERIES = Spec(may_be_nan=True)
+
+
+def rainflow(series: ArrayLike) -> tuple[Array, Array]:
+    """The ranges of a series, and the count of each: 1, or 0.5 in the residue. NaN is skipped."""
+    from rainflow import extract_cycles
+
+    with within("series"):
+        values = np.atleast_1d(SERIES.convert(series))
+    if values.ndim > 1:
+        raise InputError("expected one flat series. Count each channel on its own.", "series")
+    values = values[~np.isnan(values)]
+    values = values[np.diff(values, prepend=np.nan) != 0]
+    turns = values[np.diff(np.sign(np.diff(values)), prepend=0, append=0)[: len(values)] != 0]
+    if len(turns) < 3:  # the library would miss a single half cycle
+        return np.abs(np.diff(turns)), np.full(max(len(turns) - 1, 0), 0.5)
+    cycles = np.array(list(extract_cycles(turns.tolist())))
+    return cycles[:, 0], cycles[:, 2]
+
+
+def equivalent_load(series: ArrayLike, *, wohler: float, cycles: float) -> float:
+    """The range that does the series' damage in so many cycles: its seconds, for 1 Hz."""
+    with within("wohler"):
+        exponent = float(WOHLER.convert(wohler))
+    with within("cycles"):
+        count = float(Spec("", (1e-9, np.inf)).convert(cycles))
+    return _equivalent(*rainflow(series), exponent, count)
+
+
+def _equivalent(ranges: Array, counts: Array, wohler: float, cycles: float) -> float:
+    largest = ranges.max(initial=1e-300)  # its power could overflow
+    return float(largest * (counts @ (ranges / largest) ** wohler / cycles) ** (1 / wohler))
+
+
+def statistics(series: Array, seconds: float, wohler: float) -> Array:
+    """STATISTICS, and then the number of cycles. Gaps shorten the time."""
+    known = series[np.isfinite(series)]
+    if len(known) < 2:
+        return np.full(len(STATISTICS) + 1, np.nan)
+    ranges, counts = rainflow(known)
+    load = _equivalent(ranges, counts, wohler, seconds * len(known) / len(series))
+    return np.array([known.mean(), known.std(), known.min(), known.max(), load, counts.sum()])

@@ -1,0 +1,238 @@
+"""The report of the `loads` study."""
+
+from collections.abc import Iterator
+
+import attrs
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from wakeframe.report.content import Chapter, Picture, Report, Table, table_of
+from wakeframe.report.drawing import COLOURS, evenly, legend, line_style, panels, picture
+
+# Those of the paper's Tables 2 and 3.
+SHOWN = [
+    ("power", "mean"),
+    ("blade_flap", "del"),
+    ("tower_fore_aft", "del"),
+    ("blade_flap", "max"),
+    ("tower_fore_aft", "max"),
+]
+SCALES = {"W": ("kW", 1e3), "N": ("kN", 1e3), "N m": ("kN m", 1e3)}
+INDICATORS = {
+    "compared": ("Periods", ".0f"),
+    "bias": ("Bias", ".3f"),
+    "uncertainty": ("Uncertainty", ".3f"),
+    "r2": ("R²", ".3f"),
+}
+MOST_PANELS = 4
+
+
+def summary(results: xr.Dataset) -> pd.DataFrame:
+    """One row for each period, channel and statistic."""
+    names = ["wake", "speed", "ti", "shear", *["offset"] * ("offset" in results), "unit"]
+    table = results[[*names, "measured", "predicted"]].to_dataframe(
+        ["period", "channel", "statistic"]
+    )
+    return table.reset_index()
+
+
+def _pairs(results: xr.Dataset, name: str) -> list[tuple[str, str]]:
+    """The channels and statistics to show, of those for which a variable has values."""
+    has = results[name].notnull().any([d for d in results[name].dims if d == "period"]).to_series()
+    usual = {channel for channel, _ in SHOWN} | {"thrust", "blade_edge", "rotor_speed", "pitch"}
+    others = [(c, s) for c in results["channel"].values for s in ("mean", "del") if c not in usual]
+    found = [pair for pair in (*SHOWN, *others) if has.get(pair, False)]
+    return found or [pair for pair in has[has].index if pair[1] == "mean"]
+
+
+def _scaled(results: xr.Dataset, pair: tuple[str, str], name: str) -> tuple[str, xr.DataArray]:
+    own = results.sel(channel=pair[0], statistic=pair[1])
+    unit, scale = SCALES.get(own["unit"].item(), (own["unit"].item(), 1))
+    return ", ".join(filter(None, [" ".join(pair), unit])), own[name] / scale
+
+
+def headline(results: xr.Dataset) -> list[Table]:
+    if not (pairs := _pairs(results, "bias")):
+        return [_periods(results)]
+    rows = []
+    for pair in pairs:
+        own = results.sel(channel=pair[0], statistic=pair[1])
+        rows.append(
+            {"wake": "all", "name": " ".join(pair)} | {k: own[k].item() for k in INDICATORS}
+        )
+        for wake in own["wake_class"].values if own.sizes["wake_class"] > 1 else ():
+            found = {k: own[f"{k}_by_wake"].sel(wake_class=wake).item() for k in INDICATORS}
+            rows.append({"wake": wake, "name": " ".join(pair)} | found)
+    columns = {"wake": ("Wake class", "")} | INDICATORS
+    table = table_of(
+        "Predicted against measured", "Load", pd.DataFrame(rows).set_index("name"), columns
+    )
+    return [attrs.evolve(table, text_columns=2)]
+
+
+def _periods(results: xr.Dataset) -> Table:
+    table = results[["wake", "speed", "ti", "shear"]].to_dataframe()
+    columns = {
+        "wake": ("Wake", ""),
+        "speed": ("Speed, m/s", ".2f"),
+        "ti": ("TI", ".3f"),
+        "shear": ("Shear", ".2f"),
+    }
+    for pair in _pairs(results, "predicted")[:3]:
+        label, table[str(pair)] = _scaled(results, pair, "predicted")
+        columns[str(pair)] = (label, ".1f")
+    table["spikes"] = results["spikes"].sum("channel").where(results["spikes"].any())
+    return attrs.evolve(
+        table_of("Predictions", "Period", table, columns | {"spikes": ("Spikes", ".0f")}),
+        text_columns=2,
+    )
+
+
+def chapters(results: xr.Dataset) -> Iterator[Chapter]:
+    compared, predicted = (_pairs(results, name)[:MOST_PANELS] for name in ("bias", "predicted"))
+    if compared:
+        yield Chapter(
+            "Against the measurements",
+            "Bias is predicted over measured, the uncertainty is the scatter of that ratio, and R² "
+            "is the squared correlation (Conti et al. 2020, section 4.4).",
+            [*headline(results), _scatter(results, compared), _by_speed(results, compared)],
+        )
+    yield Chapter(
+        "Predictions",
+        '"del" is the damage-equivalent range at 1 Hz, from rainflow counting in which '
+        f"{results.attrs['residue_rule']}. The built-in load model is for screening, and is no "
+        "certified aeroelastic code.",
+        [*([_along(results, predicted[:3])] if predicted else []), _periods(results)],
+    )
+    if predicted:
+        surface = [_response(results, predicted[:3])] if results["response"].notnull().any() else []
+        yield Chapter("Lifetime and sensitivity", "", [_lifetime(results), *surface])
+
+
+def _scatter(results: xr.Dataset, pairs: list[tuple[str, str]]) -> Picture:
+    titles = [_scaled(results, pair, "measured")[0] for pair in pairs]
+    figure, axes = panels(["Predicted"], titles, "Measured", 2.6, 1.2 + 3.2 * len(pairs))
+    classes = results["wake_class"].values
+    for axis, pair in zip(axes[0], pairs, strict=True):
+        x, y = (_scaled(results, pair, name)[1].values for name in ("measured", "predicted"))
+        for colour, wake in zip(COLOURS, classes, strict=False):
+            own = results["wake"].values == wake
+            axis.plot(x[own], y[own], "o", color=colour, markersize=4, rasterized=len(x) > 2000)
+        ends = [np.nanmin([x, y]), np.nanmax([x, y])]
+        axis.plot(ends, ends, color="grey", linewidth=0.8)
+    legend(
+        figure,
+        [],
+        others={
+            w: {"color": c, "marker": "o", "linestyle": ""}
+            for c, w in zip(COLOURS, classes, strict=False)
+        },
+    )
+    return picture(figure, "One point for each period, by wake class.")
+
+
+def _by_speed(results: xr.Dataset, pairs: list[tuple[str, str]]) -> Picture:
+    figure, axes = panels(
+        ["Bias"], [" ".join(pair) for pair in pairs], "Wind speed, m/s", 1.8, sharey=True
+    )
+    for axis, (channel, statistic) in zip(axes[0], pairs, strict=True):
+        own = results.sel(channel=channel, statistic=statistic)
+        axis.axhline(1, color="grey", linewidth=0.8)
+        axis.errorbar(
+            own["speed_bin"],
+            own["bias_by_speed"],
+            own["uncertainty_by_speed"],
+            marker="o",
+            color=COLOURS[0],
+        )
+    return picture(figure, "Bias in bins of 2 m/s, with the uncertainty as bars.")
+
+
+def _along(results: xr.Dataset, pairs: list[tuple[str, str]]) -> Picture:
+    """Over the wake's offset if it varies, and otherwise over the speed."""
+    is_waked = "offset" in results and np.ptp(results["offset"].values) > 0
+    bottom = "Offset of the wake, D" if is_waked else "Wind speed, m/s"
+    figure, axes = panels([""], [_scaled(results, p, "predicted")[0] for p in pairs], bottom, 2.2)
+    table = results[["speed", "ti"]].to_dataframe().round(3).reset_index()
+    groups = list(table.groupby(["speed", "ti"]).indices.items())
+    groups = (
+        [groups[i] for i in evenly(len(groups), 6)]
+        if is_waked and 2 * len(groups) <= len(table)
+        else []
+    )
+    x = results["offset" if is_waked else "speed"].values
+    for axis, pair in zip(axes[0], pairs, strict=True):
+        y = _scaled(results, pair, "predicted")[1].values
+        for index, (_, rows) in enumerate(groups):
+            order = rows[np.argsort(x[rows])]
+            axis.plot(x[order], y[order], marker=".", **line_style(index))
+        if not groups:
+            axis.plot(x, y, "o", color=COLOURS[0], markersize=4, rasterized=len(x) > 2000)
+    if groups:
+        legend(figure, ["{:g} m/s, TI {:g}".format(*key) for key, _ in groups])
+    return picture(
+        figure,
+        "Predictions, over the seeds."
+        + " A positive offset puts the wake to the left." * bool(is_waked),
+    )
+
+
+def _lifetime(results: xr.Dataset) -> Table:
+    names = ["lifetime_measured", "lifetime_predicted", "lifetime_share", "wohler", "unit"]
+    table = (
+        results[names]
+        .to_dataframe(["channel", "lifetime_statistic"])
+        .reset_index("lifetime_statistic")
+    )
+    table = table[(table["lifetime_statistic"] == "mean") == (table.index == "power")]
+    table = table[table["unit"].isin([*SCALES, ""])]
+    table[names[:2]] = table[names[:2]].div(
+        [SCALES.get(u, (u, 1))[1] for u in table["unit"]], axis=0
+    )
+    table["unit"] = [SCALES.get(unit, (unit, 1))[0] for unit in table["unit"]]
+    table["wohler"] = table["wohler"].where(table.index != "power")
+    columns = {
+        "lifetime_statistic": ("Statistic", ""),
+        "unit": ("Unit", ""),
+        "wohler": ("Wöhler exponent", "g"),
+    }
+    columns |= {
+        names[0]: ("Measured", ".1f"),
+        names[1]: ("Predicted", ".1f"),
+        names[2]: ("Speeds covered", ".0%"),
+    }
+    title = "Over a Weibull distribution of scale {:g} m/s and shape {:g}".format(
+        *results.attrs["weibull"]
+    )
+    return attrs.evolve(table_of(title, "Channel", table, columns), text_columns=3)
+
+
+def _response(results: xr.Dataset, pairs: list[tuple[str, str]]) -> Picture:
+    """As the paper's Fig. 10."""
+    slopes = results["response"].dropna("input", how="all")
+    figure, axes = panels(
+        ["Change over the mean"], [" ".join(pair) for pair in pairs], "", 1.8, sharey=True
+    )
+    classes, places = results["wake_class"].values, np.arange(slopes.sizes["input"])
+    for axis, (channel, statistic) in zip(axes[0], pairs, strict=True):
+        for index, values in enumerate(slopes.sel(channel=channel, statistic=statistic).values):
+            width = 0.8 / len(classes)
+            axis.bar(
+                places - 0.4 + width * (index + 0.5),
+                values,
+                width,
+                color=COLOURS[index % len(COLOURS)],
+            )
+        axis.set_xticks(places, [name.removesuffix("_scale") for name in slopes["input"].values])
+    legend(
+        figure,
+        [],
+        others={w: {"color": c, "linewidth": 6} for c, w in zip(COLOURS, classes, strict=False)},
+    )
+    return picture(
+        figure, "A plane through the predictions: the change over each input's whole range."
+    )
+
+
+REPORT = Report(summary, headline, chapters)

@@ -1,0 +1,89 @@
+"""Files of a turbine's signals in time, measured or simulated."""
+
+from collections.abc import Collection
+
+import attrs
+import numpy as np
+import xarray as xr
+
+from wakeframe.errors import InputError, MissingColumn
+from wakeframe.interfaces.load_model import CHANNELS
+from wakeframe.io.source import Source
+from wakeframe.io.units import plain_name
+from wakeframe.parameters import Array
+from wakeframe.reading import reader_for, rows, whole
+from wakeframe.site.periods import Periods
+
+WIND = ("u", "v", "w")
+ALIASES = {  # with OpenFAST's names
+    "power": "generator_power genpwr",
+    "thrust": "rtaerofxh rtfldfxh",
+    "blade_flap": "rootmyb1 rootmflp1",
+    "blade_edge": "rootmxb1 rootmedg1",
+    "tower_fore_aft": "twrbsmyt",
+    "rotor_speed": "rotspeed",
+    "pitch": "bldpitch1",
+}
+UNITS = dict.fromkeys(WIND, "m s-1") | {name: unit for name, (unit, _) in CHANNELS.items()}
+
+
+@attrs.frozen(eq=False)
+class Record:
+    seconds: Array  # rising; since 1970 if the file has dates
+    signals: dict[str, Array]
+
+    @property
+    def duration(self) -> float:
+        return float(np.ptp(self.seconds) + np.median(np.diff(self.seconds)))
+
+    def between(self, start: float, end: float) -> "Record":
+        own = slice(*np.searchsorted(self.seconds, [start, end]))
+        return Record(self.seconds[own], {name: v[own] for name, v in self.signals.items()})
+
+    def despiked(self, threshold: float) -> tuple["Record", dict[str, int]]:
+        period = Periods(self.seconds, np.zeros(len(self.seconds), int))
+        cleaned = {name: period.despiked(v, threshold) for name, v in self.signals.items()}
+        counts = {name: int(count[0]) for name, (_, count) in cleaned.items()}
+        return Record(self.seconds, {name: v for name, (v, _) in cleaned.items()}), counts
+
+
+def read_record(source: Source, others: Collection[str] = ()) -> Record:
+    """The wind, the known channels, all that `columns` names, and `others`: those that it has."""
+    with source.blamed():
+        data = _with_its_columns(source)
+        if "time" not in data.coords or data["time"].size < 2:
+            raise InputError("it holds no time series. Name its time, as in `columns: {time: t}`.")
+        signals = {}
+        for name in dict.fromkeys([*UNITS, *map(plain_name, source.columns), *others]):
+            if name in UNITS:
+                found = source.column(data, [name, *ALIASES.get(name, "").split()], UNITS[name])
+            else:
+                found = data.variables.get(plain_name(name))
+            if found is None or name == "time" or found.dtype.kind not in "iuf" or found.ndim != 1:
+                continue
+            if name in CHANNELS and name != "pitch" and "units" not in found.attrs:
+                raise InputError(
+                    f"the column for {name} has no unit. Put it in the header, or set "
+                    f"`units: {{{name}: {UNITS[name]}}}` or its multiple."
+                )
+            signals[name] = found.values.astype(float)
+    time = data["time"].values
+    seconds = (
+        (time - np.datetime64(0, "s")) / np.timedelta64(1, "s") if time.dtype.kind == "M" else time
+    )
+    order = np.argsort(seconds, kind="stable")
+    return Record(seconds[order], {name: values[order] for name, values in signals.items()})
+
+
+def _with_its_columns(source: Source) -> xr.Dataset:
+    """A sensor that one file lacks is no error."""
+    is_plain = source.is_netcdf or reader_for(source).is_fallback
+    while True:
+        try:
+            return rows(source) if is_plain else whole(source)
+        except MissingColumn as error:
+            columns = {k: v for k, v in source.columns.items() if v != error.wanted}
+            units = {k: v for k, v in source.units.items() if k != error.wanted}
+            if (columns, units) == (source.columns, source.units):
+                raise
+            source = attrs.evolve(source, columns=columns, units=units)

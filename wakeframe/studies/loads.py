@@ -1,0 +1,322 @@
+"""The `loads` study: predicted power and fatigue, beside a turbine's own sensors."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from itertools import product
+from pathlib import Path
+from typing import Any, ClassVar, Literal
+
+import attrs
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from wakeframe.errors import InputError, suggest, warn, within
+from wakeframe.interfaces.box import Box
+from wakeframe.interfaces.load_model import CHANNELS, LoadModel
+from wakeframe.interfaces.plugin import Plugin
+from wakeframe.interfaces.turbulence import require_one_case
+from wakeframe.interfaces.wake_model import WakeModel
+from wakeframe.io.box_files import WRITERS, Inflow
+from wakeframe.io.output import file_names, write_csv
+from wakeframe.io.source import Source
+from wakeframe.io.units import plain_name
+from wakeframe.loads.fatigue import WOHLER, statistics
+from wakeframe.loads.response import in_nacelle_frame, load_series
+from wakeframe.parallel import in_order, thread_count
+from wakeframe.parameters import Array, Spec, field_with
+from wakeframe.progress import track
+from wakeframe.site.conditions import single_flow
+from wakeframe.studies.field_layout import GridEntry, Layout
+from wakeframe.studies.file_sets import FileSet
+from wakeframe.studies.load_periods import (
+    LEAST_SHARE,
+    Neighbour,
+    Period,
+    PeriodsFile,
+    chosen,
+    fitted_tensor,
+    from_wind,
+    records,
+    wake_class,
+)
+from wakeframe.studies.load_records import WIND, Record, read_record
+from wakeframe.studies.load_results import Weibull, gathered
+from wakeframe.studies.rotor_winds import RotorWinds
+from wakeframe.studies.setting import Setting
+
+BY_PERIOD = ("shear", "veer", "yaw", "air_density", "direction", "wake")
+Statistics = dict[str, Array]  # by channel
+
+
+@attrs.frozen(kw_only=True)
+class RotorGrid(GridEntry):
+    ny: int = 16
+    nz: int = 16
+
+
+@attrs.frozen(kw_only=True)
+class Simulated(Source):
+    """Another code's results. `{name}` in the file's name stands for the manifest's."""
+
+    skip: float = field_with(Spec("s", (0, 1e6)), 0.0)
+
+
+@attrs.frozen(eq=False)
+class Item:
+    inflow: Period
+    measured: Statistics
+    spikes: dict[str, int]
+    upwind: float = np.nan  # the neighbour, in D
+    offset: float = np.nan
+
+
+@attrs.frozen(kw_only=True)
+class Loads(Setting):
+    BLADE_WOHLER: ClassVar[float] = 12.0
+    OTHER_WOHLER: ClassVar[float] = 4.0
+
+    periods: FileSet | None = None
+    columns: dict[str, str] = attrs.Factory(dict)
+    units: dict[str, str] = attrs.Factory(dict)
+    conditions: dict[str, Period] | PeriodsFile = attrs.Factory(dict)  # type: ignore[assignment]
+    shear: Any = None
+    veer: Any = None
+    yaw: Any = None
+    air_density: Any = None
+    direction: Any = None
+    wake: Any = None
+    neighbour: Neighbour | None = None
+    model: WakeModel
+    load_model: LoadModel
+    simulated: Simulated | None = None
+    export: tuple[Literal["turbsim", "hawc2"], ...] = ()
+    seeds: tuple[int, ...] = (1,)
+    grid: RotorGrid = attrs.Factory(RotorGrid)
+    wohler: dict[str, float] = attrs.Factory(dict)
+    spike_threshold: float = field_with(Spec("-", (3, 1e9)), 8.0)
+    weibull: Weibull = attrs.Factory(Weibull)
+
+    def __attrs_post_init__(self) -> None:
+        super().__attrs_post_init__()
+        if self.periods is None and not self.conditions:
+            raise InputError("there is nothing to simulate. Add `periods` or `conditions`.")
+        known = [*CHANNELS, *self._options["columns"]]
+        for name, exponent in self.wohler.items():
+            with within("wohler", name):
+                WOHLER.convert(exponent)
+                if name not in known and self.load_model.name == "modal":
+                    raise InputError(f"no such channel. {suggest(name, known, 'channels')}")
+        if self.simulated and "{name}" not in self.simulated.file.name:
+            raise InputError("put {name} in it, as in runs/{name}.outb.", "simulated", "file")
+        for name, item in self._items.items():
+            with within("periods" if self.periods else "conditions", name):
+                require_one_case(self.model, single_flow(self.machine, item.inflow, self._ct))
+
+    def wake_models(self) -> Mapping[str, WakeModel]:
+        return {self.model.name: self.model} if self.neighbour else {}
+
+    def instruments(self) -> Mapping[str, Mapping[str, Plugin]]:
+        own = {} if self.simulated else {"load_model": self.load_model}
+        return {"Loads": {"turbulence": self.turbulence, **own}}
+
+    def shared_parts(self) -> Mapping[str, Plugin]:
+        return {}
+
+    def used_seeds(self) -> tuple[int, ...]:
+        return self.seeds
+
+    def outline(self) -> str:
+        return f"{len(self._items)} periods x {len(self.seeds)} seeds x {self.duration:g} s"
+
+    def memory(self) -> int:
+        return 24 * self._layout.nbytes * min(thread_count(), 4)
+
+    def disk(self) -> int:
+        return len(self.export) * len(self._items) * len(self.seeds) * self._layout.nbytes
+
+    def run(self, folder: Path | None) -> xr.Dataset:
+        stems = dict(zip(self._items, file_names(list(self._items)), strict=True))
+        runs = {
+            f"{stems[name]}_seed{seed}": (name, seed) for name, seed in product(stems, self.seeds)
+        }
+        exports = folder if self.export else None
+        only_exports = (
+            bool(exports) and self.machine.structure is None and self.load_model.name == "modal"
+        )
+
+        def one(stem: str) -> Statistics:
+            item, seed = self._items[runs[stem][0]], runs[stem][1]
+            wind = (
+                self._winds.of(item.inflow, item.upwind, item.offset, seed)
+                if exports or not self.simulated
+                else None
+            )
+            if wind and exports:
+                self._export(wind, item.inflow, exports, stem)
+            if self.simulated:
+                return self._read_back(self.simulated, stem)
+            if wind is None or only_exports:
+                return {}
+            turned = in_nacelle_frame(wind, item.inflow.yaw)
+            series = load_series(
+                self.machine, turned, self.load_model, air_density=self._density(item.inflow)
+            )
+            signals = {str(name): values.values for name, values in series.items()}
+            return self._statistics(Record(series["time"].values, signals))
+
+        found = in_order(one, runs)
+        predicted = [next(found) for _ in track(list(runs), "runs")]
+        if self.simulated and not any(predicted):
+            raise InputError(
+                "no run has a file with a known channel. Check it, and `columns`.", "simulated"
+            )
+        if exports:
+            self._write_manifest(runs, exports)
+        return self._results(predicted)
+
+    @property
+    def _options(self) -> dict[str, Any]:
+        own: dict[str, Any] = {"columns": self.columns, "units": self.units}
+        return {key: getattr(self.periods, key, {}) | given for key, given in own.items()}
+
+    @property
+    def _ct(self) -> float | None:
+        """Only a neighbour needs a thrust."""
+        return None if self.neighbour else 0.0
+
+    @cached_property
+    def _layout(self) -> Layout:
+        return Layout.of(self.grid, self.machine, self.duration)
+
+    @cached_property
+    def _items(self) -> dict[str, Item]:
+        given: dict[str, Any] = self.named_conditions if self.conditions else {}
+        items = (
+            {
+                name: Item(self._inflow(name, attrs.asdict(one), None), {}, {})
+                for name, one in given.items()
+            }
+            if not self.periods
+            else self._measured(given)
+        )
+        if self.neighbour is None:
+            return items
+        with within("neighbour"):
+            return {
+                label: attrs.evolve(item, upwind=upwind, offset=offset)
+                for name, item in items.items()
+                for label, upwind, offset in self.neighbour.places(name, item.inflow)
+            }
+
+    def _measured(self, given: Mapping[str, Period]) -> dict[str, Item]:
+        assert self.periods is not None
+        with within("periods"):
+            files = attrs.evolve(self.periods, **self._options)
+            sources = [files.applied_to(path) for path in files.paths()]
+        others = [e for key in BY_PERIOD[:-1] if isinstance(e := getattr(self, key), str)]
+        items, windless = {}, []
+        for name, file, raw in records(sources, given, self.duration, others):
+            record, spikes = raw.despiked(self.spike_threshold)
+            wind = attrs.asdict(given[name]) if given else from_wind(record)
+            if not wind:
+                windless.append(file.name)
+                continue
+            if not given and self._winds.takes_tensor:
+                wind |= fitted_tensor(record)
+            signals = {
+                k: v
+                for k, v in record.signals.items()
+                if k not in (*WIND, *others, *map(plain_name, others))
+            }
+            measured = self._statistics(Record(record.seconds, signals))
+            items[name] = Item(self._inflow(name, wind, record, file.name), measured, spikes)
+        if not items:
+            raise InputError(
+                "no file has a wind. Name its speed, as in `columns: {u: ...}`, or give "
+                "`conditions` with the files' names or times.",
+                "periods",
+            )
+        if windless:
+            warn(f"{len(windless)} file(s), such as {windless[0]}, lack the wind and are not used.")
+        return items
+
+    def _inflow(
+        self, name: str, values: dict[str, Any], record: Record | None, file: str = ""
+    ) -> Period:
+        for key in BY_PERIOD:
+            if (value := chosen(key, getattr(self, key), [name, file], record)) is not None:
+                values[key] = value
+        values["wake"] = str(values.get("wake", ""))
+        try:
+            return Period(**values)
+        except InputError as error:
+            raise InputError(f"in the period '{name}', {error}") from None
+
+    def _density(self, inflow: Period) -> float:
+        return inflow.air_density or self.machine.air_density
+
+    def _wohler(self, channel: str) -> float:
+        usual = self.BLADE_WOHLER if channel.startswith("blade") else self.OTHER_WOHLER
+        return {plain_name(k): v for k, v in self.wohler.items()}.get(plain_name(channel), usual)
+
+    def _statistics(self, record: Record) -> Statistics:
+        return {
+            name: statistics(values, record.duration, self._wohler(name))
+            for name, values in record.signals.items()
+            if name not in WIND and np.isfinite(values).mean() >= LEAST_SHARE
+        }
+
+    @cached_property
+    def _winds(self) -> RotorWinds:
+        offsets = self.neighbour.offset if self.neighbour else None
+        reach = 0.0 if offsets is None else float(np.abs(offsets).max())
+        return RotorWinds(self.machine, self._layout, self.turbulence, self.model, reach)
+
+    def _export(self, wind: Box, period: Period, folder: Path, stem: str) -> None:
+        inflow = Inflow(
+            velocity=wind.velocity,
+            **{key: getattr(wind.grid, key) for key in ("dt", "dy", "dz")},
+            **{key: getattr(period, key) for key in ("shear", "ti")},
+            height=self._layout.z.middle,
+            speed=period.speed * (self._layout.z.middle / self.machine.hub_height) ** period.shear,
+            air_density=self._density(period),
+        )
+        for kind in set(self.export):
+            (folder / kind).mkdir(exist_ok=True)
+            WRITERS[kind](inflow, folder / kind, stem)
+
+    def _write_manifest(self, runs: dict[str, tuple[str, int]], folder: Path) -> None:
+        endings = {"turbsim": ".bts", "hawc2": ".htc"}
+        rows = [
+            {"name": stem, "period": name, "seed": seed, "duration": self.duration}
+            | {kind: f"{kind}/{stem}{endings[kind]}" for kind in self.export}
+            | {
+                key: getattr(self._items[name].inflow, key)
+                for key in ("speed", "ti", "shear", "yaw")
+            }
+            | {"air_density": self._density(self._items[name].inflow)}
+            for stem, (name, seed) in runs.items()
+        ]
+        write_csv(pd.DataFrame(rows), folder / "manifest.csv")
+
+    def _read_back(self, simulated: Simulated, stem: str) -> Statistics:
+        file = simulated.file.with_name(simulated.file.name.replace("{name}", stem))
+        if not file.exists():
+            warn("Some runs of the manifest have no file under `simulated`, and are left out.")
+            return {}
+        record = read_record(simulated.applied_to(file))
+        record = record.between(record.seconds[0] + simulated.skip, np.inf)
+        if len(record.seconds) < 2:
+            raise InputError(f"nothing of {file.name} is left. Skip less.", "simulated", "skip")
+        return self._statistics(record)
+
+    def _results(self, predicted: list[Statistics]) -> xr.Dataset:
+        items = list(self._items.values())
+        table = pd.DataFrame([attrs.asdict(item.inflow) for item in items], list(self._items))
+        table["air_density"] = [self._density(item.inflow) for item in items]
+        table["wake"] = [i.inflow.wake or wake_class(i.upwind, i.offset) for i in items]
+        if self.neighbour:
+            table["offset"] = [item.offset for item in items]
+        measured, spikes = [item.measured for item in items], [item.spikes for item in items]
+        return gathered(table, self.seeds, predicted, measured, spikes, self._wohler, self.weibull)

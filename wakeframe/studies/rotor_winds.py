@@ -1,0 +1,85 @@
+"""The whole wind on a grid around a rotor, in free air or behind a neighbour."""
+
+from functools import lru_cache
+from typing import Any
+
+import attrs
+import numpy as np
+
+from wakeframe.errors import within
+from wakeframe.interfaces.box import Box
+from wakeframe.interfaces.turbulence import Turbulence, checked_box
+from wakeframe.interfaces.wake_model import WakeModel
+from wakeframe.site.conditions import single_flow
+from wakeframe.site.flow import Flow
+from wakeframe.site.turbine import Turbine
+from wakeframe.studies.field_layout import BoxEntry, Layout, require_cover
+from wakeframe.studies.load_periods import Period
+from wakeframe.wake.added_box import isotropic
+from wakeframe.wake.sampler import FieldSampler
+
+KEPT_BYTES = 2**28
+
+
+class RotorWinds:
+    """All offsets up to `reach`, in D, meet the same eddies, so that they can be compared."""
+
+    def __init__(
+        self,
+        turbine: Turbine,
+        layout: Layout,
+        turbulence: Turbulence,
+        model: WakeModel,
+        reach: float,
+    ) -> None:
+        self._turbine, self._layout, self._reach = turbine, layout, reach
+        self._turbulence, self._model = turbulence, model
+        self._box = lru_cache(KEPT_BYTES // (12 * layout.nbytes) if reach else 0)(self._made)
+
+    @property
+    def takes_tensor(self) -> bool:
+        """Whether a period's own Mann parameters apply: not if the case gives any."""
+        own = self._turbulence
+        return (
+            own.name == "mann"
+            and own.parameters() == type(own)().parameters()
+            and not getattr(own, "fit", None)
+        )
+
+    def of(self, period: Period, upwind: float, offset: float, seed: int) -> Box:
+        """The neighbour is so many D upwind and to the left; NaN if there is none."""
+        grid, widest = self._layout.grid(), 2 + 0.2 * upwind  # no wake reaches further aside
+        x, y = np.nan_to_num([upwind, offset]) * self._turbine.diameter * (upwind > 0)
+        aside = min(max(self._reach, abs(offset)), widest) if x else 0.0
+        box, model = self._box(period, x, aside, seed), self._model
+        if not x or abs(offset) > widest:
+            x, y, model = 0.0, 0.0, attrs.evolve(model, meandering=None)
+        box = attrs.evolve(box, grid=attrs.evolve(box.grid, y=box.grid.y - y))
+        # The period's yaw is that of the loaded turbine, and its neighbour faces the wind.
+        flow = attrs.evolve(self._flow(period, x), yaw=0)
+        with within("model"):
+            sampler = FieldSampler(model, flow, box, None, isotropic(flow), seed)
+            velocity = sampler.plane(x, grid.time, grid.y - y, grid.z)
+        return Box(velocity, grid, periodic=box.periodic)
+
+    def _flow(self, period: Period, x: float) -> Flow:
+        return single_flow(self._turbine, period, None if x else 0.0)
+
+    def _made(self, period: Period, x: float, aside: float, seed: int) -> Box:
+        flow, turbulence = self._flow(period, x), self._turbulence
+        if self.takes_tensor:
+            own: dict[str, Any] = {"length_scale": period.length_scale}
+            if period.gamma is not None:
+                # A measured spectrum's variance includes eddies that the grid is too coarse for.
+                own |= {
+                    "gamma": period.gamma,
+                    "scale": getattr(turbulence, "scale", None) or "spectrum",
+                }
+            turbulence = attrs.evolve(turbulence, **own)
+        layout = self._layout.around(BoxEntry(), flow, x)
+        half = (aside + 1) * self._turbine.diameter
+        layout = attrs.evolve(layout, y=layout.y.grown(-half, half, fast=True))
+        with within("turbulence"):
+            box = checked_box(turbulence, layout.grid(), flow, seed)
+        require_cover(box.grid, box.periodic, self._layout.grid())
+        return box
