@@ -133,6 +133,7 @@ def test_a_yaw_model_is_calibrated_in_the_fixed_frame_and_scored_on_other_data(t
     [
         ({"priors": {K1: {"uniform": [0.001, 0.05]}}}, "held by its prior's edge at 0.05"),
         ({"priors": {"meandering.eddy_size": {"uniform": [1, 4]}}}, "do not determine"),
+        ({"conditions": {"c": {"speed": 7, "ti": 0.1}}}, "its column ti varies"),
         ({"method": "bayesian", "sampler": {"draws": 20, "warm_up": 20}}, "cannot be trusted"),
     ],
 )
@@ -141,7 +142,77 @@ def test_a_doubtful_answer_is_called_so(tmp_path, changes, message):
         wf.run(case(tmp_path, **changes))
 
 
+def spread(parameters, **changes):
+    study = {"study": "uncertainty", "turbine": V27, "model": "conti", "parameters": parameters}
+    study |= {"conditions": {"c": {"speed": 7, "ti": 0.1}}, "distances": [5], "samples": 16}
+    return wf.run(study | {"outputs": ["max_deficit"]} | changes)
+
+
+def test_fitted_factors_stay_factors_and_act_once(tmp_path):
+    priors = {name: {"uniform": [0.7, 1.1], "mode": "factor"} for name in (K1, "ct")}
+    fit = wf.run(case(tmp_path, priors=priors), tmp_path / "out")
+    file = tmp_path / "out" / "calibrated.yaml"
+    assert_allclose(wf.model(file).eddy_viscosity.k1, fit["best"][0], rtol=1e-5)
+    wake = wf.model(file).deficit(ct=0.84 * fit["best"][1].item(), ti=0.1, x=5)
+    for parameters in (file, file.with_name("results.nc")):
+        assert_allclose(spread(parameters, model=file)["mean"].item(), wake.max_deficit, atol=0.003)
+
+
+def test_least_squares_keeps_an_earlier_stage_and_its_model_error(tmp_path):
+    first = tmp_path / "first.yaml"
+    first.write_text(
+        f"parameters: {{{K1}: {{normal: [0.1, 0.0001]}}}}\nmodel_error: {{u_std: 0.3}}"
+    )
+    priors = [first, {K2: {"uniform": [0.001, 0.2]}}]
+    second = wf.run(case(tmp_path, priors=priors), tmp_path / "out")
+    assert_allclose([second["best"][0], second["std"][0]], [0.1, 0.0001], rtol=0.01)
+    bands = spread(tmp_path / "out" / "results.nc", outputs=["max_deficit", "sigma_eff"])
+    assert_allclose(bands["model_error"].squeeze(), [second["best"][2], 0.3])
+
+
+def test_one_missing_error_leaves_the_other_weights(tmp_path):
+    table = samples.wake_profiles()
+    table.loc[::5, "deficit"] += 0.2
+    table.loc[::5, "error"], table.loc[1, "error"] = 0.3, np.nan
+    results = wf.run(case(tmp_path, table))
+    assert distance_from_truth(results) < 2
+    assert_allclose(results["best"][2], 0.015, rtol=0.2)
+    assert results["std"][2] == 0
+
+
+def test_a_table_gives_its_stability_and_one_bin(tmp_path):
+    model = {"type": "keck", "eddy_viscosity": "keck-stability"}
+    observations = {"file": tmp_path / "p.csv", "within": {"ti": [0.09, 0.11], "x_D": [4, 5]}}
+    changes = {"model": model, "observations": observations, "priors": {K2: {"uniform": [0, 0.1]}}}
+    stable, neutral = (
+        wf.run(case(tmp_path, samples.wake_profiles().assign(stability=name), **changes))
+        for name in ("Stable", "neutral")
+    )
+    assert stable.sizes["point"] == 42
+    assert not np.allclose(stable["predicted_before"], neutral["predicted_before"])
+
+
+def test_a_deficit_of_the_wrong_sign_is_called_so(tmp_path):
+    with pytest.warns(wf.WakeframeWarning) as said:
+        wf.run(case(tmp_path, samples.wake_profiles().eval("deficit = -deficit")))
+    assert any("sign and units" in str(one.message) for one in said)
+
+
+def test_constants_that_multiply_each_other_are_called_so(tmp_path):
+    priors = {K1: {"uniform": [0.01, 0.3]}, "eddy_viscosity.f_amb_factor": {"uniform": [0, 0.5]}}
+    with pytest.warns(wf.WakeframeWarning) as said:
+        wf.run(case(tmp_path, model="keck-c", priors=priors))
+    assert any("only a combination" in str(one.message) for one in said)
+
+
 def test_mistakes_are_named(tmp_path):
+    with pytest.raises(wf.InputError, match=r"priors\.diameter: it places"):
+        wf.run(case(tmp_path, priors={"diameter": {"uniform": [20, 30]}}, frame="fixed"))
+    with pytest.raises(wf.InputError, match="model_error: it lies outside"):
+        wf.run(case(tmp_path, model_error={"uniform": [-1, 0]}))
+    (tmp_path / "none.yaml").write_text("parameters: {}\ncorrelation: []")
+    with pytest.raises(wf.InputError, match="this is empty"):
+        wf.run(case(tmp_path, priors=tmp_path / "none.yaml"))
     with pytest.raises(wf.InputError, match="no column 'ti'"):
         wf.run(case(tmp_path, samples.wake_profiles().drop(columns="ti")))
     with pytest.raises(wf.InputError, match="cannot sample a posterior"):

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 import wakeframe as wf
 
 K1 = "eddy_viscosity.k1"
+SOME = {"uniform": [0.1, 0.2]}
 V27 = {"diameter": 27, "hub_height": 32.1, "ct": 0.84}
 
 
@@ -77,6 +78,17 @@ def test_draws_outside_a_range_are_held_and_counted():
     assert results["draws_held"].item() == 32
 
 
+def test_a_hub_too_low_for_its_blades_is_held_and_counted():
+    with pytest.warns(wf.WakeframeWarning, match="hub_height 4"):
+        wf.run(case(parameters={"hub_height": {"uniform": [7, 20]}}, samples=8))
+
+
+def test_a_parameter_without_effect_interacts_with_none():
+    parameters = {name: {"normal": [1, 1]} for name in "abc"}
+    found = wf.sobol_indices(lambda x: x["a"] * x["b"], parameters, second_order=True, samples=64)
+    assert not found["second_order_high"].sel(parameter="c").any()
+
+
 def test_threads_change_nothing():
     one, two = (wf.run(case(outputs=["sigma_eff"], samples=600), jobs=n) for n in (1, 2))
     assert np.array_equal(one["sigma_eff"], two["sigma_eff"])
@@ -88,6 +100,14 @@ def test_threads_change_nothing():
         ({"parameters": {"k1": {"normal": [0, 1]}}}, "no such parameter"),
         ({"parameters": {K1: {"uniform": [1, 0]}}}, "lowest value must come first"),
         ({"parameters": {K1: {"uniform": [81, 90]}}}, "outside the parameter's valid range"),
+        ({"parameters": {"ti": {"normal": [7, 1]}}}, "valid range, 0 to 1"),
+        ({"parameters": {"ti": {"lognormal": [7, 1]}}}, "valid range, 0 to 1"),
+        ({"parameters": dict.fromkeys(["ct", "turbine.ct"], SOME)}, "under two names"),
+        ({"parameters": {"sigma_v": SOME | {"mode": "factor"}}}, "no value to take a factor"),
+        (
+            {"study": "sensitivity", "parameters": {K1: SOME, "ct": SOME}, "groups": {"ct": [K1]}},
+            "Rename the group",
+        ),
         ({"parameters": "conti-2020"}, "conti-2021"),
         ({"correlation": [[K1, "ti", 0.5]]}, "two parameters"),
         ({"sampler": "nuts"}, "posteriors only"),

@@ -62,11 +62,17 @@ class Distribution:
 
     def within(self, low: float, high: float) -> "Distribution":
         """Cut to a range, if it is of a kind that can be."""
+        valid = f"{low:g} to {high:g}"
         low, high = max(low, self.limits[0]), min(high, self.limits[1])
-        if self.mode != "value" or not (self.uniform or self.normal or self.truncated):
+        if self.mode != "value" or self.quantiles:
             return self
-        if low >= high:
-            raise InputError("it lies outside the parameter's valid range. Check its unit.")
+        if low >= high or not low <= (self.normal or self.lognormal or (low,))[0] <= high:
+            raise InputError(
+                f"it lies outside the parameter's valid range, {valid}. Check its unit, or set "
+                "`mode` if it is a factor or an offset."
+            )
+        if self.lognormal:
+            return self
         if self.uniform:
             return Distribution(uniform=(low, high))
         return Distribution(truncated=(*(self.normal or self.truncated)[:2], low, high))

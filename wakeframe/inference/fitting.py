@@ -1,6 +1,6 @@
 """Calibration of any batched function: Conti et al. (2021), Eqs. 13-15, and least squares."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from itertools import combinations
 
 import attrs
@@ -12,7 +12,7 @@ from wakeframe.inference.distributions import Distribution
 from wakeframe.inference.joint import Joint
 from wakeframe.interfaces.plugin import calling
 from wakeframe.interfaces.sampler import Sampler
-from wakeframe.parameters import Array
+from wakeframe.parameters import Array, Value
 
 MODEL_ERROR = "model_error"
 STARTS = 128
@@ -49,7 +49,7 @@ class Problem:
                 return np.full((1, len(self.observed)), np.inf)
             return np.vstack([self.misses(half) for half in np.array_split(scores, 2)])
 
-    def least_squares(self, weight: Array, pull: float) -> tuple[Array, Array, Array]:
+    def least_squares(self, weight: Array, pull: Value) -> tuple[Array, Array, Array]:
         """The best scores, their misses and the Jacobian. `pull` weighs the prior."""
         from scipy.optimize import least_squares
 
@@ -73,7 +73,7 @@ class Problem:
 
         best = least_squares(
             lambda at: np.append(self.misses(at[None])[0] * weight, pull * at),
-            tried[(costs + pull**2 * (tried**2).sum(axis=1)).argmin()],
+            tried[(costs + ((pull * tried) ** 2).sum(axis=1)).argmin()],
             lambda at: np.vstack([jacobian(at) * weight[:, None], pull * np.eye(count)]),
             bounds=(-7, 7),
             max_nfev=200,
@@ -81,9 +81,15 @@ class Problem:
         return best, self.misses(best[None])[0], jacobian(best)
 
     def residual_error(self, misses: Array) -> float:
-        """What the measurement errors do not explain."""
-        freedom = len(misses) / max(len(misses) - len(self.prior.names), 1)
-        return float(np.sqrt(max(np.mean(misses**2) * freedom - np.mean(self.error**2), 0)))
+        """What the measurement errors do not explain: it brings the reduced chi-square to 1."""
+        from scipy.optimize import brentq
+
+        def excess(error: float) -> float:
+            chi_squared = np.sum(misses**2 / (self.error**2 + error**2))
+            return float(chi_squared - len(misses) + len(self.prior.names))
+
+        most = 2 * np.linalg.norm(misses)
+        return brentq(excess, 1e-9 * most, most) if most and excess(1e-9 * most) > 0 else 0.0
 
 
 def by_least_squares(problem: Problem, seed: int) -> Fit:
@@ -93,12 +99,15 @@ def by_least_squares(problem: Problem, seed: int) -> Fit:
         raise InputError(
             f"{points} points cannot fix {count} parameters. Add more.", "observations"
         )
-    weight = np.full(points, 1e3 / max(np.abs(problem.observed).max(), 1e-9))
-    scores, misses, jacobian = problem.least_squares(weight, 1e-4)
-    if problem.error.all() and np.ptp(problem.error):
+    # A uniform prior only bounds the search. Any other, such as an earlier stage, is evidence.
+    is_bound = np.array([bool(one.uniform) for one in problem.prior.marginals.values()])
+    size = max(np.abs(problem.observed).max(), 1e-9)
+    weight = np.full(points, 1e3 / size)
+    for _ in range(1 if is_bound.all() and not np.ptp(problem.error) else 3):
+        scores, misses, jacobian = problem.least_squares(weight, np.where(is_bound, 1e-4, 1))
         # A point that was measured very well is still no nearer to an imperfect model.
-        weight = 1 / np.hypot(problem.error, problem.residual_error(misses))
-        scores, misses, jacobian = problem.least_squares(weight, 1e-4)
+        weight = 1 / np.hypot(problem.error, max(problem.residual_error(misses), 1e-6 * size))
+        weight /= max(np.linalg.norm(misses * weight) / np.sqrt(points - count), 1e-3)
     steps = np.vstack([scores, scores + STEP * np.eye(count)])
     table = np.column_stack(list(problem.values(steps).values()))
     slopes = np.linalg.lstsq(
@@ -109,10 +118,12 @@ def by_least_squares(problem: Problem, seed: int) -> Fit:
     spreads = np.array(
         [np.ptp(one.at(np.array([-2.0, 2]))) for one in problem.prior.marginals.values()]
     )
-    precision = (slopes @ slopes.T / scatter) * spreads * spreads[:, None] + np.eye(count)
-    sizes, axes = np.linalg.eigh(precision)
+    spreads /= np.where(is_bound, 1, 4)
+    known = np.linalg.inv(problem.prior.correlation)
+    sizes, axes = np.linalg.eigh(slopes @ slopes.T / scatter * spreads * spreads[:, None] + known)
     noise = np.random.default_rng(seed % 2**32).standard_normal((GAUSSIAN_DRAWS, count))
-    drawn = table[0] + spreads * (noise / np.sqrt(sizes.clip(1)) @ axes.T)
+    noise = np.linalg.qr(noise - noise.mean(axis=0))[0] * np.sqrt(GAUSSIAN_DRAWS)  # exactly white
+    drawn = table[0] + spreads * (noise / np.sqrt(sizes.clip(1 / count)) @ axes.T)
     draws = {
         n: drawn[None, :, i].clip(*one.limits)
         for i, (n, one) in enumerate(problem.prior.marginals.items())
@@ -187,13 +198,15 @@ def checks(fit: Fit) -> dict[str, list[float]]:
     return found
 
 
-def announce_limits(fit: Fit, prior: Joint, model_error: Distribution) -> None:
-    """Say where the answer comes from the priors, and not from the data."""
+def announce_limits(
+    fit: Fit, prior: Joint, model_error: Distribution, earlier: Collection[str]
+) -> None:
+    """Say where the answer comes from the priors. Those of an `earlier` stage are meant to hold."""
     scores = np.random.default_rng(0).standard_normal(2000)
     for name, marginal in prior.marginals.items():
         mean, spread = fit.best[name], fit.draws[name].std()
         if spread > 0.75 * marginal.at(scores).std():
-            if not marginal.quantiles:  # an earlier stage is meant to hold
+            if name not in earlier:
                 warn(f"The data do not determine {name}: it is hardly narrower than its prior.")
         elif edges := [
             e for e in marginal.limits if abs(mean - e) <= 2 * spread + 1e-4 * abs(mean)
@@ -201,7 +214,10 @@ def announce_limits(fit: Fit, prior: Joint, model_error: Distribution) -> None:
             warn(f"{name} is held by its prior's edge at {edges[0]:g}. Widen the prior if you can.")
     if model_error.limits[1] - fit.best[MODEL_ERROR] < 2 * fit.draws[MODEL_ERROR].std():
         warn("The model error is held by its prior's edge. Widen `model_error`.")
-    for first, second, tie in correlations(fit, prior.names):
+    # Draws that least squares held at an edge would blur a ridge.
+    free = ~np.any([np.isin(fit.draws[n], one.limits) for n, one in prior.marginals.items()], 0)
+    inside = attrs.evolve(fit, draws={name: fit.draws[name][free] for name in prior.names})
+    for first, second, tie in correlations(inside, prior.names if free.sum() > 30 else []):
         if abs(tie) > 0.99:
             warn(f"The data determine only a combination of {first} and {second}. Fix one of them.")
 

@@ -38,14 +38,16 @@ class Joint:
         return {name: one.at(scores[:, i]) for i, (name, one) in enumerate(self.marginals.items())}
 
     @classmethod
-    def of_draws(cls, draws: Mapping[str, Array], model_error: dict[str, float]) -> "Joint":
+    def of_draws(
+        cls, draws: Mapping[str, Array], modes: Mapping[str, Any], model_error: dict[str, float]
+    ) -> "Joint":
         from scipy.special import ndtri
 
         table = np.column_stack([np.ravel(values) for values in draws.values()])
         scores = ndtri((table.argsort(axis=0).argsort(axis=0) + 0.5) / len(table))
         quantiles = np.quantile(table, (np.arange(QUANTILES) + 0.5) / QUANTILES, axis=0)
         marginals = {
-            n: Distribution(quantiles=tuple(q.tolist()))
+            n: Distribution(quantiles=tuple(q.tolist()), mode=modes.get(n, "value"))
             for n, q in zip(draws, quantiles.T, strict=True)
         }
         correlation = nearest_correlation(np.atleast_2d(np.corrcoef(scores.T)), 1e-8)
@@ -105,7 +107,7 @@ class Joint:
 
 
 def repaired(matrix: Array, what: str) -> Array:
-    if np.linalg.eigvalsh(matrix)[0] > 1e-9:
+    if (np.linalg.eigvalsh(matrix) > 1e-9).all():
         return matrix
     nearest = nearest_correlation(matrix, LEAST_EIGENVALUE)
     warn(

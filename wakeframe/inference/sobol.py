@@ -71,6 +71,8 @@ def grouped(
         raise InputError("give a whole number from 8 to 67108864, best a power of 2.", "samples")
     names, taken = joint.names, [name for members in groups.values() for name in members]
     for label, members in groups.items():
+        if label in names and label not in taken:
+            raise InputError("a parameter has this name too. Rename the group.", "groups", label)
         for name in members or [""]:
             if name not in names or taken.count(name) > 1:
                 raise InputError(
@@ -138,10 +140,9 @@ def indices(
         terms["second_order"] = pairs = np.zeros(
             (samples, len(members), *terms["first_order"].shape[1:])
         )
+        # As a product of differences, a pair's index is exactly 0 if either has no effect.
         for i, j in combinations(range(len(members)), 2):
-            pairs[:, i, j] = pairs[:, j, i] = (
-                reverses[i] * swaps[j] - f_a * f_b - first[i] - first[j]
-            )
+            pairs[:, i, j] = pairs[:, j, i] = (reverses[i] - f_b) * (swaps[j] - f_a)
     if dependent := any(_is_dependent(joint, inside) for inside in members.values()):
         warn(DEPENDENT)
         _announce_ties(joint, members)

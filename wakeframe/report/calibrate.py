@@ -38,6 +38,7 @@ def headline(results: xr.Dataset) -> list[Table]:
     }
     columns |= {"r_hat": ("R-hat", ".3f"), "ess": ("Effective draws", ".0f")}
     scores = results[["rmse_before", "rmse", "bias", "coverage"]].to_dataframe()
+    scores = scores.iloc[np.argsort(~results["left_out"].values, kind="stable")]  # never cut off
     scored = {
         "rmse_before": ("RMSE before", ".4f"),
         "rmse": ("After", ".4f"),

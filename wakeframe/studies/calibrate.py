@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 import xarray as xr
 
-from wakeframe.errors import InputError, muted, within
+from wakeframe.errors import InputError, muted, warn, within
 from wakeframe.inference import fitting
 from wakeframe.inference.distributions import Distribution
 from wakeframe.inference.fitting import MODEL_ERROR, Fit, Problem
@@ -42,6 +42,7 @@ MEANINGS = {
     "other": ("", "second parameter of a pair"),
     "diverging": ("", "whether the draw's trajectory diverged"),
     "best": ("", "posterior mean, or the least-squares value"),
+    "mode": ("", "whether the parameter is a value, or a factor or offset on the flow's own"),
     "std": ("", "standard deviation of the parameter"),
     "interval": ("", "quantiles of the parameter"),
     "covariance": ("", "covariance of the parameters"),
@@ -87,7 +88,7 @@ class Calibrate(Setting):
                 "observations",
             )
         flow_of(self.machine, [condition for _, condition in pairs])
-        _ = self._prior
+        _ = self._prior, self._model_error
 
     def wake_models(self) -> Mapping[str, WakeModel]:
         return {self.model.name: self.model}
@@ -114,7 +115,7 @@ class Calibrate(Setting):
         problem = Problem(
             predict=predict, observed=observed, error=np.nan_to_num(error), prior=self._prior
         )
-        model_error = self.model_error or Distribution(
+        model_error = self._model_error or Distribution(
             uniform=(0.0, max(np.abs(observed).max(), 1e-3))
         )
         if self.method == "bayesian":
@@ -122,15 +123,21 @@ class Calibrate(Setting):
         else:
             fit = fitting.by_least_squares(problem, self.seed)
         checks = {key: ("parameter", values) for key, values in fitting.checks(fit).items()}
-        fitting.announce_limits(fit, self._prior, model_error)
+        given = {name for entry in self.priors if isinstance(entry, dict) for name in entry}
+        fitting.announce_limits(fit, self._prior, model_error, set(self._prior.names) - given)
+        predictions, fit = self._predictions(fit), self._as_values(fit)
         quantity = "deficit" if sets[0][0].quantity in AS_DEFICIT else sets[0][0].quantity
-        text = self._as_yaml(fit, quantity)
+        errors = self._prior.model_error | {quantity: fit.best[MODEL_ERROR]}
+        text = self._as_yaml(fit, errors)
         if folder:
             (folder / "calibrated.yaml").write_text(text, encoding="utf-8")
-        about = {"method": self.method, "quantity": quantity, "calibrated": text}
-        results = xr.Dataset(self._summary(fit) | checks | self._predictions(fit), attrs=about)
+        about: dict[str, Any] = {"method": self.method, "quantity": quantity, "calibrated": text}
+        about |= {f"{MODEL_ERROR}_{key}": value for key, value in errors.items()}
+        results = xr.Dataset(self._summary(fit) | checks | predictions, attrs=about)
         units = {
-            name: self._variation.spec(name).unit.replace("-", "") for name in self._prior.names
+            name: self._variation.spec(name).unit.replace("-", "")
+            for name, mode in self._modes.items()
+            if mode != "factor"
         }
         own = {name: (units.get(name, ""), f"draws of {name}") for name in fit.draws}
         return labelled(results, MEANINGS | own)
@@ -160,7 +167,37 @@ class Calibrate(Setting):
     def _variation(self) -> Variation:
         given = self._given
         with within("priors"):
-            return Variation(self.model, self.machine, given.marginals)
+            variation = Variation(self.model, self.machine, given.marginals)
+            for name in variation.geometry(given.names):
+                raise InputError(
+                    "it places the measured points, so it cannot be fitted. Remove it; "
+                    "`tracking_error_z` moves a wake up or down.",
+                    name,
+                )
+        return variation
+
+    @cached_property
+    def _model_error(self) -> Distribution | None:
+        """Without negative values, which would give the posterior a second peak."""
+        with within(MODEL_ERROR):
+            return self.model_error and self.model_error.within(0, np.inf)
+
+    @cached_property
+    def _modes(self) -> dict[str, str]:
+        """As the results hold each parameter."""
+        own = self.model.parameters()
+        return {n: "value" if n in own else one.mode for n, one in self._prior.marginals.items()}
+
+    def _as_values(self, fit: Fit) -> Fit:
+        """A factor on the model's own parameter would act twice on the calibrated model."""
+        draws, best = dict(fit.draws), dict(fit.best)
+        for name, one in self._prior.marginals.items():
+            if one.mode != self._modes[name]:
+                every = np.append(draws[name], best[name])
+                varied, _ = self._variation.applied({name: every}, Flow(ct=0, ti=0))
+                every = np.ravel(np.array(varied.parameters()[name]))
+                draws[name], best[name] = every[:-1].reshape(draws[name].shape), float(every[-1])
+        return attrs.evolve(fit, draws=draws, best=best)
 
     @cached_property
     def _prior(self) -> Joint:
@@ -179,7 +216,8 @@ class Calibrate(Setting):
             **{name: (("chain", "draw"), values) for name, values in fit.draws.items()},
             **({} if fit.diverging is None else {"diverging": (("chain", "draw"), fit.diverging)}),
             "best": ("parameter", [fit.best[name] for name in names]),
-            "std": ("parameter", table.std(axis=1)),
+            "std": ("parameter", (table - table[:, :1]).std(axis=1)),  # 0 for a constant
+            "mode": ("parameter", [self._modes.get(name, "value") for name in names]),
             "interval": (("quantile", "parameter"), np.quantile(table, QUANTILES, axis=1)),
             "covariance": (("parameter", "other"), np.cov(table)),
             "published": (
@@ -216,6 +254,13 @@ class Calibrate(Setting):
         noisy = drawn + spread * rng.standard_normal((4, *drawn.shape))
         predictive, observed = np.quantile(noisy, QUANTILES, axis=(0, 1)), columns["value"]
 
+        fitted = sum(len(points.value) for points, _ in self._fitted.values())
+        if np.linalg.norm((best - observed)[:fitted]) > np.linalg.norm(observed[:fitted]):
+            warn(
+                "The calibrated model misses by more than was measured. Check the measurements' "
+                "sign and units; a deficit is positive in a wake."
+            )
+
         def by_set(values: Array) -> Array:
             return np.add.reduceat(values, np.cumsum([0, *counts[:-1]])) / counts
 
@@ -243,28 +288,26 @@ class Calibrate(Setting):
             **{key: getattr(self.machine, key) for key in ("diameter", "hub_height")},
         }
 
-    def _as_yaml(self, fit: Fit, quantity: str) -> str:
+    def _as_yaml(self, fit: Fit, errors: dict[str, float]) -> str:
         """The model at its best values, and its parameters as correlated normals."""
 
         def short(value: float) -> float:
             return float(f"{value:.6g}")
 
         own = [name for name in self._prior.names if name in self.model.parameters()]
-        best, _ = self._variation.applied(
-            {n: np.array([fit.best[n]]) for n in own}, Flow(ct=0, ti=0)
+        calibrated = self.model.with_parameters(
+            {n: short(np.clip(fit.best[n], *self._variation.spec(n).range)) for n in own}
         )
-        values: dict[str, Any] = best.parameters()
-        calibrated = self.model.with_parameters({n: short(values[n].item()) for n in own})
-        varied = [
-            n for n in own if np.ptp(fit.draws[n]) and self._prior.marginals[n].mode == "value"
-        ]
+        varied = [name for name in self._prior.names if np.ptp(fit.draws[name])]
+        modes = {name: {"mode": mode} for name, mode in self._modes.items() if mode != "value"}
         entries = {
             "model": differences(calibrated, current()),
             "parameters": {
-                n: {"normal": [short(fit.best[n]), short(fit.draws[n].std())]} for n in varied
+                n: {"normal": [short(fit.best[n]), short(fit.draws[n].std())]} | modes.get(n, {})
+                for n in varied
             },
             "correlation": [[a, b, short(tie)] for a, b, tie in fitting.correlations(fit, varied)],
-            MODEL_ERROR: {quantity: short(fit.best[MODEL_ERROR])},
+            MODEL_ERROR: {quantity: short(error) for quantity, error in errors.items()},
         }
         return (
             "# Use as `model: calibrated.yaml`, and for its uncertainty as `parameters` too.\n"

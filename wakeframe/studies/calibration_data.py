@@ -5,12 +5,15 @@ from typing import Any
 
 import attrs
 import numpy as np
+import xarray as xr
 
 from wakeframe.errors import InputError, warn, within
 from wakeframe.io.netcdf import read_netcdf
-from wakeframe.parameters import specs
+from wakeframe.io.source import Source
+from wakeframe.parameters import Array, specs
 from wakeframe.reading import rows
 from wakeframe.site.conditions import Condition
+from wakeframe.site.flow import STABILITY
 from wakeframe.site.turbine import Turbine
 from wakeframe.studies.observations import Frame, Observation, Points
 from wakeframe.studies.setting import CONDITION_COLUMNS, ConditionsFile
@@ -44,10 +47,37 @@ def _of_entry(
         return _from_table(name, entry, turbine)
     elif not conditions:
         raise InputError("its condition is unknown. Add `conditions` to the case.")
+    elif entry.file and not entry.condition:
+        _announce_unused(entry.applied_to(entry.file))
     return {
         label: (points, conditions[points.condition])
         for label, points in entry.sets(name, turbine, conditions).items()
     }
+
+
+def _condition_columns(source: Source, table: xr.Dataset) -> dict[str, Array]:
+    columns = {
+        key: column.values.ravel()
+        for key, (unit, aliases) in CONDITION_COLUMNS.items()
+        if key in specs(Condition)
+        and (column := source.column(table, set(aliases.split()) - {"u"}, unit)) is not None
+    }
+    if "stability" in table:
+        classes = [one if one == one and one != "" else 0 for one in table["stability"].values.flat]
+        with within("stability"):
+            columns["stability"] = np.array(STABILITY.convert(classes))
+    return columns
+
+
+def _announce_unused(source: Source) -> None:
+    with source.blamed():
+        table = rows(source)
+    for key in ("speed", "ti", "yaw"):
+        if key in table and table[key].to_series().nunique() > 1:
+            warn(
+                f"{source.file.name}: its column {key} varies, but all rows are given the case's "
+                "condition. Remove `conditions` to use the table's own."
+            )
 
 
 def _from_table(name: str, entry: Observation, turbine: Turbine) -> Measured:
@@ -55,12 +85,7 @@ def _from_table(name: str, entry: Observation, turbine: Turbine) -> Measured:
     assert entry.file is not None
     with (source := entry.applied_to(entry.file)).blamed():
         table = rows(source)
-        columns = {
-            key: column.values.ravel()
-            for key, (unit, aliases) in CONDITION_COLUMNS.items()
-            if key in specs(Condition)
-            and (column := source.column(table, set(aliases.split()) - {"u"}, unit)) is not None
-        }
+        columns = _condition_columns(source, table)
         for key in sorted({"speed", "ti"} - set(columns)):
             raise InputError(
                 f"it has no column '{key}'. Add one, name it with `columns`, or give `conditions`."
@@ -70,10 +95,16 @@ def _from_table(name: str, entry: Observation, turbine: Turbine) -> Measured:
             warn(
                 f"{entry.file.name}: {np.sum(~known)} row(s) have no speed or ti, and are not used."
             )
+        bins = {k: v for k, v in entry.within.items() if k in columns and len(v) == 2}
+        for key, (low, high) in bins.items():
+            known &= (low <= columns[key]) & (columns[key] <= high)
+        entry = attrs.evolve(entry, within={k: v for k, v in entry.within.items() if k not in bins})
         states, member = np.unique(
             np.nan_to_num(list(columns.values()), nan=np.inf).T, axis=0, return_inverse=True
         )
         every, index = entry.indexed_points(turbine, table)
+        if not known[index].any():
+            raise InputError("no row is left. Check the values, and the limits under `within`.")
         found: Measured = {}
         for number in np.unique(member.ravel()[index[known[index]]]):
             values: dict[str, Any] = {

@@ -1,7 +1,7 @@
 """The uncertain values of a case: where they are given, and what they change."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -24,6 +24,7 @@ from wakeframe.site.flow import Flow
 from wakeframe.site.turbine import Turbine
 
 PREFIXES = ("conditions.", "condition.", "turbine.")
+GEOMETRY = ("diameter", "hub_height")
 
 
 @attrs.frozen(kw_only=True)
@@ -56,14 +57,19 @@ class NamedSet:
             return joint.with_correlation(document.data.get("correlation"))
 
     def _posterior(self) -> Joint:
-        about = read_netcdf(self.file, ()).attrs
-        if about.get("study") != "calibrate":
+        about = read_netcdf(self.file, ["mode"])
+        if about.attrs.get("study") != "calibrate" or "mode" not in about:
             raise InputError("it holds no posterior. Give the results of a `calibrate` study.")
         draws = {
             str(name): one.values for name, one in read_netcdf(self.file, group="posterior").items()
         }
-        error = float(draws.pop(MODEL_ERROR).mean())
-        return Joint.of_draws(draws, {about["quantity"]: error})
+        del draws[MODEL_ERROR]
+        errors = {
+            key.removeprefix(f"{MODEL_ERROR}_"): float(value)
+            for key, value in about.attrs.items()
+            if key.startswith(MODEL_ERROR)
+        }
+        return Joint.of_draws(draws, about["mode"].to_series().to_dict(), errors)
 
 
 Parameters = tuple[dict[str, Distribution] | NamedSet, ...]
@@ -93,7 +99,10 @@ class Variation:
 
     def __attrs_post_init__(self) -> None:
         self._known = {path: (value, spec) for path, value, spec in walk(self.model)}
+        of_flow = [_bare(name) for name in self.marginals if name not in self._known]
         for name, marginal in self.marginals.items():
+            if name not in self._known and of_flow.count(_bare(name)) > 1:
+                raise InputError(f"{_bare(name)} is given under two names. Keep one.", name)
             if name not in self._known and _bare(name) not in specs(Flow):
                 hint = suggest(name, [*self._known, *specs(Flow)], "parameters")
                 raise InputError(
@@ -109,6 +118,10 @@ class Variation:
     def spec(self, name: str) -> Spec:
         return self._known[name][1] if name in self._known else specs(Flow)[_bare(name)]
 
+    def geometry(self, names: Iterable[str]) -> list[str]:
+        """Those of these parameters that size the turbine."""
+        return [name for name in names if name not in self._known and _bare(name) in GEOMETRY]
+
     def applied(self, values: Mapping[str, Array], flow: Flow) -> tuple[WakeModel, Flow]:
         """Draws go on a first axis, before the flow's own."""
         of_model: dict[str, Array] = {}
@@ -116,6 +129,10 @@ class Variation:
         for name, drawn in values.items():
             is_own, mode = name in self._known, self.marginals[name].mode
             base = self._known[name][0] if is_own else getattr(flow, _bare(name))
+            if mode != "value" and np.isnan(base).all():
+                raise InputError(
+                    f"{name} has no value to take a {mode} of. Set it in `conditions`.",
+                )
             new = (
                 drawn[:, None]
                 if mode == "value"
@@ -130,6 +147,11 @@ class Variation:
             # Thrust follows the speed as the turbine's curve does.
             change = self.turbine.ct(of_flow["speed"]) - self.turbine.ct(flow.speed)
             of_flow["ct"] = np.clip(flow.ct + change, *specs(Flow)["ct"].range)
+        if sized := self.geometry(values):
+            lowest = of_flow.get("diameter", flow.diameter) / 2  # the blades clear the ground
+            hub = of_flow.get("hub_height", flow.hub_height)
+            self.held[sized[-1]] += int(np.count_nonzero(np.any(hub < lowest, axis=-1)))
+            of_flow["hub_height"] = np.maximum(hub, lowest)
         return with_values(self.model, of_model), with_values(flow, of_flow)
 
     def announce(self) -> None:

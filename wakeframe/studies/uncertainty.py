@@ -92,7 +92,7 @@ class Uncertainty(Propagation):
     def _model_error(self, mean: Array) -> Array:
         """As if a calibration's residual were the same all over the rotor: its largest effect."""
         errors, speed = self.joint.model_error, np.reshape(self.flow().speed, (-1, 1))
-        deficit = errors.get("deficit", np.nan)
+        deficit = errors.get("deficit", errors.get("u", np.nan) / np.where(speed, speed, np.nan))
         turbulence = errors.get(
             "u_std_added", errors.get("u_std", errors.get("added_intensity", np.nan) * speed)
         )
