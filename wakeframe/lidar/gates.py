@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import attrs
 import numpy as np
 
+from wakeframe.interfaces.lidar import Lidar
 from wakeframe.parameters import Array, Spec, field_with
 
 if TYPE_CHECKING:
@@ -24,9 +25,7 @@ class GateFilters:
     def applied(self, scan: "xr.Dataset") -> tuple[Array, dict[str, int]]:
         """The radial speed, NaN where it was removed, and the number that each filter removed."""
         speed, counts = scan.variables["radial_speed"].values.astype(float), {}
-        values = {
-            key: scan.variables[key].values for key in ("valid", "snr", "power") if key in scan
-        }
+        values = {key: scan.variables[key].values for key in ("valid", "snr") if key in scan}
 
         def remove(name: str, where: np.ndarray) -> None:
             counts[name] = int(np.count_nonzero(where & np.isfinite(speed)))
@@ -36,9 +35,7 @@ class GateFilters:
         remove("instrument", (values.get("valid", 1) == 0) | (np.abs(speed) > FASTEST_WIND))
         counts["instrument"] += missing
         remove("snr", values.get("snr", np.full_like(speed, np.inf)) < (self.snr or -np.inf))
-        strength = values.get(
-            "snr", 10 * np.log10(np.maximum(values.get("power", 0 * speed), 1e-30))
-        )
+        strength = signal_strength(scan)
         usable = np.isfinite(speed + strength)
         excess = strength - np.ma.median(np.ma.array(strength, mask=~usable), axis=0).filled(np.inf)
         # The ground stands still. A blade moves, but is brighter still.
@@ -50,6 +47,21 @@ class GateFilters:
         alone = (before * after > 0) & (np.minimum(np.abs(before), np.abs(after)) > self.spike)
         remove("spike", alone if line is speed else alone.T)
         return speed, counts
+
+
+def signal_strength(scan: "xr.Dataset") -> Array:
+    """In dB, to any scale; the same everywhere if the file does not say."""
+    if "snr" in scan:
+        return scan.variables["snr"].values
+    power = scan.variables["power"].values if "power" in scan else 1.0
+    return 10 * np.log10(np.maximum(power, 1e-30)) + np.zeros(scan["radial_speed"].shape)
+
+
+def signed(speed: Array, scan: "xr.Dataset", lidar: Lidar) -> Array:
+    """Where the instrument cannot tell a speed's sign, the mount can."""
+    if "looking" not in scan.attrs:
+        return speed
+    return np.abs(speed) * np.sign(np.cos(np.radians(lidar.downwind_azimuth)))
 
 
 def probe_variance(scan: "xr.Dataset") -> Array | None:

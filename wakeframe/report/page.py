@@ -9,6 +9,7 @@ import xarray as xr
 from wakeframe.report import (
     calibrate,
     compare,
+    inflow,
     retrieve,
     sensitivity,
     site,
@@ -26,6 +27,7 @@ REPORTS: dict[str, Report] = {
     "sensitivity": sensitivity.REPORT,
     "uncertainty": uncertainty.REPORT,
     "retrieve": retrieve.REPORT,
+    "inflow": inflow.REPORT,
     "virtual_lidar": retrieve.REPORT,
     "site": site.REPORT,
     "steering": steering.REPORT,

@@ -9,7 +9,7 @@ import xarray as xr
 
 from wakeframe.errors import InputError, within
 from wakeframe.lidar.ensembles import Shift, Sums
-from wakeframe.lidar.gates import probe_variance
+from wakeframe.lidar.gates import probe_variance, signed
 from wakeframe.lidar.gridding import Cut
 from wakeframe.lidar.retrieval import Retrieval, Scan
 from wakeframe.lidar.sweeps import scans_of, sweeps_of
@@ -66,10 +66,7 @@ class Campaign:
         azimuth, elevation = (
             data.variables[key].values.astype(float) for key in ("azimuth", "elevation")
         )
-        if "looking" in data.attrs:  # the instrument cannot tell a speed's sign, but the mount can
-            speed = np.abs(speed) * np.sign(
-                np.cos(np.radians(self.retrieval.lidar.downwind_azimuth))
-            )
+        speed = signed(speed, data, self.retrieval.lidar)
         sweep = np.where(np.isfinite(time + azimuth + elevation), sweeps_of(data), -1)
         removed["between sweeps"] = int(np.isfinite(speed[sweep < 0]).sum())
         self.gates.update(removed, all=speed.size)

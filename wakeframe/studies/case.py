@@ -23,6 +23,7 @@ from wakeframe.registry.describing import describe, parts_of
 from wakeframe.registry.plugin_file import load_plugin_file
 from wakeframe.studies.calibrate import Calibrate
 from wakeframe.studies.compare import Compare
+from wakeframe.studies.inflow import InflowStudy
 from wakeframe.studies.retrieve import Retrieve
 from wakeframe.studies.sensitivity import Sensitivity
 from wakeframe.studies.site import Site
@@ -40,6 +41,7 @@ STUDIES: dict[str, type[Study]] = {
     "sensitivity": Sensitivity,
     "uncertainty": Uncertainty,
     "retrieve": Retrieve,
+    "inflow": InflowStudy,
     "virtual_lidar": VirtualLidar,
     "site": Site,
     "steering": Steering,

@@ -2,26 +2,22 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import attrs
 import numpy as np
 import xarray as xr
 
-from wakeframe.errors import Ambiguous, InputError, warn, within
+from wakeframe.errors import InputError, within
 from wakeframe.interfaces.lidar import Lidar
 from wakeframe.interfaces.plugin import Plugin
 from wakeframe.interfaces.wake_model import WakeModel
-from wakeframe.io.losses import Losses
-from wakeframe.io.source import joined
-from wakeframe.parallel import in_order
-from wakeframe.progress import track
-from wakeframe.reading import TurbineEntry, pieces
+from wakeframe.reading import TurbineEntry
 from wakeframe.site.conditions import Condition
 from wakeframe.studies.campaign import Campaign
 from wakeframe.studies.campaign_results import MEANINGS, results_of
 from wakeframe.studies.retrieving import Retrieving
 from wakeframe.studies.scada import TimedFiles, read_scada
+from wakeframe.studies.scan_files import ScanFiles
 from wakeframe.studies.scan_inflow import Inflow, InflowFiles
 from wakeframe.studies.study import Study
 from wakeframe.studies.variables import labelled
@@ -87,45 +83,12 @@ class Retrieve(Study, Retrieving):
 
 
 def retrieved(campaign: Campaign, scans: TimedFiles) -> xr.Dataset:
-    """A file that cannot be read is reported, and the rest go on."""
-
-    def read(path: Path) -> xr.Dataset | InputError:
-        source = scans.applied_to(path)
-        try:
-            with source.blamed():
-                data = joined(pieces(source), "time")
-                if "radial_speed" not in data or not data.sizes["time"]:
-                    raise InputError(
-                        "it holds no lidar's beams. Leave it out, or give its `format`."
-                    )
-                return data
-        except Ambiguous:
-            raise
-        except InputError as error:
-            return error
-
-    paths, failures = scans.paths(), []
-    files: list[dict[str, Any]] = []
-    for data in in_order(read, track(paths, "files")):
-        if isinstance(data, InputError):
-            failures.append(data)
-            files.append({"scans": 0, "problem": data.message} | Losses().as_attributes())
-        else:
-            count = campaign.add(data, scans.seconds(data.variables["time"].values))
-            files.append(
-                {"scans": count, "problem": ""} | Losses.total([data.attrs]).as_attributes()
-            )
+    files = ScanFiles(scans)
+    counts = {
+        path: campaign.add(data, scans.seconds(data.variables["time"].values))
+        for path, data in files.each(scans.paths())
+    }
     if not campaign.records:
-        error = failures[0] if failures else InputError("the files hold no whole sweep.")
-        error.keys = ("scans",)
-        raise error
-    if failures:
-        first = next(path for path, about in zip(paths, files, strict=True) if about["problem"])
-        warn(
-            f"{len(failures)} of {len(paths)} files could not be read. The first is {first.name}: "
-            f"{failures[0].message}"
-        )
-    if message := attrs.evolve(Losses.total(files), damaged_lines="").message("The scans"):
-        warn(message)
-    per_file = {f"file_{key}": ("file", np.array([one[key] for one in files])) for key in files[0]}
-    return results_of(campaign).assign(per_file | {"file": ("file", [path.name for path in paths])})
+        raise files.error("the files hold no whole sweep.")
+    per_file = files.reported(scans=counts)
+    return results_of(campaign).assign(per_file)
