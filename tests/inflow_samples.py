@@ -14,7 +14,7 @@ ACROSS = np.linspace(-1.3, 1.3, 32) * DIAMETER
 
 def turbulent_box(seed, speed=8.0, ti=0.08, length_scale=33.6, fineness=1):
     flow = wf.Flow(ct=CT, ti=ti, speed=speed, **TURBINE)
-    across, steps = np.linspace(ACROSS[0], ACROSS[-1], 32 * fineness), 1024 * fineness
+    across, steps = np.linspace(ACROSS[0], ACROSS[-1], round(32 * fineness)), round(1024 * fineness)
     grid = wf.Grid(y=across, z=HUB + across, dt=600 / steps, steps=steps)
     mann = {"type": "mann", "length_scale": length_scale, "high_wavenumbers": True}
     return wf.turbulence_box(mann, flow, grid, seed)

@@ -26,7 +26,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::wakeframe.WakeframeWarning")
 WIND = {"speed": 9.0, "shear": 0.2, "veer": 6.0, "yaw": -7.0}
 AT_HUB = (1 - np.sqrt(1 - 1.1 * CT)) / 2
 FORWARD = {"type": "custom", "downwind_azimuth": 180, "ray_time": 5}
-AVENT = {"type": "avent-5beam", "ranges": [49, 95, 121, 142, 235]}
+AVENT = {"type": "avent-5beam", "ranges": [49, 121, 235]}
 
 
 def steady(folder, lidar, duration=200, induction="troldborg", wind=WIND, **keys):
@@ -186,7 +186,8 @@ def campaign(tmp_path_factory):
     """Ten free periods, and four 5 D behind a neighbour."""
     folder = tmp_path_factory.mktemp("campaign")
     for number, offset in enumerate(OFFSETS):
-        field, place = field_of(turbulent_box(number, ti=0.06), offset, ti=0.06, shear=0.14)
+        box = turbulent_box(number, ti=0.06, fineness=0.75)
+        field, place = field_of(box, offset, ti=0.06, shear=0.14)
         write_period(folder, number, AVENT, field, place)
     scada = write_scada(folder, [150] * 10 + [250] * 4, power=[1e6] * 13 + [0])
     keys = {"scada": scada, "wakes": {"free_sectors": [[97, 220]]}}
@@ -206,7 +207,8 @@ def test_given_thresholds_and_filters(campaign):
     folder, _ = campaign
     keys = {"scans": folder / "001*.nc", "scada": folder / "scada.csv"}
     keys |= {"wakes": {"ti": 0.5, "ti_difference": 0.416}, "filters": {"running": True}}
-    found = wf.run(case(folder, AVENT, length_scale=15, **keys))
+    found = wf.run(case(folder, AVENT, length_scale=15, turbine=TURBINE | {"ct": CT}, **keys))
+    assert list(found["induction"].isnull().values) == [False, False, True, True]
     assert list(found["wake"].values) == ["free", "free", "partial", "partial"]
     assert list(found["removed_by"].values) == ["", "", "", "operation"]
     assert (found["length_scale"] == 15).all()

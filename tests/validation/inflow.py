@@ -52,7 +52,9 @@ def score(folder, lidar):
         scale = truth[name][free] / 100 if name == "speed" else 1
         error = (found[name].values - truth[name])[free] / scale
         stated = found[f"{name}_error"].values[free] / scale
-        print(f"  {name}: {_spread(error)}, stated error {stated.mean():.3f}")
+        print(f"  {name}: {_spread(error)}, stated error {np.nanmean(stated):.3f}")
+        if name == "speed":
+            print(f"    within 1 %: {(abs(error) < 1).sum()} of {FREE}")
     for way in ("filtered", "corrected", "unfiltered"):
         ratio = found[f"sigma_u_{way}"].values / truth["sigma_u"]
         print(f"  sigma_u {way}, %: {_spread(100 * (ratio[free] - 1))}")

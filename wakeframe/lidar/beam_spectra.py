@@ -61,8 +61,8 @@ class BeamSpectra:
     _transfers: dict[float, Array] = attrs.Factory(dict)
 
     @property
-    def of_u(self) -> Array:
-        return _energy(self.gamma, ALONG_WIND).sum(axis=1)
+    def variance_of_u(self) -> float:
+        return float(_energy(self.gamma, ALONG_WIND).sum())
 
     def seen(self, along: Array, distance: Array) -> tuple[Array, Array]:
         """At points, on (probes, bands); and through the probes, on (probes, LENGTH_SCALES, bands).

@@ -61,8 +61,9 @@ def fluctuations(
     along = np.array([level.real, level.imag, probes.along[2]])
     point, probed = spectra.seen(along, probes.distance)
     held = share_above(np.pi / (speed * duration))
-    of_u, through_probes = held @ spectra.of_u, (np.tensordot(weight, probed, 1) * held).sum(axis=1)
-    contamination = point.sum(axis=1) / spectra.of_u.sum()
+    through_probes = (np.tensordot(weight, probed, 1) * held).sum(axis=1)
+    contamination = point.sum(axis=1) / spectra.variance_of_u
+    filtered = np.sqrt(weight @ variance / (weight @ contamination))
 
     within = (probes.mean(probes.gates.doppler_variance) - wind.gradient_variance) / wind.slowed**2
     with_spectra = weight * np.isfinite(within)
@@ -71,9 +72,9 @@ def fluctuations(
     mean_lag = np.divide(lag, pairs.sum(axis=0), out=np.ones_like(lag), where=lag > 0)
     modelled = (np.tensordot(pairs.T, probed, 1) * share_differing(mean_lag)).sum(axis=2)
     return Fluctuations(
-        filtered=np.sqrt(weight @ variance / (weight @ contamination)),
+        filtered=filtered,
         unfiltered=np.sqrt(whole / (with_spectra @ contamination)) if whole else np.nan,
-        corrections=np.sqrt(weight @ variance * of_u / through_probes),
+        corrections=filtered * np.sqrt(held @ (weight @ point) / through_probes),
         structure=Structure(
             pairs=pairs.sum(axis=0),
             lag=lag,
@@ -125,9 +126,9 @@ def fit_length_scale(structures: Sequence[Structure]) -> tuple[float, Array]:
     lag, measured = lag[used] / pairs[used], measured[used] / pairs[used]
     trials = np.geomspace(LENGTH_SCALES[0], LENGTH_SCALES[-1], 1000)
     ln_model = CubicSpline(np.log(LENGTH_SCALES), np.log(modelled[used].T / pairs[used]))
-    excess = np.log(measured) - ln_model(np.log(trials))
+    model = np.exp(ln_model(np.log(trials)))
     weight = np.sqrt(pairs[used] / lag)  # a record holds few independent long lags
-    level = np.average(excess, axis=1, weights=weight)
-    best = int(((excess - level[:, None]) ** 2 @ weight).argmin())
-    curves[:, used] = lag, measured, measured * np.exp(level[best] - excess[best])
+    model *= (model @ (weight * measured) / (model**2 @ weight))[:, None]  # the level is free
+    best = int(((model - measured) ** 2 @ weight).argmin())
+    curves[:, used] = lag, measured, model[best]
     return (float(trials[best]) if 0 < best < len(trials) - 1 else np.nan), curves

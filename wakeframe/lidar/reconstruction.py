@@ -31,9 +31,12 @@ UNDETERMINED = {
     "veer": "The beams cannot determine the veer, which needs two directions at each of two "
     "heights. It is taken as 0.",
 }
-ALIGNED = (
-    "The beams cannot tell yaw and veer from a wake's deficit on one side, so both are taken as 0."
-)
+IN_A_WAKE = {
+    **dict.fromkeys(
+        (YAW, VEER), "The beams cannot tell yaw and veer from a wake, so both are taken as 0."
+    ),
+    INDUCTION: "The beams cannot tell the induction from a wake.",
+}
 FROM_THRUST = " It is taken from the turbine's thrust."
 NOT_UNDONE = " The speed is the slowed one at the beams; give the turbine's `ct` to correct it."
 NO_ERRORS = "There are no standard errors: they need samples from three tenths of the period."
@@ -75,10 +78,10 @@ class Reconstruction:
     turbine: Turbine
     induction: InductionModel
 
-    def fit(self, probes: Probes, block: np.ndarray, aligned: bool = False) -> MeanWind | None:
+    def fit(self, probes: Probes, block: np.ndarray, waked: bool = False) -> MeanWind | None:
         """None if the speed is open. `block` numbers the stretch of time that each gate is in.
 
-        aligned: take the wind to blow along the rotor's axis.
+        waked: leave out the unknowns that a wake's deficit would pass for.
         """
         metres, kind = np.unique(np.maximum(probes.distance.round(), 1), return_inverse=True)
         offsets = probe_nodes(self.lidar, metres)[kind]
@@ -92,18 +95,18 @@ class Reconstruction:
             )
 
         values = self._first_guess(probes, weight)
-        held = [YAW, VEER] * aligned
+        knows_thrust = self.turbine.fixed_ct is not None or self.turbine.has("ct")
+        held = [YAW, VEER, *[INDUCTION] * knows_thrust] * waked
         values[held] = 0
         fitted = _determined(_jacobian(misfit, values), values[SPEED], held)
         if SPEED not in fitted or (self.lidar.mount == "ground" and YAW not in fitted):
             return None
         notes = {i: UNDETERMINED[name] for i, name in enumerate(NOTICEABLE) if i not in fitted}
-        notes |= dict.fromkeys(held, ALIGNED)
+        notes |= {index: IN_A_WAKE[index] for index in held}
         values = _solved(misfit, np.where(np.isin(range(5), fitted), values, 0), fitted)
         if not shape.any():
             del notes[INDUCTION]
         elif INDUCTION in notes:
-            knows_thrust = self.turbine.fixed_ct is not None or self.turbine.has("ct")
             notes[INDUCTION] += FROM_THRUST if knows_thrust else NOT_UNDONE
             for _ in range(3 * knows_thrust):  # the thrust depends on the speed that it corrects
                 with muted():

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import xarray as xr
+from matplotlib.ticker import LogLocator, NullLocator
 
 from wakeframe.report.content import Chapter, Picture, Report, Table, number, table_of
-from wakeframe.report.drawing import COLOURS, WIDTH, evenly, legend, logarithmic, panels, picture
+from wakeframe.report.drawing import COLOURS, WIDTH, evenly, legend, panels, picture
 from wakeframe.report.retrieve import GATE_FILTERS, SCAN_FILTERS
 from wakeframe.report.site import file_table
 from wakeframe.site.angles import difference
@@ -111,7 +112,7 @@ def _losses(results: xr.Dataset, periods: pd.DataFrame) -> Iterator[Table]:
         counts.append(("Range gates", results["gates"].item(), gates, CAUSES))
     for title, total, lost, meanings in counts:
         rows = [[str(key), meanings[str(key)], str(count)] for key, count in lost.items()]
-        rows.append(["left", "", str(total - lost.sum())])
+        rows.append(["kept", "", str(total - lost.sum())])
         yield Table(f"{title}, of {total}", ["Filter", "Removes", "Number"], rows, 2)
     if "file" in results.dims:
         yield file_table(results, {"rays": ("Rays", ".0f")})
@@ -137,7 +138,8 @@ def _series(periods: pd.DataFrame) -> Picture:
     names = [name for name in COLUMNS if periods[name].notna().any()]
     days = (periods["start"] - periods["start"].iloc[0]) / pd.Timedelta(days=1)
     x, unit = (days, "Days") if days.iloc[-1] > 3 else (24 * days, "Hours")
-    bottom, with_bars = f"{unit} after {periods.index[0]}", len(periods) <= 300
+    bottom = f"{unit} after {periods.index[0]}"
+    with_bars = len(periods) <= 300 and bool(periods["speed_error"].notna().any())
     figure, axes = panels([COLUMNS[n][0] for n in names], [""], bottom, 1.1, WIDTH, sharex=True)
     for axis, name in zip(axes[:, 0], names, strict=True):
         if with_bars and (error := periods.get(f"{name}_error")) is not None:
@@ -192,9 +194,9 @@ def _structure(results: xr.Dataset) -> Picture:
         length = number(own["class_length_scale"].item(), ".1f")
         styles[f"{name}: " + (f"L = {length} m" if length else "no fit")] = {"color": colour}
     if results["class_lag"].notnull().any():
-        logarithmic(axis)
-        axis.set_yscale("linear")
-        axis.set_ylim(bottom=0)
+        axis.set(xscale="log", ylim=(0, None))
+        axis.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_locator=NullLocator())
+        axis.xaxis.set_major_formatter("{x:g}")
     legend(figure, [], others=styles)
     return picture(
         figure,

@@ -44,7 +44,7 @@ class Reduced:
     notes: list[str] = attrs.Factory(list)
     turbulence: Fluctuations | None = None
     profile: dict[float, Array] = attrs.Factory(dict)
-    if_waked: "Reduced | None" = None  # the fit without yaw and veer
+    if_waked: "Reduced | None" = None  # the fit with fewer unknowns
 
 
 @attrs.define(eq=False, kw_only=True)
@@ -144,15 +144,15 @@ class LidarPeriods:
         if gates.share.mean() <= LEAST_VALID or not len(probes := Probes.of(gates)):
             found = Reduced({}, [FEW_VALID])
         else:
-            found = self._fitted(probes, covered, aligned=False)
+            found = self._fitted(probes, covered, waked=False)
             if self.expects_wakes and np.isfinite(found.values.get("ti_left", np.nan)):
-                found.if_waked = self._fitted(probes, covered, aligned=True)
+                found.if_waked = self._fitted(probes, covered, waked=True)
         for one in filter(None, (found, found.if_waked)):
             one.values["availability"] = gates.share.mean() * covered / BLOCKS
         return attrs.evolve(found, profile=aloft)
 
-    def _fitted(self, probes: Probes, covered: int, aligned: bool) -> Reduced:
-        if (wind := self.reconstruction.fit(probes, _blocks(probes.gates), aligned)) is None:
+    def _fitted(self, probes: Probes, covered: int, waked: bool) -> Reduced:
+        if (wind := self.reconstruction.fit(probes, _blocks(probes.gates), waked)) is None:
             return Reduced({}, [UNDETERMINED["speed"]])
         if not self._on_ground and abs(wind.yaw) > 90:
             return Reduced({}, [BACKWARDS])
