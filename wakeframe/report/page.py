@@ -9,6 +9,7 @@ import xarray as xr
 from wakeframe.report import (
     calibrate,
     compare,
+    inflow,
     loads,
     retrieve,
     sensitivity,
@@ -28,6 +29,7 @@ REPORTS: dict[str, Report] = {
     "uncertainty": uncertainty.REPORT,
     "loads": loads.REPORT,
     "retrieve": retrieve.REPORT,
+    "inflow": inflow.REPORT,
     "virtual_lidar": retrieve.REPORT,
     "site": site.REPORT,
     "steering": steering.REPORT,

@@ -23,6 +23,7 @@ from wakeframe.registry.describing import describe, parts_of
 from wakeframe.registry.plugin_file import load_plugin_file
 from wakeframe.studies.calibrate import Calibrate
 from wakeframe.studies.compare import Compare
+from wakeframe.studies.inflow import InflowStudy
 from wakeframe.studies.loads import Loads
 from wakeframe.studies.retrieve import Retrieve
 from wakeframe.studies.sensitivity import Sensitivity
@@ -42,6 +43,7 @@ STUDIES: dict[str, type[Study]] = {
     "uncertainty": Uncertainty,
     "loads": Loads,
     "retrieve": Retrieve,
+    "inflow": InflowStudy,
     "virtual_lidar": VirtualLidar,
     "site": Site,
     "steering": Steering,
