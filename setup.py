@@ -10,7 +10,17 @@ from setuptools import Extension, setup
 PLATFORM = sysconfig.get_platform()
 COMMON_FLAGS = [] if PLATFORM.startswith("win") else ["-O3", "-g0", "-fno-math-errno"]
 
-PORTABLE = ("cpu", "field", "mann", "mesh", "modal", "number_lines", "profile", "march_portable")
+PORTABLE = (
+    "cpu",
+    "farm",
+    "field",
+    "mann",
+    "mesh",
+    "modal",
+    "number_lines",
+    "profile",
+    "march_portable",
+)
 KERNELS: dict[str, list[str]] = {name: [] for name in PORTABLE}
 if PLATFORM.endswith("x86_64"):
     # Only these two modules hold newer instructions; `cpu` says at run time which may be imported.

@@ -10,7 +10,7 @@ LAYERS = [
     {"site", "batch", "io"},
     {"interfaces"},
     {"wake", "turbulence", "registry"},
-    {"lidar", "inference", "loads"},
+    {"lidar", "inference", "loads", "farm"},
     {"reading", "examples", "testing"},
     {"studies", "report"},
     {"running"},

@@ -15,6 +15,7 @@ from wakeframe.interfaces.reader import Reader
 from wakeframe.interfaces.rotor import Rotor, momentum_induction
 from wakeframe.interfaces.sampler import Sampler
 from wakeframe.interfaces.section import Section
+from wakeframe.interfaces.superposition import Superposition
 from wakeframe.interfaces.turbulence import Turbulence
 from wakeframe.interfaces.wake_model import Wake, WakeModel, YawModel
 from wakeframe.interfaces.wake_shape import WakeShape
@@ -69,6 +70,7 @@ __all__ = [
     "ShearLayer",
     "Slices",
     "Source",
+    "Superposition",
     "Track",
     "Turbine",
     "Turbulence",

@@ -1,6 +1,6 @@
 """`wf.read` and `wf.turbine`: any file, through the Reader that recognises it."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import cached_property
 from os import PathLike
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -59,12 +59,12 @@ def whole(source: Source) -> "xr.Dataset":
     return _announced(joined(pieces(source), "time"), source)
 
 
-def rows(source: Source) -> "xr.Dataset":
+def rows(source: Source, texts: Collection[str] = ()) -> "xr.Dataset":
     """A table, or a netCDF file's variables, uninterpreted."""
     with source.blamed():
         if source.format:
             return whole(source)
-        return _announced(source.netcdf() if source.is_netcdf else source.table(), source)
+        return _announced(source.netcdf() if source.is_netcdf else source.table(texts), source)
 
 
 def _announced(data: "xr.Dataset", source: Source) -> "xr.Dataset":

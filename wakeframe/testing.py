@@ -28,6 +28,7 @@ from wakeframe.interfaces.meandering import defines
 from wakeframe.interfaces.plugin import Plugin, summary
 from wakeframe.interfaces.reader import Reader
 from wakeframe.interfaces.sampler import Sampler, normal_draws
+from wakeframe.interfaces.superposition import Superposition, combined
 from wakeframe.interfaces.turbulence import Turbulence
 from wakeframe.interfaces.wake_model import WakeModel, YawModel
 from wakeframe.interfaces.wake_shape import WakeShape
@@ -292,6 +293,18 @@ def _bears_the_wind(load_model: LoadModel) -> None:
     _require(not np.array_equal(series(6), series(9)), "the wind has no effect")
 
 
+def _adds_wakes(superposition: Superposition) -> None:
+    """No wake gives none and one gives itself. Neither the order nor an absent wake matters."""
+    deficits = np.array([[0, 0, 0], [0, 0.3, 0], [0.3, 0.1, 0], [0, 0.1, 0.3]])
+    for rated in (0.5, 1.5):
+        total = combined(superposition, deficits, np.full(4, rated))
+        assert_allclose(
+            total,
+            [0, 0.3, *2 * [*combined(superposition, deficits[2:3, :2], np.full(1, rated))]],
+            atol=1e-9,
+        )
+
+
 def _reads(reader: Reader, sample: Path) -> None:
     """It recognises the sample, and yields datasets with data in them."""
     _require(reader.recognises(Source(file=sample)), "it does not recognise the sample")
@@ -327,5 +340,6 @@ _OTHER_CHECKS: dict[object, list[Callable[[Any], None]]] = {
     InductionModel: [_slows_ahead],
     WakeTracker: [_finds_a_wake],
     LoadModel: [_bears_the_wind],
+    Superposition: [_adds_wakes],
     Sampler: [_draws_evenly],
 }

@@ -6,7 +6,7 @@ import numpy as np
 import wakeframe as wf
 from wakeframe_plugins.yawed_rotor import qian_growth, qian_start_width, qian_thrust, qian_ti
 
-__all__ = ["Conti", "Madsen", "NoAddedTurbulence", "Qian"]
+__all__ = ["Conti", "Frandsen", "Madsen", "NoAddedTurbulence", "Qian"]
 
 
 @attrs.frozen
@@ -82,3 +82,16 @@ class Qian(wf.AddedTurbulence):
         depth = np.clip(-plane.z * flow.radius / flow.hub_height, 0, 1)
         intensity = peak * (own_side * own + (1 - own_side) * other)
         return flow.speed * np.maximum(intensity - flow.ti * np.sin(np.pi * depth) ** 2, 0)
+
+
+@attrs.frozen
+class Frandsen(wf.AddedTurbulence):
+    """The standard's turbulence in a wake, level within the angle under which the rotor is felt."""
+
+    reference = "Frandsen (2007); IEC 61400-1 ed. 4, Annex E"
+
+    def factor(self, plane: wf.Plane, flow: wf.Flow) -> wf.Value:
+        d, root = plane.x / 2, np.sqrt(flow.ct)
+        half_angle = (np.arctan2(1, d) + np.radians(10)) / 2
+        is_inside = plane.y**2 + plane.z**2 < max(plane.x * np.tan(half_angle), 1) ** 2
+        return is_inside * flow.speed * root / np.maximum(1.5 * root + 0.8 * d, 1e-9)

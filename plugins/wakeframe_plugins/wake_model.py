@@ -9,6 +9,7 @@ import wakeframe as wf
 from wakeframe_plugins import added_turbulence as added
 from wakeframe_plugins import eddy_viscosity as closures
 from wakeframe_plugins import initial_deficit as starts
+from wakeframe_plugins import superposition as sums
 from wakeframe_plugins.meandering import Statistical
 from wakeframe_plugins.rotor import Uniform
 from wakeframe_plugins.yaw_model import Bastankhah
@@ -28,6 +29,8 @@ class Dwm(wf.WakeModel):
     added_turbulence: wf.AddedTurbulence | None = added.Madsen()
     meandering: wf.Meandering | None = Statistical()
     deflection: wf.YawModel | None = Bastankhah()
+    superposition: wf.Superposition | None = sums.Linear()
+    build_up: wf.AddedTurbulence | None = added.Frandsen()
     refinement: int = attrs.field(default=1)
 
     @refinement.validator
@@ -48,6 +51,7 @@ class Iec(Dwm):
 
     initial_deficit: wf.InitialDeficit = starts.Iec()
     eddy_viscosity: wf.EddyViscosity = closures.Iec()
+    superposition: wf.Superposition | None = sums.Iec()
 
 
 @attrs.frozen(kw_only=True)
@@ -58,6 +62,7 @@ class Egmond(Dwm):
 
     initial_deficit: wf.InitialDeficit = starts.Madsen()
     eddy_viscosity: wf.EddyViscosity = closures.Egmond()
+    superposition: wf.Superposition | None = sums.Iec()
 
 
 @attrs.frozen(kw_only=True)

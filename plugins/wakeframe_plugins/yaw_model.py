@@ -10,6 +10,7 @@ import numpy as np
 
 import wakeframe as wf
 from wakeframe_plugins import added_turbulence as added
+from wakeframe_plugins.superposition import Linear
 from wakeframe_plugins.yawed_rotor import (
     qian_growth,
     qian_start_width,
@@ -59,6 +60,8 @@ class Bastankhah(wf.YawModel):
 
     reference = "Bastankhah and Porté-Agel (2016), as in Brugger et al. (2020), Eqs. A1-A10"
 
+    superposition: wf.Superposition | None = Linear()
+    build_up: wf.AddedTurbulence | None = added.Frandsen()
     growth_per_ti: wf.Value = wf.parameter(
         0.35, range=(0, 2), reference="Brugger (2020), appendix A1", doc="k over the TI"
     )
@@ -105,6 +108,7 @@ class Qian(wf.YawModel):
     reference = "Qian and Ishihara (2018), as in Brugger et al. (2020), Eqs. A11-A23"
 
     added_turbulence: wf.AddedTurbulence | None = added.Qian()
+    superposition: wf.Superposition | None = Linear()
     growth: wf.Value = wf.parameter(0.11, range=(0.001, 1), doc="the factor in k")
     start_width: wf.Value = wf.parameter(0.23, range=(0.05, 1), doc="the factor in epsilon")
     a: wf.Value = wf.parameter(0.93, range=(0.1, 5), doc="the deficit's constant term")
@@ -154,6 +158,8 @@ class Jimenez(wf.YawModel):
 
     reference = "Jiménez et al. (2009), as in Brugger et al. (2020), Eqs. A24-A26"
 
+    superposition: wf.Superposition | None = Linear()
+    build_up: wf.AddedTurbulence | None = added.Frandsen()
     growth: wf.Value | None = wf.parameter(
         None, range=(0, 0.5), doc="k, of the radius; by default Qian's, which is about 0.05"
     )

@@ -15,6 +15,7 @@ from wakeframe.interfaces.plugin import Plugin
 from wakeframe.interfaces.reader import Reader
 from wakeframe.interfaces.rotor import Rotor
 from wakeframe.interfaces.sampler import Sampler
+from wakeframe.interfaces.superposition import Superposition
 from wakeframe.interfaces.turbulence import Turbulence
 from wakeframe.interfaces.wake_model import WakeModel, YawModel
 from wakeframe.interfaces.wake_shape import WakeShape
@@ -29,6 +30,7 @@ SLOTS: tuple[type[Plugin], ...] = (
     EddyViscosity,
     AddedTurbulence,
     Meandering,
+    Superposition,
     Turbulence,
     InductionModel,
     Lidar,

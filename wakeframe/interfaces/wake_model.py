@@ -14,6 +14,7 @@ from wakeframe.interfaces.added_turbulence import AddedTurbulence, Plane
 from wakeframe.interfaces.meandering import Meandering
 from wakeframe.interfaces.plugin import Plugin, calling, checked, evaluate
 from wakeframe.interfaces.section import Section
+from wakeframe.interfaces.superposition import Superposition
 from wakeframe.interfaces.wake_shape import Deformed, WakeShape
 from wakeframe.parameters import Array, Spec, Value
 from wakeframe.site.flow import Flow
@@ -33,6 +34,10 @@ class WakeModel(Plugin):
     meandering: Meandering | None = attrs.field(default=None, kw_only=True)
     deflection: "YawModel | None" = attrs.field(default=None, kw_only=True)
     shape: WakeShape | None = attrs.field(default=None, kw_only=True)
+    # In a farm: how wakes add up, by default as their sum; and the turbulence that makes a waked
+    # turbine's own wake recover faster, by default `added_turbulence`.
+    superposition: Superposition | None = attrs.field(default=None, kw_only=True)
+    build_up: AddedTurbulence | None = attrs.field(default=None, kw_only=True)
 
     @abstractmethod
     def sections(self, x: Array, flow: Flow) -> Sequence[Section]:

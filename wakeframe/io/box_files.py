@@ -2,6 +2,7 @@
 
 import struct
 from pathlib import Path
+from typing import Any
 
 import attrs
 import numpy as np
@@ -25,6 +26,14 @@ class Inflow:
     shear: float
     ti: float
     air_density: float
+
+    @classmethod
+    def of(cls, wind: Any, flow: Any, air_density: float) -> "Inflow":
+        """From a Box of the whole wind, and the Flow of its ambient part."""
+        grid, height = wind.grid, float(wind.grid.z.mean())
+        sizes = {"dt": grid.dt, "dy": grid.dy, "dz": grid.dz, "height": height}
+        ambient = {"speed": float(flow.ambient_speed(height)), "shear": flow.shear, "ti": flow.ti}
+        return cls(velocity=wind.velocity, **sizes, **ambient, air_density=air_density)
 
     @property
     def z(self) -> np.ndarray:

@@ -1,7 +1,6 @@
 """`wf.scan` and `wf.track`."""
 
 from collections.abc import Mapping
-from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -26,8 +25,6 @@ def scan(
 
     On the nacelle it turns with the rotor's yaw. On the ground the wind is from the west.
     """
-    import xarray as xr
-
     if not isinstance(field, WindField):
         raise InputError("expected a wf.WindField.", "field")
     with within("duration"):
@@ -42,10 +39,7 @@ def scan(
         seed=seed,
     )
     with warning_scope():
-        pieces = list(flight.pieces(duration))
-    for before, piece in pairwise(pieces):
-        piece["sweep"] = piece["sweep"] + before["sweep"].values[-1] + 1
-    return xr.concat(pieces, "time", join="outer", fill_value={"doppler_spectrum": 1})
+        return flight.whole(duration)
 
 
 def track(

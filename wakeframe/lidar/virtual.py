@@ -1,6 +1,7 @@
 """A lidar flown through a known wind, ray by ray at each ray's own time."""
 
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -63,6 +64,14 @@ class Flight:
     diameter: float
     hub_height: float
     seed: int
+
+    def whole(self, duration: float) -> "xr.Dataset":
+        import xarray as xr
+
+        pieces = list(self.pieces(duration))
+        for before, piece in pairwise(pieces):
+            piece["sweep"] = piece["sweep"] + before["sweep"].values[-1] + 1
+        return xr.concat(pieces, "time", join="outer", fill_value={"doppler_spectrum": 1})
 
     def pieces(self, duration: float) -> Iterator["xr.Dataset"]:
         """Whole cycles of a bounded size, and what is left of the duration."""

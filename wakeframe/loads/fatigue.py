@@ -12,6 +12,11 @@ WOHLER = Spec("-", (1, 50))
 SERIES = Spec(may_be_nan=True)
 
 
+def usual_wohler(channel: str) -> float:
+    """For glass fibre in the blades and steel elsewhere, as in Conti et al. (2020)."""
+    return 12.0 if channel.startswith("blade") else 4.0
+
+
 def rainflow(series: ArrayLike) -> tuple[Array, Array]:
     """The ranges of a series, and the count of each: 1, or 0.5 in the residue. NaN is skipped."""
     from rainflow import extract_cycles

@@ -12,8 +12,8 @@ from wakeframe.interfaces.plugin import Plugin, last_line_in
 from wakeframe.io.text import read_text
 
 
-def load_plugin_file(path: Path) -> list[type[Plugin]]:
-    """Run the file afresh, and return the public plugin classes that it defines."""
+def run_file(path: Path) -> ModuleType:
+    """Afresh each time."""
     source = read_text(path)
     module = ModuleType("_wakeframe_" + re.sub(r"\W", "_", str(path.resolve())))
     module.__file__ = str(path)
@@ -29,6 +29,12 @@ def load_plugin_file(path: Path) -> list[type[Plugin]]:
         ) from error
     finally:
         sys.path.remove(str(path.parent))
+    return module
+
+
+def load_plugin_file(path: Path) -> list[type[Plugin]]:
+    """The public plugin classes that a file defines."""
+    module = run_file(path)
     classes = [
         cls
         for name, cls in inspect.getmembers(module, inspect.isclass)

@@ -9,6 +9,7 @@ import xarray as xr
 from wakeframe.report import (
     calibrate,
     compare,
+    farm,
     inflow,
     loads,
     retrieve,
@@ -27,6 +28,7 @@ REPORTS: dict[str, Report] = {
     "compare": compare.REPORT,
     "sensitivity": sensitivity.REPORT,
     "uncertainty": uncertainty.REPORT,
+    "farm": farm.REPORT,
     "loads": loads.REPORT,
     "retrieve": retrieve.REPORT,
     "inflow": inflow.REPORT,

@@ -23,6 +23,7 @@ from wakeframe.registry.describing import describe, parts_of
 from wakeframe.registry.plugin_file import load_plugin_file
 from wakeframe.studies.calibrate import Calibrate
 from wakeframe.studies.compare import Compare
+from wakeframe.studies.farm import Farm
 from wakeframe.studies.inflow import InflowStudy
 from wakeframe.studies.loads import Loads
 from wakeframe.studies.retrieve import Retrieve
@@ -41,6 +42,7 @@ STUDIES: dict[str, type[Study]] = {
     "compare": Compare,
     "sensitivity": Sensitivity,
     "uncertainty": Uncertainty,
+    "farm": Farm,
     "loads": Loads,
     "retrieve": Retrieve,
     "inflow": InflowStudy,
@@ -72,7 +74,10 @@ class Case:
         shared = self._parts(self.study.shared_parts())
         instruments = {name: self._parts(parts) for name, parts in self.study.instruments().items()}
         models = {
-            name: parts_of(model, self.catalogue) + shared
+            name: [
+                p for p in parts_of(model, self.catalogue) if p["role"] not in self.study.idle_parts
+            ]
+            + shared
             for name, model in self.study.wake_models().items()
         }
         versions = {name: metadata.version(name) for name in ("numpy", "scipy", "xarray")}

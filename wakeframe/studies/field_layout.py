@@ -36,6 +36,12 @@ class GridEntry:
 
 
 @attrs.frozen(kw_only=True)
+class RotorGrid(GridEntry):
+    ny: int = 16
+    nz: int = 16
+
+
+@attrs.frozen(kw_only=True)
 class BoxEntry:
     width: float | None = field_with(SIZE, None)
     height: float | None = field_with(SIZE, None)

@@ -1,5 +1,8 @@
 """A `history` from a table."""
 
+from collections.abc import Callable, Mapping
+from typing import TypeVar
+
 import attrs
 import numpy as np
 
@@ -7,6 +10,8 @@ from wakeframe.errors import InputError, warn
 from wakeframe.io.source import Source
 from wakeframe.reading import rows
 from wakeframe.site.history import History
+
+Built = TypeVar("Built")
 
 _COLUMNS = {
     "speed": ("m s-1", "speed wind_speed ws u"),
@@ -20,31 +25,37 @@ class HistoryFile(Source):
     """Its first row is at time 0."""
 
     def history(self) -> History:
-        with self.blamed():
-            table = rows(self)
-            columns = {
-                key: column.values
-                for key, (unit, names) in _COLUMNS.items()
-                if (column := self.column(table, names.split(), unit)) is not None
-            }
-            if "time" not in table.variables or not columns:
-                raise InputError(
-                    f"it needs a time and one of {', '.join(_COLUMNS)}. Name them with `columns`."
-                )
-            time = table["time"].values
-            seconds = (time - time.min()) / (
-                np.timedelta64(1, "s") if time.dtype.kind == "M" else 1
+        return timed_columns(self, _COLUMNS, History)
+
+
+def timed_columns(
+    source: Source, known: Mapping[str, tuple[str, str]], kind: Callable[..., Built]
+) -> Built:
+    """From the time in seconds and those of the known columns that the table has."""
+    with source.blamed():
+        table = rows(source)
+        columns = {
+            key: column.values
+            for key, (unit, names) in known.items()
+            if (column := source.column(table, names.split(), unit)) is not None
+        }
+        if "time" not in table.variables or not columns:
+            raise InputError(
+                f"it needs a time and one of {', '.join(known)}. Name them with `columns`."
             )
-            order = np.argsort(seconds, kind="stable")
-            seconds, series = seconds[order], {}
-            for key, values in ((k, v[order]) for k, v in columns.items() if np.isfinite(v).any()):
-                if not (known := np.isfinite(values)).all():
-                    warn(f"{self.file.name}: straight lines bridge the gaps in its {key}.")
-                series[key] = np.where(
-                    known, values, np.interp(seconds, seconds[known], values[known])
-                )
-            try:
-                return History(time=seconds, **series)
-            except InputError as error:
-                where = f"in the column for {error.keys[0]}, " if error.keys else ""
-                raise InputError(where + error.message) from None
+        time = table["time"].values
+        seconds = (time - time.min()) / (np.timedelta64(1, "s") if time.dtype.kind == "M" else 1)
+        order = np.argsort(seconds, kind="stable")
+        seconds, series = seconds[order], {}
+        for key, values in ((k, v[order]) for k, v in columns.items() if np.isfinite(v).any()):
+            if not (valid := np.isfinite(values)).all():
+                warn(f"{source.file.name}: straight lines bridge the gaps in its {key}.")
+            if key == "direction":  # a gap is bridged the short way round
+                values[valid] = np.unwrap(values[valid], period=360)
+            series[key] = np.where(valid, values, np.interp(seconds, seconds[valid], values[valid]))
+        series |= {key: series[key] % 360 for key in series.keys() & {"direction"}}
+        try:
+            return kind(time=seconds, **series)
+        except InputError as error:
+            where = f"in the column for {error.keys[0]}, " if error.keys else ""
+            raise InputError(where + error.message) from None

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import cached_property
 from itertools import product
 from pathlib import Path
-from typing import Any, ClassVar, Literal
+from typing import Any, Literal
 
 import attrs
 import numpy as np
@@ -21,13 +21,13 @@ from wakeframe.io.box_files import WRITERS, Inflow
 from wakeframe.io.output import file_names, write_csv
 from wakeframe.io.source import Source
 from wakeframe.io.units import plain_name
-from wakeframe.loads.fatigue import WOHLER, statistics
+from wakeframe.loads.fatigue import WOHLER, statistics, usual_wohler
 from wakeframe.loads.response import in_nacelle_frame, load_series
 from wakeframe.parallel import in_order, thread_count
 from wakeframe.parameters import Array, Spec, field_with
 from wakeframe.progress import track
 from wakeframe.site.conditions import single_flow
-from wakeframe.studies.field_layout import GridEntry, Layout
+from wakeframe.studies.field_layout import Layout, RotorGrid
 from wakeframe.studies.file_sets import FileSet
 from wakeframe.studies.load_periods import (
     LEAST_SHARE,
@@ -50,12 +50,6 @@ Statistics = dict[str, Array]  # by channel
 
 
 @attrs.frozen(kw_only=True)
-class RotorGrid(GridEntry):
-    ny: int = 16
-    nz: int = 16
-
-
-@attrs.frozen(kw_only=True)
 class Simulated(Source):
     """Another code's results. `{name}` in the file's name stands for the manifest's."""
 
@@ -73,9 +67,6 @@ class Item:
 
 @attrs.frozen(kw_only=True)
 class Loads(Setting):
-    BLADE_WOHLER: ClassVar[float] = 12.0
-    OTHER_WOHLER: ClassVar[float] = 4.0
-
     periods: FileSet | None = None
     columns: dict[str, str] = attrs.Factory(dict)
     units: dict[str, str] = attrs.Factory(dict)
@@ -257,7 +248,7 @@ class Loads(Setting):
         return inflow.air_density or self.machine.air_density
 
     def _wohler(self, channel: str) -> float:
-        usual = self.BLADE_WOHLER if channel.startswith("blade") else self.OTHER_WOHLER
+        usual = usual_wohler(channel)
         return {plain_name(k): v for k, v in self.wohler.items()}.get(plain_name(channel), usual)
 
     def _statistics(self, record: Record) -> Statistics:
@@ -274,14 +265,7 @@ class Loads(Setting):
         return RotorWinds(self.machine, self._layout, self.turbulence, self.model, reach)
 
     def _export(self, wind: Box, period: Period, folder: Path, stem: str) -> None:
-        inflow = Inflow(
-            velocity=wind.velocity,
-            **{key: getattr(wind.grid, key) for key in ("dt", "dy", "dz")},
-            **{key: getattr(period, key) for key in ("shear", "ti")},
-            height=self._layout.z.middle,
-            speed=period.speed * (self._layout.z.middle / self.machine.hub_height) ** period.shear,
-            air_density=self._density(period),
-        )
+        inflow = Inflow.of(wind, single_flow(self.machine, period, 0.0), self._density(period))
         for kind in set(self.export):
             (folder / kind).mkdir(exist_ok=True)
             WRITERS[kind](inflow, folder / kind, stem)

@@ -4,6 +4,7 @@ import shutil
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from pathlib import Path
+from typing import ClassVar
 
 import attrs
 import xarray as xr
@@ -17,6 +18,8 @@ from wakeframe.machine import memory_limit
 @attrs.frozen(kw_only=True)
 class Study(ABC):
     """A study's fields are the keys of its case."""
+
+    idle_parts: ClassVar[tuple[str, ...]] = ("superposition", "build_up")  # of its wake models
 
     title: str = ""
     description: str = ""

@@ -61,6 +61,7 @@ def _chosen(found: list[dict[str, Any]], select: str | None) -> dict[str, Any]:
         raise wf.InputError("it holds no turbine with a `performance`. Give a turbine's file.")
     names = [str(one.get("name", "")) for one in distinct]
     matches = [n for n, name in enumerate(names) if (select or "").lower() in name.lower()]
+    matches = [n for n in matches if names[n] == select] or matches
     if len(matches) != 1:
         raise wf.InputError(f"it holds {names}. Set `select` to a part of one name.")
     return distinct[matches[0]]

@@ -1,0 +1,50 @@
+"""How wakes add up. Each deficit has been shed from its own turbine's speed."""
+
+import attrs
+import numpy as np
+
+import wakeframe as wf
+
+__all__ = ["Iec", "Linear", "Max", "Squared"]
+
+
+@attrs.frozen
+class Linear(wf.Superposition):
+    """The sum, which keeps the momentum that the rotors took, to first order."""
+
+    reference = (
+        "Lissaman (1979), with each turbine's own speed as in Niayifar and Porté-Agel (2016)"
+    )
+
+    def combine(self, deficits: wf.Array, rated: wf.Array) -> wf.Array:
+        return deficits.sum(axis=1)
+
+
+@attrs.frozen
+class Squared(wf.Superposition):
+    """The root of the sum of the squares."""
+
+    reference = "Katic, Højstrup and Jensen (1986)"
+
+    def combine(self, deficits: wf.Array, rated: wf.Array) -> wf.Array:
+        return np.sqrt(np.einsum("pw,pw->p", deficits, deficits))
+
+
+@attrs.frozen
+class Max(wf.Superposition):
+    """The deepest wake alone."""
+
+    reference = "Larsen et al. (2013)"
+
+    def combine(self, deficits: wf.Array, rated: wf.Array) -> wf.Array:
+        return deficits.max(axis=1, initial=0)
+
+
+@attrs.frozen
+class Iec(wf.Superposition):
+    """The deepest wake below the rated speed, and the sum above it."""
+
+    reference = "IEC 61400-1 ed. 4, Annex E"
+
+    def combine(self, deficits: wf.Array, rated: wf.Array) -> wf.Array:
+        return np.where(rated < 1, deficits.max(axis=1, initial=0), deficits.sum(axis=1))

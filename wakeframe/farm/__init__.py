@@ -1,0 +1,1 @@
+"""Many turbines: their wakes on each other, steady and in time."""

@@ -1,0 +1,120 @@
+"""Where the turbines stand, and of which kind each is."""
+
+from functools import cached_property
+
+import attrs
+import numpy as np
+
+from wakeframe.errors import InputError, muted, warn
+from wakeframe.interfaces.wake_model import DISTANCE
+from wakeframe.parameters import Array, Value
+from wakeframe.site.flow import check_ground_clearance
+from wakeframe.site.rotor_average import disc_points
+from wakeframe.site.turbine import Turbine
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Layout:
+    """Arrays are on (turbine,), in metres. `kind` is an index into `kinds`."""
+
+    names: list[str]
+    east: Array
+    north: Array
+    hub_height: Array
+    kind: np.ndarray
+    kinds: list[Turbine]
+
+    def __attrs_post_init__(self) -> None:
+        from scipy.spatial import KDTree
+
+        check_ground_clearance(2 * self.radius, self.hub_height)
+        if len(set(self.names)) < len(self.names):
+            raise InputError("two turbines have one name. Give each its own.")
+        if len(self.names) < 2:
+            return
+        gaps, others = KDTree(self.places).query(self.places, 2)
+        other = np.where(others[:, 1] == np.arange(len(gaps)), others[:, 0], others[:, 1])
+        spacing = gaps[:, 1] / (self.radius + self.radius[other])
+        if (
+            0 < self.extent < 5
+            and spacing.max() < 0.5
+            and np.abs([self.east, self.north]).max() <= 360
+        ):
+            raise InputError(
+                "these look like latitude and longitude, or kilometres. Give east and north in "
+                "metres, as in UTM."
+            )
+        if spacing[closest := spacing.argmin()] < 0.99:
+            raise InputError(
+                f"the turbines '{self.names[closest]}' and '{self.names[other[closest]]}' are "
+                f"{gaps[closest, 1]:.3g} m apart, so their rotors would touch. Remove one, or check "
+                "that the positions are in metres."
+            )
+        if self.extent > 4 * DISTANCE.range[1] * self.radius.min():
+            raise InputError(
+                f"the farm is {self.extent / 1000:.4g} km across. Look for a mistyped position, or "
+                "split it."
+            )
+        if spacing.min() < 2:
+            warn("Near wake: turbines stand closer than 2 D, where the wake models do not hold.")
+
+    @cached_property
+    def places(self) -> Array:
+        """East and north from the farm's middle, so that large coordinates lose nothing."""
+        both = np.column_stack([self.east, self.north])
+        return both - both.mean(axis=0)
+
+    @cached_property
+    def extent(self) -> float:
+        return 2 * float(np.hypot(*self.places.T).max())
+
+    @cached_property
+    def radius(self) -> Array:
+        return np.array([kind.diameter / 2 for kind in self.kinds])[self.kind]
+
+    @cached_property
+    def rated_speed(self) -> Array:
+        """The lowest at which each gives 99 % of its power."""
+        speeds, found = np.arange(0, 40, 0.05), []
+        for kind in self.kinds:
+            with muted():
+                power = kind.power(speeds) if kind.has("power") else speeds
+            found.append(max(speeds[np.argmax(power >= 0.99 * power.max())], 0.05))
+        return np.array(found)[self.kind]
+
+    def sources(self, direction: Array) -> Array:
+        """On (direction, turbine, 4): x downwind, y to the left, the hub's height, and the radius."""
+        x, y = turned(*self.places.T, direction[:, None])
+        return np.stack(np.broadcast_arrays(x, y, self.hub_height, self.radius), axis=-1)
+
+    def sheared(self, shear: Array, height: float) -> Array:
+        """On (shear, turbine): the mean wind over each rotor, for 1 m/s at a height."""
+        _, up, weights = disc_points(8)
+        rotors, index = np.unique([self.hub_height, self.radius], axis=1, return_inverse=True)
+        ratios = (rotors[0, :, None] + rotors[1, :, None] * up[::8]) / height
+        return (ratios ** shear[:, None, None] @ weights.reshape(8, 8).sum(axis=1))[
+            :, index.ravel()
+        ]
+
+    def curve(
+        self, name: str, kind: np.ndarray, speed: Array, density: Array, yaw: Value = 0.0
+    ) -> Array:
+        """`ct` or `power` for turbines of these kinds. A density of NaN is a turbine's own."""
+        found = np.full(speed.shape, np.nan)
+        for index, turbine in enumerate(self.kinds):
+            own = np.s_[:] if len(self.kinds) == 1 else kind == index
+            air = np.where(np.isnan(density[own]), turbine.air_density, density[own])
+            with muted():  # in a farm, some turbine or other is always below cut-in
+                if name == "ct":
+                    found[own] = turbine.ct(speed[own].clip(0, 100), air)
+                elif turbine.has("power"):
+                    found[own] = turbine.power(
+                        speed[own].clip(0, 100), air, yaw=np.broadcast_to(yaw, speed.shape)[own]
+                    )
+        return found
+
+
+def turned(east: Value, north: Value, direction: Value) -> tuple[Array, Array]:
+    """x downwind and y to the left of a wind from this direction."""
+    sin, cos = np.sin(np.radians(direction)), np.cos(np.radians(direction))
+    return -east * sin - north * cos, east * cos - north * sin

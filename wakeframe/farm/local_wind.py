@@ -1,0 +1,69 @@
+"""The wind around one turbine of a farm in time, with the eddies that the farm's box is too coarse for."""
+
+import numpy as np
+
+from wakeframe.farm.dynamic import DynamicFarm
+from wakeframe.interfaces.box import Box, Grid
+from wakeframe.interfaces.turbulence import Turbulence
+from wakeframe.parameters import Array
+from wakeframe.wake.added_box import added_lattice, isotropic
+
+POINTS_AT_ONCE = 2**18
+
+
+class LocalWind:
+    """x runs downwind from the turbine's tower, and y to the left, in the wind of the moment."""
+
+    def __init__(
+        self, farm: DynamicFarm, index: int, turbulence: Turbulence, grid: Grid, seed: int
+    ) -> None:
+        layout, weather = farm.layout, farm.weather
+        turbine, own_seed = layout.kinds[layout.kind[index]], seed + 2**40 * (index + 1)
+        self._farm, self._grid, self._hub = farm, grid, layout.hub_height[index]
+        self._place = layout.sources(np.array([weather.direction]))[0, index, :2]
+        self._flow = weather.flow(turbine, weather.winds.height)
+        self._small = _finer_than(farm.box.grid, weather.box(turbulence, turbine, grid, own_seed))
+        self._added = added_lattice(isotropic(self._flow), self._flow, grid.duration, own_seed)
+
+    def __call__(self, x: Array, y: Array, z: Array, time: Array) -> np.ndarray:
+        """u, v and w at flat points."""
+        farm, weather = self._farm, self._farm.weather
+        _, _, cos, sin, _ = weather.course_at(time).T
+        along, across = self._place[0] + x * cos - y * sin, self._place[1] + x * sin + y * cos
+        deficit, variance = farm.waked(along, across, z, time)
+        passed = weather.box_time(along, time)
+        gain = np.interp(time, weather.time, weather.speed) / weather.mean_speed
+        wind = gain * (farm.box.at(passed, across, z) + self._small.at(passed, y, z))
+        wind += np.sqrt(variance) * self._added.at(passed, y, z - self._hub)
+        mean = gain * self._flow.ambient_speed(z) * (1 - deficit)
+        wind[0], wind[1] = np.maximum(wind[0] + mean, 0), wind[1] - mean * self._flow.veer_slope(z)
+        return wind
+
+    def plane(self) -> Box:
+        grid = self._grid
+        velocity = np.empty((3, *grid.shape), np.float32)
+        for steps in np.array_split(np.arange(grid.steps), velocity[0].size // POINTS_AT_ONCE + 1):
+            time, y, z = (
+                one.ravel() for one in np.meshgrid(grid.time[steps], grid.y, grid.z, indexing="ij")
+            )
+            velocity[:, steps] = self(0 * y, y, z, time).reshape(3, len(steps), *grid.shape[1:])
+        return Box(velocity, grid, periodic=False)
+
+
+def _finer_than(coarse: Grid, box: Box) -> Box:
+    """Without the waves that the coarse grid holds."""
+    from scipy import fft
+
+    grid = box.grid
+    time, y = (
+        np.abs(fft.fftfreq(n, step))
+        for n, step in zip(grid.shape, (grid.dt, grid.dy), strict=False)
+    )
+    z = fft.rfftfreq(grid.shape[2], grid.dz)
+    held = (
+        (2 * time[:, None, None] * coarse.dt < 1)
+        & (2 * y[:, None] * coarse.dy < 1)
+        & (2 * z * coarse.dz < 1)
+    )
+    waves = fft.rfftn(box.velocity, axes=(1, 2, 3)) * ~held
+    return Box(fft.irfftn(waves, grid.shape, axes=(1, 2, 3)), grid, periodic=box.periodic)

@@ -1,0 +1,81 @@
+"""Many ambient conditions, as arrays."""
+
+import attrs
+import numpy as np
+
+from wakeframe.parameters import Array
+
+MOST_EXACT = 8  # atmospheres
+TI_LEVELS = np.concatenate([[0], 0.02 * 1.3 ** np.arange(15), [1]])
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Winds:
+    """On (condition,), as a Condition has them; NaN where it has None. They hold at `height`."""
+
+    speed: Array
+    ti: Array
+    direction: Array
+    direction_spread: Array
+    shear: Array
+    veer: Array
+    yaw: Array
+    stability: Array
+    sigma_v: Array
+    sigma_w: Array
+    air_density: Array
+    ct: Array
+    height: float
+
+    def __len__(self) -> int:
+        return len(self.speed)
+
+    def columns(self) -> dict[str, Array]:
+        return {k: v for k, v in attrs.asdict(self, recurse=False).items() if k != "height"}
+
+    def rows(self, index: np.ndarray | slice) -> "Winds":
+        return Winds(height=self.height, **{k: v[index] for k, v in self.columns().items()})
+
+    def swung(self) -> tuple[np.ndarray, Array, Array]:
+        """For the Gaussian over direction: each node's condition, its direction and its weight."""
+        sigma = self.direction_spread
+        step = np.minimum(sigma / 2, 1)
+        half = np.ceil(3.5 * sigma / np.maximum(step, 1e-9)).astype(int)
+        owner = np.repeat(np.arange(len(self)), 2 * half + 1)
+        turn = step[owner] * (np.arange(len(owner)) - (np.cumsum(2 * half + 1) - half - 1)[owner])
+        weight = np.exp(-((turn / np.maximum(sigma[owner], 1e-9)) ** 2) / 2)
+        return (
+            owner,
+            (self.direction[owner] + turn) % 360,
+            weight / np.bincount(owner, weight)[owner],
+        )
+
+
+@attrs.frozen(eq=False)
+class Atmospheres:
+    """What, beside the TI, a wake's shape is tabulated for. Many are reduced to each class's mean."""
+
+    table: Array  # on (atmosphere, 5): stability, shear, veer, and sigma_v and sigma_w over sigma_u
+    of_condition: np.ndarray
+    ti_levels: Array
+    is_ti_exact: bool
+
+    @classmethod
+    def of(cls, winds: Winds) -> "Atmospheres":
+        import pandas as pd
+
+        sigma = np.where(winds.ti * winds.speed > 0, winds.ti * winds.speed, np.nan)
+        columns = [
+            winds.stability,
+            winds.shear,
+            winds.veer,
+            winds.sigma_v / sigma,
+            winds.sigma_w / sigma,
+        ]
+        table = pd.DataFrame(np.column_stack(columns))
+        member = table.groupby(list(table), dropna=False).ngroup().to_numpy()
+        if member.max() >= MOST_EXACT:
+            member = np.unique(np.rint(winds.stability), return_inverse=True)[1]
+        is_exact = len(levels := np.unique(winds.ti)) <= MOST_EXACT
+        means = table.groupby(member).mean().to_numpy()
+        return cls(means, member, levels if is_exact else TI_LEVELS, is_exact)

@@ -1,0 +1,29 @@
+"""The Superposition slot."""
+
+from abc import abstractmethod
+
+import numpy as np
+
+from wakeframe.interfaces.plugin import Plugin, calling, checked
+from wakeframe.parameters import Array
+
+
+class Superposition(Plugin):
+    """Decides how the deficits of several wakes add up."""
+
+    @abstractmethod
+    def combine(self, deficits: Array, rated: Array) -> Array:
+        """From deficits on (places, wakes), in no set order and many of them 0, to (places,).
+
+        Each is a share of the ambient speed. `rated` is that speed over the rated one, on (places,).
+        """
+
+
+def combined(superposition: Superposition | None, deficits: Array, rated: Array) -> Array:
+    """Their sum, for a model that names no rule. The wind never blows backwards."""
+    if superposition is None:
+        return np.minimum(deficits.sum(axis=1), 1)
+    with calling(superposition, "combine"):
+        total = superposition.combine(deficits, rated)
+    source = f"{type(superposition).__name__}.combine"
+    return np.minimum(checked(total, rated.shape, source, signed=True), 1)
