@@ -16,6 +16,23 @@ cdef enum:  # the columns of a source, in metres
 cdef enum:  # the columns of the wind's course: how far the air has moved, and its heading
     AIR_X, AIR_Y, COS, SIN, AIR_PATH, COURSE_COLUMNS
 
+cdef enum:  # of a turbine's state: its speed in m/s, and its speed and TI over the ambient ones
+    SPEED, SPEED_SHARE, TI_SHARE, SCALES
+
+cdef enum:
+    MISSING = -1
+    WANTED = -2
+    MOST_CORNERS = 16
+
+NOT_MADE, ASKED_FOR = MISSING, WANTED
+
+
+cdef struct Stencil:
+    # The cells around one point of a node's table.
+    int count
+    Py_ssize_t[8] offsets
+    float[8] shares
+
 
 cdef inline Place held(double position, Py_ssize_t count) noexcept nogil:
     return between(min(position, count - 1) if position > 0 else 0, count - 1)
@@ -27,101 +44,214 @@ cdef inline Place across(double share, Py_ssize_t count) noexcept nogil:
     return held((s + 1) / 2 * (count - 1), count)
 
 
+cdef inline double mix(double low, double high, double share) noexcept nogil:
+    return low + share * (high - low)
+
+
+cdef inline double along(const double* course, double cos, double sin) noexcept nogil:
+    return course[AIR_X] * cos + course[AIR_Y] * sin
+
+
+def _require(bint matching):
+    if not matching:
+        raise ValueError("the arrays do not match")
+
+
+def corners(
+    int[::1] rows,
+    const Py_ssize_t[:] families,
+    const double[:, :] positions,
+    const Py_ssize_t[::1] sizes,
+    const unsigned char[:] is_active,
+    int[:, :] keys,
+    float[:, :] weights,
+):
+    """Fill each state's keys and weights, ending at a weight of 0. Whether any key lacks its row.
+
+    positions: (4, state), fractional indices on axes of these sizes. Lacking rows are marked.
+    """
+    cdef Py_ssize_t count = families.shape[0], room = keys.shape[1], p, axis, n, c
+    _require((positions.shape[0], positions.shape[1], sizes.shape[0]) == (4, count, 4))
+    _require(is_active.shape[0] == keys.shape[0] == weights.shape[0] == count)
+    _require(weights.shape[1] == room and np.min(sizes) > 0)
+    cdef Py_ssize_t[MOST_CORNERS] key
+    cdef float[MOST_CORNERS] weight
+    cdef Place at
+    cdef bint is_lacking = False
+    with nogil:
+        for p in range(count):
+            key[0], weight[0], n = families[p], 1, is_active[p] != 0
+            for axis in range(4):
+                at = held(positions[axis, p], sizes[axis])
+                for c in range(n):
+                    key[c] = key[c] * sizes[axis] + at.low
+                    if at.high > at.low:
+                        key[n + c], weight[n + c] = key[c] + 1, weight[c] * at.share
+                        weight[c] *= 1 - at.share
+                n *= 1 + at.high - at.low
+            for c in range(room):
+                keys[p, c], weights[p, c] = 0, 0
+                if c < n and 0 <= key[c] < rows.shape[0]:
+                    keys[p, c], weights[p, c] = key[c], max(weight[c], 1e-30)
+                    if rows[key[c]] < 0:
+                        rows[key[c]], is_lacking = WANTED, True
+    return is_lacking
+
+
 @cython.final
 cdef class Wakes:
-    """values: (node, x, y, z, field). aside: (node, x), the deflection. Lengths are in source radii.
+    """Tables, and the turbines' states as weighted sums of their nodes. Lengths are in source radii.
 
-    Stations lie at first * growth^k, and span reach + slope * x to either side. A turbine's state is
-    a weighted sum of nodes, with its speed in m/s, and its speed and TI over the ambient ones.
+    rows: (key,), each one's node. values: (node, x, y, z, field). aside: (node, x), the deflection.
+    spans: (x,), the share of the width beyond which all values are 0.
+    keys, weights: (source, state, corner). scales: (source, state, 3).
+    Stations lie at first * growth^k, from k = skipped, and their width is reach + slope * x.
     """
 
+    cdef const int[::1] rows
     cdef const float[:, :, :, :, ::1] values
     cdef const float[:, ::1] aside
-    cdef const int[:, :, ::1] nodes
+    cdef const double[::1] spans
+    cdef const int[:, :, ::1] keys
     cdef const float[:, :, ::1] weights
-    cdef const double[:, :, ::1] speeds
-    cdef double first, per_growth, reach, slope
+    cdef const double[:, :, ::1] scales
+    cdef double first, per_growth, skipped, reach, slope, farthest_aside
 
-    def __init__(self, values, aside, tuple sizes, nodes, weights, speeds):
-        self.values, self.aside, self.nodes, self.weights, self.speeds = values, aside, nodes, weights, speeds
-        self.first, self.per_growth, self.reach, self.slope = sizes[0], 1 / log(sizes[1]), sizes[2], sizes[3]
-        if (
-            values.shape[4] != FIELDS
-            or values.shape[:2] != aside.shape
-            or 0 in values.shape
-            or nodes.shape != weights.shape
-            or speeds.shape != (*nodes.shape[:2], 3)
-        ):
-            raise ValueError("the arrays do not match")
+    def __init__(self, rows, values, aside, spans, keys, weights, scales, tuple sizes):
+        _require(values.shape[4] == FIELDS and 0 not in values.shape)
+        _require(values.shape[:2] == aside.shape and spans.shape == aside.shape[1:])
+        _require(keys.shape == weights.shape and scales.shape == (*keys.shape[:2], SCALES))
+        self.rows, self.values, self.aside, self.spans = rows, values, aside, spans
+        self.keys, self.weights, self.scales = keys, weights, scales
+        self.first, growth, self.skipped, self.reach, self.slope = sizes
+        self.per_growth, self.farthest_aside = 1 / log(growth), np.abs(aside).max()
+
+    cdef inline double position(self, double x) noexcept nogil:
+        return log(x / self.first) * self.per_growth
 
     cdef inline Place station(self, double x) noexcept nogil:
-        return held(log(x / self.first) * self.per_growth, self.aside.shape[1])
+        return held(self.position(x) - self.skipped, self.aside.shape[1])
 
-    cdef double read(
-        self, Py_ssize_t state, Py_ssize_t source, double x, double y, double z, double* variances
-    ) noexcept nogil:
+    cdef inline double half_width(self, Place i, double x) noexcept nogil:
+        return max(self.spans[i.low], self.spans[i.high]) * (self.reach + self.slope * x)
+
+    cdef inline Py_ssize_t node(self, Py_ssize_t source, Py_ssize_t state, Py_ssize_t corner) noexcept nogil:
+        """Or a negative number, after the state's last corner."""
+        if corner >= self.keys.shape[2] or not self.weights[source, state, corner] > 0:
+            return MISSING
+        cdef Py_ssize_t key = self.keys[source, state, corner]
+        if not 0 <= key < self.rows.shape[0] or self.rows[key] >= self.aside.shape[0]:
+            return MISSING
+        return self.rows[key]
+
+    cdef double deflection(self, Py_ssize_t source, Py_ssize_t state, Place i) noexcept nogil:
+        cdef double total = 0
+        cdef Py_ssize_t corner = 0, node = self.node(source, state, 0)
+        while node >= 0:
+            total += self.weights[source, state, corner] * mix(self.aside[node, i.low], self.aside[node, i.high], i.share)
+            corner += 1
+            node = self.node(source, state, corner)
+        return total
+
+    cdef void surround(self, Stencil* around, Place i, double x, double y, double z) noexcept nogil:
+        """It is left empty beside the wake."""
+        cdef double width = self.reach + self.slope * x
+        around.count = 0
+        if not (fabs(y) < self.half_width(i, x) and fabs(z) < width):
+            return
+        cdef Place j = across(y / width, self.values.shape[2]), k = across(z / width, self.values.shape[3])
+        cdef Py_ssize_t a, b, c
+        cdef float ramp = min(4 * x, 1)  # so that a turbine straight abreast feels nothing
+        for a in range(i.low, i.high + 1):
+            for b in range(j.low, j.high + 1):
+                for c in range(k.low, k.high + 1):
+                    around.offsets[around.count] = FIELDS * ((a * self.values.shape[2] + b) * self.values.shape[3] + c)
+                    around.shares[around.count] = (
+                        ramp
+                        * (1 - i.share if a == i.low else i.share)
+                        * (1 - j.share if b == j.low else j.share)
+                        * (1 - k.share if c == k.low else k.share)
+                    )
+                    around.count += 1
+
+    cdef double read(self, Py_ssize_t source, Py_ssize_t state, const Stencil* around, double* variances) noexcept nogil:
         """The deficit over the ambient speed. The two variances are raised to this wake's."""
-        cdef double speed = self.speeds[state, source, 0], width = self.reach + self.slope * x
-        cdef Place i = self.station(x), j, k
-        cdef Py_ssize_t corner, node, a, b, c, f, count = self.aside.shape[0]
-        cdef float weight, share
+        cdef Py_ssize_t corner = 0, node = self.node(source, state, 0), n, f
         cdef float[FIELDS] total
         cdef const float* cell
-        for corner in range(self.nodes.shape[2]):
-            node, weight = self.nodes[state, source, corner], self.weights[state, source, corner]
-            if weight > 0 and 0 <= node < count:
-                y -= weight * (self.aside[node, i.low] + i.share * (self.aside[node, i.high] - self.aside[node, i.low]))
-        if not (fabs(y) < width and fabs(z) < width and speed > 0):
-            return 0
-        j, k = across(y / width, self.values.shape[2]), across(z / width, self.values.shape[3])
+        cdef const float* table
+        cdef float weight, share
         for f in range(FIELDS):
             total[f] = 0
-        for corner in range(self.nodes.shape[2]):
-            node, weight = self.nodes[state, source, corner], self.weights[state, source, corner]
-            if not (weight > 0 and 0 <= node < count):
-                continue
-            for a in range(i.low, i.high + 1):
-                for b in range(j.low, j.high + 1):
-                    for c in range(k.low, k.high + 1):
-                        share = weight * (1 - i.share if a == i.low else i.share)
-                        share *= (1 - j.share if b == j.low else j.share) * (1 - k.share if c == k.low else k.share)
-                        cell = &self.values[node, a, b, c, 0]
-                        for f in range(FIELDS):
-                            total[f] += share * cell[f]
-        share = min(x / self.first, 1)  # so that a turbine straight abreast feels nothing
-        variances[0] = max(variances[0], share * (total[MIXING] + total[MIXING_FACTOR] * speed * speed))
-        variances[1] = max(variances[1], share * (total[FELT] + total[FELT_FACTOR] * speed * speed))
-        return share * total[DEFICIT] * self.speeds[state, source, 1]
+        while node >= 0:
+            table, weight = &self.values[node, 0, 0, 0, 0], self.weights[source, state, corner]
+            for n in range(around.count):
+                cell, share = table + around.offsets[n], weight * around.shares[n]
+                for f in range(FIELDS):
+                    total[f] += share * cell[f]
+            corner += 1
+            node = self.node(source, state, corner)
+        cdef double square = self.scales[source, state, SPEED] ** 2
+        variances[0] = max(variances[0], total[MIXING] + total[MIXING_FACTOR] * square)
+        variances[1] = max(variances[1], total[FELT] + total[FELT_FACTOR] * square)
+        return total[DEFICIT] * self.scales[source, state, SPEED_SHARE]
 
-    cdef _check(self, Py_ssize_t count, const Py_ssize_t[::1] states, targets, deficits, variances):
-        if (
-            count > self.nodes.shape[1]
-            or targets.shape != (states.shape[0], 3)
-            or deficits.shape != (states.shape[0], count)
-            or variances.shape != (states.shape[0], 2)
-            or (states.shape[0] and not 0 <= np.min(states) <= np.max(states) < self.nodes.shape[0])
-        ):
-            raise ValueError("the arrays do not match")
+    cdef _check(self, Py_ssize_t sources, const Py_ssize_t[::1] states, targets, deficits, variances):
+        cdef Py_ssize_t count = states.shape[0]
+        _require(sources <= self.keys.shape[0] and deficits.shape == (sources, count))
+        _require(targets.shape == (count, 3) and variances.shape == (count, 2))
+        _require(not count or 0 <= np.min(states) <= np.max(states) < self.keys.shape[1])
 
-    def standing(self, const double[:, :, :] sources, const Py_ssize_t[::1] states, targets, deficits, variances):
-        """Fill deficits (target, source) and raise variances (target, 2). sources: (state, source, 4)."""
+    def standing(
+        self,
+        const double[:, :, :] sources,
+        const Py_ssize_t[::1] headings,
+        const Py_ssize_t[::1] states,
+        targets,
+        deficits,
+        variances,
+    ):
+        """Fill the first rows of the zeroed deficits (source, target), and return how many.
+
+        sources: (heading, source, 4). variances: (target, 2), raised to the largest of any wake.
+        Neighbouring targets of one heading and place share their geometry.
+        """
         self._check(sources.shape[1], states, targets, deficits, variances)
-        if (sources.shape[0], sources.shape[2]) != (self.nodes.shape[0], SOURCE_COLUMNS):
-            raise ValueError("the arrays do not match")
+        _require(sources.shape[2] == SOURCE_COLUMNS and headings.shape[0] == states.shape[0])
+        _require(not states.shape[0] or 0 <= np.min(headings) <= np.max(headings) < sources.shape[0])
         cdef const double[:, :] at = targets
-        cdef double[:, ::1] out = deficits, raised = variances
-        cdef Py_ssize_t p, s, state
-        cdef double x, y, radius
+        cdef double[:, :] out = deficits
+        cdef double[:, ::1] raised = variances
+        cdef Py_ssize_t first = 0, last, p, s, heading, row, rows = 0
+        cdef double x, y, z, radius
+        cdef Stencil around
+        cdef Place i
         with nogil:
-            for p in range(at.shape[0]):
-                state = states[p]
+            while first < at.shape[0]:
+                heading, last, row = headings[first], first + 1, 0
+                while (
+                    last < at.shape[0] and headings[last] == heading
+                    and at[last, X] == at[first, X] and at[last, Y] == at[first, Y] and at[last, Z] == at[first, Z]
+                ):
+                    last += 1
                 for s in range(sources.shape[1]):
-                    x, y = at[p, X] - sources[state, s, X], at[p, Y] - sources[state, s, Y]
-                    radius, out[p, s] = sources[state, s, RADIUS], 0
-                    if x > 0 and fabs(y) < self.reach * radius + (self.slope + 0.1) * x:
-                        out[p, s] = self.read(
-                            state, s, x / radius, y / radius, (at[p, Z] - sources[state, s, Z]) / radius, &raised[p, 0]
-                        )
+                    x, y = at[first, X] - sources[heading, s, X], at[first, Y] - sources[heading, s, Y]
+                    radius = sources[heading, s, RADIUS]
+                    if not (x > 0 and fabs(y) < (self.reach + self.farthest_aside) * radius + self.slope * x):
+                        continue
+                    x, y, z = x / radius, y / radius, (at[first, Z] - sources[heading, s, Z]) / radius
+                    i = self.station(x)
+                    if not fabs(y) < self.half_width(i, x) + self.farthest_aside:
+                        continue
+                    self.surround(&around, i, x, y, z)
+                    for p in range(first, last):
+                        if self.farthest_aside > 0:
+                            self.surround(&around, i, x, y - self.deflection(s, states[p], i), z)
+                        if around.count:
+                            out[row, p] = self.read(s, states[p], &around, &raised[p, 0])
+                    row += 1
+                first, rows = last, max(rows, row)
+        return rows
 
     def carried(
         self,
@@ -131,62 +261,71 @@ cdef class Wakes:
         double path_step,
         double advection,
         double sway,
-        const Py_ssize_t[::1] states,
         const double[:, ::1] now,
+        const Py_ssize_t[::1] states,
         targets,
         deficits,
         variances,
     ):
         """As `standing`, for wakes that left their rotors at the time steps up to each of `states`.
 
-        course: (step, 5), and now: (target, 5). paths: (source, air path, x, y and z), the meandering.
-        sway: the tangent of the widest turn of the wind.
+        course: (step, 5), and now: (target, 5). paths: (source, air path, x, y and z), the meandering
+        at all stations, skipped or not. sway: the tangent of the widest angle that a wake strays by.
         """
         self._check(sources.shape[0], states, targets, deficits, variances)
-        if (
-            (course.shape[0], course.shape[1]) != (self.nodes.shape[0], COURSE_COLUMNS)
-            or (now.shape[0], now.shape[1], sources.shape[1]) != (states.shape[0], COURSE_COLUMNS, SOURCE_COLUMNS)
-            or (paths.shape[0], paths.shape[2], paths.shape[3]) != (sources.shape[0], self.aside.shape[1], 2)
-            or paths.shape[1] < 1
-        ):
-            raise ValueError("the arrays do not match")
+        _require((course.shape[0], course.shape[1]) == (self.keys.shape[1], COURSE_COLUMNS))
+        _require((now.shape[0], now.shape[1]) == (states.shape[0], COURSE_COLUMNS))
+        _require((sources.shape[0], sources.shape[1], paths.shape[3]) == (paths.shape[0], SOURCE_COLUMNS, 2))
+        _require(paths.shape[1] > 0 and paths.shape[2] > 0)
         cdef const double[:, :] at = targets
-        cdef double[:, ::1] out = deficits, raised = variances
-        cdef Py_ssize_t p, s, low, high, middle, c
-        cdef double dx, dy, x, y, radius, cos, sin, wanted, share, before, after
+        cdef double[:, :] out = deficits
+        cdef double[:, ::1] raised = variances
+        cdef Py_ssize_t p, s, c, state, row, rows = 0
+        cdef double dx, dy, x, y, radius, cos, sin
         cdef double[2] centre
-        cdef Place t, i
+        cdef Stencil around
+        cdef Place left, t, i
         with nogil:
             for p in range(at.shape[0]):
-                cos, sin = now[p, COS], now[p, SIN]
+                cos, sin, row = now[p, COS], now[p, SIN], 0
                 for s in range(sources.shape[0]):
                     dx, dy, radius = at[p, X] - sources[s, X], at[p, Y] - sources[s, Y], sources[s, RADIUS]
-                    x, y, out[p, s] = dx * cos + dy * sin, dy * cos - dx * sin, 0
-                    if not (x > 1e-6 * radius and fabs(y) < self.reach * radius + (self.slope + 0.3 + sway) * x):
+                    x, y = dx * cos + dy * sin, dy * cos - dx * sin
+                    if not (x > 1e-6 * radius and fabs(y) < self.reach * radius + (self.slope + sway) * x):
                         continue
                     # The slice that is here left when the air was so far upwind of where it is now.
-                    wanted = now[p, AIR_X] * cos + now[p, AIR_Y] * sin - x / advection
-                    low, high = 0, states[p]
-                    while high - low > 1:
-                        middle = (low + high) // 2
-                        if course[middle, AIR_X] * cos + course[middle, AIR_Y] * sin > wanted:
-                            high = middle
-                        else:
-                            low = middle
-                    before = course[low, AIR_X] * cos + course[low, AIR_Y] * sin
-                    after = course[high, AIR_X] * cos + course[high, AIR_Y] * sin
-                    share = min(max((wanted - before) / max(after - before, 1e-9), 0), 1)
-                    dx = now[p, AIR_X] - course[low, AIR_X] - share * (course[high, AIR_X] - course[low, AIR_X])
-                    dy = now[p, AIR_Y] - course[low, AIR_Y] - share * (course[high, AIR_Y] - course[low, AIR_Y])
-                    y, x = (y - advection * (dy * cos - dx * sin)) / radius, x / radius
-                    wanted = course[low, AIR_PATH] + share * (course[high, AIR_PATH] - course[low, AIR_PATH])
-                    t, i = held((wanted - course[0, AIR_PATH]) / path_step, paths.shape[1]), self.station(x)
-                    middle = high if share > 0.5 else low
+                    left = release(course, states[p], along(&now[p, 0], cos, sin) - x / advection, cos, sin)
+                    state = left.high if left.share > 0.5 else left.low
+                    dx = now[p, AIR_X] - mix(course[left.low, AIR_X], course[left.high, AIR_X], left.share)
+                    dy = now[p, AIR_Y] - mix(course[left.low, AIR_Y], course[left.high, AIR_Y], left.share)
+                    x, y = x / radius, (y - advection * (dy * cos - dx * sin)) / radius
+                    dx = mix(course[left.low, AIR_PATH], course[left.high, AIR_PATH], left.share) - course[0, AIR_PATH]
+                    t, i = held(dx / path_step, paths.shape[1]), held(self.position(x), paths.shape[2])
                     for c in range(2):
-                        before = paths[s, t.low, i.low, c] + i.share * (paths[s, t.low, i.high, c] - paths[s, t.low, i.low, c])
-                        after = paths[s, t.high, i.low, c] + i.share * (paths[s, t.high, i.high, c] - paths[s, t.high, i.low, c])
-                        centre[c] = (before + t.share * (after - before)) * self.speeds[middle, s, 2]
-                    out[p, s] = self.read(
-                        middle, s, x, y - centre[0],
-                        (at[p, Z] - sources[s, Z]) / radius - centre[1], &raised[p, 0],
-                    )
+                        centre[c] = self.scales[s, state, TI_SHARE] * min(x / self.first, 1) * mix(
+                            mix(paths[s, t.low, i.low, c], paths[s, t.low, i.high, c], i.share),
+                            mix(paths[s, t.high, i.low, c], paths[s, t.high, i.high, c], i.share),
+                            t.share,
+                        )
+                    i = self.station(x)
+                    y -= centre[0] + (self.deflection(s, state, i) if self.farthest_aside > 0 else 0)
+                    self.surround(&around, i, x, y, (at[p, Z] - sources[s, Z]) / radius - centre[1])
+                    if around.count:
+                        out[row, p] = self.read(s, state, &around, &raised[p, 0])
+                        row += 1
+                rows = max(rows, row)
+        return rows
+
+
+cdef Place release(const double[:, ::1] course, Py_ssize_t last, double wanted, double cos, double sin) noexcept nogil:
+    """Between which steps, up to the last, the air had come so far along this heading."""
+    cdef Py_ssize_t low = 0, high = last, middle
+    while high - low > 1:
+        middle = (low + high) // 2
+        if along(&course[middle, 0], cos, sin) > wanted:
+            high = middle
+        else:
+            low = middle
+    cdef double before = along(&course[low, 0], cos, sin)
+    cdef double share = (wanted - before) / max(along(&course[high, 0], cos, sin) - before, 1e-9)
+    return Place(low, high, <float> (min(share, 1) if share > 0 else 0))

@@ -8,15 +8,8 @@ import wakeframe as wf
 MODULES = (
     *("wake_model", "yaw_model", "wake_shape", "rotor", "initial_deficit", "eddy_viscosity"),
     *("added_turbulence", "meandering", "measured_meandering", "turbulence", "induction"),
-    *(
-        "lidar",
-        "wake_tracker",
-        "sampler",
-        "markov_chains",
-        "load_model",
-        "superposition",
-        "readers",
-    ),
+    *("superposition", "lidar", "wake_tracker", "sampler", "markov_chains", "load_model"),
+    "readers",
 )
 
 

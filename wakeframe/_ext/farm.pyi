@@ -1,23 +1,13 @@
+from typing import Any
+
 import numpy as np
 
+NOT_MADE: int
+ASKED_FOR: int
+
+def corners(rows: np.ndarray, *arrays: np.ndarray) -> bool: ...
+
 class Wakes:
-    def __init__(
-        self,
-        values: np.ndarray,
-        aside: np.ndarray,
-        sizes: tuple[float, ...],
-        nodes: np.ndarray,
-        weights: np.ndarray,
-        speeds: np.ndarray,
-    ) -> None: ...
-    def standing(self, sources: np.ndarray, states: np.ndarray, *arrays: np.ndarray) -> None: ...
-    def carried(
-        self,
-        sources: np.ndarray,
-        course: np.ndarray,
-        paths: np.ndarray,
-        path_step: float,
-        advection: float,
-        sway: float,
-        *arrays: np.ndarray,
-    ) -> None: ...
+    def __init__(self, rows: np.ndarray, *arrays_and_sizes: Any) -> None: ...
+    def standing(self, sources: np.ndarray, *arrays: np.ndarray) -> int: ...
+    def carried(self, sources: np.ndarray, *arrays_and_sizes: Any) -> int: ...

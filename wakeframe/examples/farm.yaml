@@ -13,3 +13,6 @@ wind_rose:
   ti: 0.07
   shear: 0.11
 models: [default, bastankhah]
+maps: ["270°, 8 m/s"]
+rows:
+  from the west: {turbines: [[1, 2, 3, 4], [5, 6, 7, 8], [9, 10, 11, 12]], condition: "270°, 8 m/s"}

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from functools import cached_property
 from typing import Any
 
 import attrs
@@ -9,14 +10,13 @@ import numpy as np
 
 from wakeframe.errors import InputError, muted, within
 from wakeframe.farm.layout import Layout
-from wakeframe.farm.tables import States, Tables
+from wakeframe.farm.tables import STRAY, Shedding, States, Tables
 from wakeframe.farm.weather import Weather
 from wakeframe.farm.winds import Atmospheres
 from wakeframe.interfaces.box import Box
 from wakeframe.interfaces.meandering import Slices
 from wakeframe.interfaces.superposition import combined
 from wakeframe.interfaces.wake_model import WakeModel
-from wakeframe.parallel import split
 from wakeframe.parameters import Array
 from wakeframe.progress import track
 from wakeframe.site.flow import YAW
@@ -25,7 +25,6 @@ from wakeframe.wake.paths import advection_speed, checked_path
 
 Controller = Callable[[float, dict[str, Any]], Mapping[str, Any] | None]
 
-PAIRS_PER_THREAD = 2**16
 PAIRS_AT_ONCE = 2**21
 PATH_STEP = 0.5  # rotor radii of air between the tabulated slices
 
@@ -36,11 +35,14 @@ class WakeSets:
     def __init__(self, model: WakeModel, layout: Layout, weather: Weather, is_yawed: bool) -> None:
         self.model, air = model, Atmospheres.of(weather.winds)
         options: dict[str, Any] = {"is_level": False, "is_yawed": is_yawed, "ensemble": None}
-        beyond = 30 * layout.radius.max()  # for views behind the last turbine
-        self.tables = {
-            radius: Tables(model, layout, air, radius, beyond=beyond, **options)
-            for radius in (0.0, *np.unique(layout.radius))
+        # A rotor's mean speed does not feel the small eddies that a wake adds.
+        for_rotors = attrs.evolve(model, added_turbulence=None) if model.build_up else model
+        self.for_rotors = {
+            radius: Tables(for_rotors, layout, air, radius, **options)
+            for radius in np.unique(layout.radius)
         }
+        beyond = 30 * layout.radius.max()  # for views behind the last turbine
+        self.for_points = Tables(model, layout, air, 0.0, beyond=beyond, **options)
 
 
 class DynamicFarm:
@@ -60,123 +62,112 @@ class DynamicFarm:
         self._model, self._advection = wakes.model, advection_speed(wakes.model)
         self._sources = layout.sources(np.array([weather.direction]))[0]
         self._path_step = PATH_STEP * layout.radius.min()
-        self._paths = np.array(
-            [self._path(index) for index in range(len(layout.names))], np.float32
-        )
+        self._paths = np.array([self._path(i) for i in range(len(layout.names))], np.float32)
         shape = (len(weather.time), len(layout.names))
-        self.yaw, self.running = (
-            np.array(np.broadcast_to(yaw, shape)),
-            np.tile(running, (shape[0], 1)),
-        )
+        self.yaw = np.array(np.broadcast_to(yaw, shape))
+        self.running = np.array(np.broadcast_to(running, shape))
         self.speed, self.ct, self._ti, self._share = np.zeros((4, *shape))
-        self._of_points: States | None = None
         self._run(controller)
 
     def power(self, steps: Any = np.s_[:]) -> Array:
-        speed = self.speed[steps]
-        kind, density = (
-            np.broadcast_to(one, speed.shape)
-            for one in (self.layout.kind, self.weather.winds.air_density)
-        )
-        return self.running[steps] * self.layout.curve(
-            "power", kind, speed, density, self.yaw[steps]
-        )
+        layout, density = self.layout, self.weather.winds.air_density
+        power = layout.curve("power", layout.kind, self.speed[steps], density, self.yaw[steps])
+        return self.running[steps] * power
 
     def waked(self, x: Array, y: Array, z: Array, time: Array) -> tuple[Array, Array]:
         """The deficit and the added variance at flat points of the mean wind's frame."""
-        tables, weather = self._wakes.tables[0.0], self.weather
-        if self._of_points is None:
-            self._of_points = tables.empty_states(len(weather.time))
-            for some in np.array_split(np.arange(len(weather.time)), self.ct.size // 2**16 + 1):
-                self._note(tables, self._of_points, some)
-        found = np.empty((2, len(x)))
+        tables, weather, found = self._wakes.for_points, self.weather, np.empty((2, len(x)))
         for some in np.array_split(
             np.arange(len(x)), len(x) * len(self._sources) // PAIRS_AT_ONCE + 1
         ):
             steps = np.searchsorted(weather.time, time[some]).clip(0, len(weather.time) - 1)
             places = np.column_stack([x[some], y[some], z[some]])
-            deficits, variances = self._felt(
-                tables, self._of_points, steps, weather.course_at(time[some]), places
-            )
+            now = weather.course_at(time[some])
+            deficits, variances = self._felt(tables, self._point_states, now, steps, places)
             rated = weather.speed[steps] / self.layout.rated_speed.mean()
             found[:, some] = combined(self._model.superposition, deficits, rated), variances[:, 1]
         return found[0], found[1]
 
+    @cached_property
+    def _point_states(self) -> States:
+        tables = self._wakes.for_points
+        states = tables.empty_states(len(self.weather.time))
+        for steps in self._blocks(2**16 // len(self._sources)):
+            self._note(tables, states, steps)
+        return states
+
+    def _blocks(self, length: int) -> list[slice]:
+        count, length = len(self.weather.time), max(length, 1)
+        return [slice(first, min(first + length, count)) for first in range(0, count, length)]
+
     def _run(self, controller: Controller | None) -> None:
-        layout, weather, count = self.layout, self.weather, len(self.layout.names)
-        winds, gusts = weather.winds, self._gusts()
-        sheared, density = (
-            layout.sheared(winds.shear, winds.height)[0],
-            np.repeat(winds.air_density, count),
-        )
-        groups = [
-            (
-                tables,
-                tables.empty_states(len(weather.time)),
-                np.flatnonzero(layout.radius == radius),
-            )
-            for radius, tables in self._wakes.tables.items()
-            if radius
-        ]
-        deficits, variances = np.zeros((count, count)), np.zeros((count, 2))
-        for step in track(range(len(weather.time)), "steps"):
-            for tables, states, own in groups if step else ():
-                now = np.repeat(weather.course[step : step + 1], len(own), axis=0)
-                felt = self._felt(
-                    tables, states, np.full(len(own), step - 1), now, self._sources[own, :3]
+        """No wake reaches a rotor within one block of steps, so a block is solved at once."""
+        layout, weather, winds = self.layout, self.weather, self.weather.winds
+        rotors = self._wakes.for_rotors
+        states = {
+            radius: tables.empty_states(len(weather.time)) for radius, tables in rotors.items()
+        }
+        gusts, sheared = self._gusts(), layout.sheared(winds.shear, winds.height)[0]
+        nearest = min(tables.nearest for tables in rotors.values()) * layout.radius.min()
+        stride = self._advection * weather.speed.max() * (weather.time[1] - weather.time[0])
+        length = min(int(nearest / stride), PAIRS_AT_ONCE // len(sheared) ** 2)
+        for steps in track(self._blocks(length if len(sheared) > 1 else len(gusts)), "steps"):
+            wind = weather.speed[steps, None]
+            share, variance = np.ones_like(gusts[steps]), np.zeros_like(gusts[steps])
+            for radius, tables in rotors.items() if steps.start else ():
+                own = layout.radius == radius
+                now = np.repeat(weather.course[steps], own.sum(), axis=0)
+                known = np.full(len(now), steps.start - 1)
+                places = np.tile(self._sources[own, :3], (len(wind), 1))
+                deficits, felt = self._felt(tables, states[radius], now, known, places)
+                rated = (wind * sheared / layout.rated_speed)[:, own].ravel()
+                share[:, own] -= combined(self._model.superposition, deficits, rated).reshape(
+                    len(wind), -1
                 )
-                deficits[own], variances[own] = felt
-            wind = weather.speed[step]
-            share = 1 - combined(
-                self._model.superposition, deficits, wind * sheared / layout.rated_speed
-            )
-            speed = np.maximum(wind * (sheared * share + gusts[step]), 0)
-            self.speed[step], self._share[step] = speed, share
-            self._ti[step] = np.sqrt((winds.ti * wind) ** 2 + variances[:, 0]) / np.maximum(
-                wind * share, 1e-3
-            )
-            if controller and weather.time[step] >= 0:
-                self._control(controller, step)
-            ct = (
-                winds.ct
-                if np.isfinite(winds.ct[0])
-                else layout.curve("ct", layout.kind, speed, density)
-            )
-            self.ct[step] = ct * self.running[step]
-            for tables, states, _ in groups:
-                self._note(tables, states, np.array([step]))
+                variance[:, own] = felt[:, 0].reshape(len(wind), -1)
+            self.speed[steps] = speed = np.maximum(wind * (sheared * share + gusts[steps]), 0)
+            mixing = np.sqrt((winds.ti * wind) ** 2 + variance)
+            self._ti[steps], self._share[steps] = mixing / np.maximum(wind * share, 1e-3), share
+            for step in range(steps.start, steps.stop):
+                if controller and weather.time[step] >= 0:
+                    self._control(controller, step)
+            ct = layout.thrust(layout.kind, speed, winds.air_density, winds.ct)
+            self.ct[steps] = ct * self.running[steps]
+            for radius, tables in rotors.items():
+                self._note(tables, states[radius], steps)
 
-    def _note(self, tables: Tables, states: States, steps: np.ndarray) -> None:
-        count = len(steps) * len(self._sources)
-        where = (np.repeat(steps, len(self._sources)), np.arange(count) % len(self._sources))
-        ambient, kind = np.full(count, self.weather.winds.ti[0]), self.layout.kind[where[1]]
-        values = (one[where] for one in (self.yaw, self.ct, self._ti, self.speed, self._share))
-        tables.note(states, where, kind, 0 * kind, ambient, *values)
-
-    def _felt(
-        self, tables: Tables, states: States, steps: np.ndarray, now: Array, places: Array
-    ) -> tuple[Array, Array]:
-        deficits, variances = (
-            np.empty((len(places), len(self._sources))),
-            np.zeros((len(places), 2)),
+    def _note(self, tables: Tables, states: States, steps: slice) -> None:
+        kind = np.repeat(self.layout.kind, steps.stop - steps.start)
+        series = {
+            "yaw": self.yaw,
+            "ct": self.ct,
+            "ti": self._ti,
+            "speed": self.speed,
+            "speed_share": self._share,
+        }
+        shedding = Shedding(
+            kind=kind,
+            atmosphere=0 * kind,
+            ambient_ti=np.full(len(kind), self.weather.winds.ti[0]),
+            **{key: values[steps].T.ravel() for key, values in series.items()},
         )
-        kernel, weather = tables.kernel(states), self.weather
-        shared = (
-            self._sources,
-            weather.course,
+        tables.note(states, np.s_[:, steps], shedding)
+
+    def _felt(self, tables: Tables, states: States, *by_target: np.ndarray) -> tuple[Array, Array]:
+        """For targets with the wind's course at their time, their last known step, and places."""
+        wind = (
+            self.weather.course,
             self._paths,
             self._path_step,
             self._advection,
-            weather.sway,
+            STRAY + self.weather.sway,
         )
-
-        def work(first: int, last: int) -> None:
-            kernel.carried(
-                *shared, *(one[first:last] for one in (steps, now, places, deficits, variances))
-            )
-
-        split(work, len(places), PAIRS_PER_THREAD // len(self._sources) + 1)
-        return deficits, variances
+        return tables.felt(
+            states,
+            len(self._sources),
+            lambda kernel, *own: kernel.carried(self._sources, *wind, *own),
+            *by_target,
+        )
 
     def _control(self, controller: Controller, step: int) -> None:
         """What it sets holds until it sets something else."""
@@ -185,17 +176,17 @@ class DynamicFarm:
             "speed": self.speed[step].copy(),
             "power": self.power(step),
             "yaw": self.yaw[step].copy(),
+            "running": self.running[step].copy(),
+            "direction": self.weather.directions[step] % 360,
         }
-        seen |= {"running": self.running[step].copy(), "direction": self.weather.directions[step]}
         with within("controller"):
             try:
                 orders = dict(controller(time, seen) or {})
             except InputError:
                 raise
             except Exception as error:
-                raise InputError(
-                    f"it failed at {time:g} s ({type(error).__name__}: {error}). Mend it."
-                ) from error
+                problem = f"{type(error).__name__}: {error}"
+                raise InputError(f"it failed at {time:g} s ({problem}). Mend it.") from error
             for key, values in orders.items():
                 if key not in ("yaw", "running") or np.shape(values) not in (
                     (),
@@ -222,7 +213,7 @@ class DynamicFarm:
     def _path(self, index: int) -> Array:
         """A turbine's meandering on (air path, x, 2), from the strip of the box around it."""
         x, y, hub, radius = self._sources[index]
-        weather, grid, stations = self.weather, self.box.grid, self._wakes.tables[0.0].x
+        weather, grid, stations = self.weather, self.box.grid, self._wakes.for_points.x
         first, last = weather.course[[0, -1], 4]
         passed = first + self._path_step * np.arange(
             math.ceil((last - first) / self._path_step) + 2

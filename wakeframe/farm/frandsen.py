@@ -23,25 +23,21 @@ def frandsen_sigma(layout: Layout, winds: Winds, running: np.ndarray) -> Array:
     owner, direction, weight = winds.swung()
     directions, which = np.unique(direction, return_inverse=True)
     distance, source = np.empty((len(directions), count)), np.empty((len(directions), count), int)
-    for row, one in enumerate(directions):
+    for index, one in enumerate(directions):
         seen = np.where(np.abs((bearing - one + 180) % 360 - 180) < half_angle, spacing, np.inf)
-        distance[row], source[row] = (
-            seen.min(axis=1),
-            layout.kind[others[np.arange(count), seen.argmin(axis=1)]],
-        )
-    kinds = np.arange(len(layout.kinds))[:, None] * np.ones(len(winds), int)
-    speed, density, ct = (
-        np.broadcast_to(one, kinds.shape) for one in (winds.speed, winds.air_density, winds.ct)
-    )
-    root = np.sqrt(
-        ct
-        if np.isfinite(ct).all()
-        else np.where(np.isnan(ct), layout.curve("ct", kinds, speed, density), ct)
-    )
+        distance[index] = seen.min(axis=1)
+        source[index] = layout.kind[others[np.arange(count), seen.argmin(axis=1)]]
+    kinds = np.arange(len(layout.kinds))[:, None]
+    speed = np.tile(winds.speed, kinds.shape)
+    root = np.sqrt(layout.thrust(kinds, speed, winds.air_density, winds.ct))
     found = np.zeros((len(winds), count))
-    for some in np.array_split(np.arange(len(owner)), len(owner) * count // 2**20 + 1):
-        own, row = owner[some, None], which[some]
-        thrust = root[source[row], own]
-        intensity = np.hypot(winds.ti[own], thrust / (1.5 * thrust + 0.8 * distance[row]))
-        np.add.at(found, owner[some], weight[some, None] * winds.speed[own] * intensity)
+    for some in np.array_split(np.arange(len(owner)), len(owner) * count // 2**16 + 1):
+        own, row = owner[some], which[some]
+        thrust = root[source[row], own[:, None]]
+        added = thrust / (1.5 * thrust + 0.8 * distance[row])
+        parts = (weight[some] * winds.speed[own])[:, None] * np.sqrt(
+            winds.ti[own, None] ** 2 + added**2
+        )
+        rows, starts = np.unique(own, return_index=True)
+        found[rows] += np.add.reduceat(parts, starts)
     return found

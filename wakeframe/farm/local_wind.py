@@ -1,4 +1,6 @@
-"""The wind around one turbine of a farm in time, with the eddies that the farm's box is too coarse for."""
+"""The wind around one turbine in time, with the eddies that the farm's box is too coarse for."""
+
+from functools import cached_property
 
 import numpy as np
 
@@ -18,12 +20,14 @@ class LocalWind:
         self, farm: DynamicFarm, index: int, turbulence: Turbulence, grid: Grid, seed: int
     ) -> None:
         layout, weather = farm.layout, farm.weather
-        turbine, own_seed = layout.kinds[layout.kind[index]], seed + 2**40 * (index + 1)
-        self._farm, self._grid, self._hub = farm, grid, layout.hub_height[index]
+        self.turbine = turbine = layout.turbine(index)
+        self._farm, self._index, self.grid = farm, index, grid
+        self.air_density = np.nan_to_num(weather.winds.air_density[0], nan=turbine.air_density)
+        own_seed = seed + 2**40 * (index + 1)
         self._place = layout.sources(np.array([weather.direction]))[0, index, :2]
-        self._flow = weather.flow(turbine, weather.winds.height)
+        self.flow = weather.flow(turbine, weather.winds.height)
         self._small = _finer_than(farm.box.grid, weather.box(turbulence, turbine, grid, own_seed))
-        self._added = added_lattice(isotropic(self._flow), self._flow, grid.duration, own_seed)
+        self._added = added_lattice(isotropic(self.flow), self.flow, grid.duration, own_seed)
 
     def __call__(self, x: Array, y: Array, z: Array, time: Array) -> np.ndarray:
         """u, v and w at flat points."""
@@ -34,13 +38,17 @@ class LocalWind:
         passed = weather.box_time(along, time)
         gain = np.interp(time, weather.time, weather.speed) / weather.mean_speed
         wind = gain * (farm.box.at(passed, across, z) + self._small.at(passed, y, z))
-        wind += np.sqrt(variance) * self._added.at(passed, y, z - self._hub)
-        mean = gain * self._flow.ambient_speed(z) * (1 - deficit)
-        wind[0], wind[1] = np.maximum(wind[0] + mean, 0), wind[1] - mean * self._flow.veer_slope(z)
+        wind += np.sqrt(variance) * self._added.at(passed, y, z - self.turbine.hub_height)
+        mean = gain * self.flow.ambient_speed(z) * (1 - deficit)
+        wind[0], wind[1] = np.maximum(wind[0] + mean, 0), wind[1] - mean * self.flow.veer_slope(z)
         return wind
 
+    def yaw(self, time: Array) -> Array:
+        return np.interp(time, self._farm.weather.time, self._farm.yaw[:, self._index])
+
+    @cached_property
     def plane(self) -> Box:
-        grid = self._grid
+        grid = self.grid
         velocity = np.empty((3, *grid.shape), np.float32)
         for steps in np.array_split(np.arange(grid.steps), velocity[0].size // POINTS_AT_ONCE + 1):
             time, y, z = (

@@ -1,5 +1,6 @@
 """A batch of wakes as another rotor feels them, over distance and offset. Lengths are in R."""
 
+from collections.abc import Callable
 from functools import lru_cache
 
 import attrs
@@ -7,13 +8,15 @@ import numpy as np
 
 from wakeframe.batch import Batch
 from wakeframe.errors import muted
+from wakeframe.interfaces.added_turbulence import AddedTurbulence, Plane
+from wakeframe.interfaces.plugin import evaluate
 from wakeframe.interfaces.section import Section
 from wakeframe.interfaces.wake_model import (
     WakeModel,
-    added_factor,
     checked_sections,
     deficit_of,
     deflections,
+    plane_of,
 )
 from wakeframe.parallel import in_order
 from wakeframe.parameters import Array
@@ -25,6 +28,8 @@ from wakeframe.wake.convolution import average, points
 CHORDS = 8
 SLOW, FAST = 5.0, 20.0  # m/s; between them a variance is taken as linear in the speed's square
 
+Mean = Callable[[Array], Array]  # over the meandering, from a plane's points to (wakes, y, z)
+
 
 def stretched(count: int) -> Array:
     """From -1 to 1, and four times as dense as even in the middle. The kernel inverts it."""
@@ -32,98 +37,106 @@ def stretched(count: int) -> Array:
     return even * (1 + 3 * np.abs(even)) / 4
 
 
-def profiles(
-    model: WakeModel,
-    flow: Flow,
-    x: Array,
-    widths: Array,
-    sigma: Array,
-    target: float,
-    shape: tuple[int, int],
-) -> tuple[Array, Array]:
-    """The kernel's fields on (wakes, x, y, z, 5), and the deflections on (wakes, x).
+class Profiles:
+    """`target` is the other rotor's radius, or 0 for a point. `shape` counts offsets in y and z."""
 
-    sigma: of the meandering, on (x, 2, wakes, 1). target: the other rotor's radius, or 0 for a point.
-    """
-    ((_, model, flow),) = Batch(model, flow).chunks(len(sigma[0, 0]))
-    aside = deflections(model, x[None], flow)
-    with muted():  # a table reaches into the near wake, whether or not a turbine does
-        sections = checked_sections(model, x, flow)
-        planes = in_order(
-            lambda i: _plane(model, sections[i], x[i], flow, sigma[i], widths[i], target, shape),
-            range(len(x)),
-        )
-        return np.stack(list(planes), axis=1), aside
+    def __init__(
+        self, model: WakeModel, flow: Flow, wakes: int, target: float, shape: tuple[int, int]
+    ) -> None:
+        ((_, self._model, self._flow),) = Batch(model, flow).chunks(wakes)
+        self._target, self._shape = target, shape
+        self._flows = {speed: attrs.evolve(self._flow, speed=speed) for speed in (SLOW, FAST)}
 
+    def at(self, x: Array, widths: Array, sigma: Array) -> tuple[Array, Array]:
+        """The kernel's fields on (wakes, x, y, z, 5), and the deflections on (wakes, x).
 
-def _plane(
-    model: WakeModel,
-    section: Section,
-    x: float,
-    flow: Flow,
-    sigma: Array,
-    width: float,
-    target: float,
-    shape: tuple[int, int],
-) -> Array:
-    y, z, along_chords, to_chords = _disc(width, target, shape)
-    y, z = (np.broadcast_to(one, (flow.wakes, len(one))) for one in (y, z))
-    if moves := sigma.any():
-        axes = Centres(0 * sigma, sigma).axes(y, z, section, stride=2)
-        nodes = points(*axes)
-    else:
-        nodes = np.repeat(y, z.shape[1], axis=1), np.tile(z, y.shape[1])
-
-    def mean(values: Array) -> Array:
-        return average(values, *axes) if moves else values.reshape(*y.shape, -1)
-
-    def variance(source: WakeModel) -> Array:
-        """Its constant, and its factor on the speed's square."""
-        if source.added_turbulence is None:
-            return np.zeros((2, *middle.shape))
-        found = []
-        for speed in (SLOW, FAST):
-            factor = added_factor(
-                source, section, x, *nodes, deficit, attrs.evolve(flow, speed=speed)
+        sigma: of the meandering, on (x, 2, wakes, 1).
+        """
+        aside = deflections(self._model, x[None], self._flow)
+        with muted():  # a table reaches into the near wake, whether or not a turbine does
+            stations = zip(
+                checked_sections(self._model, x, self._flow), x, widths, sigma, strict=True
             )
-            is_intensity = source.added_turbulence.is_intensity
-            found.append(mean((factor * speed * (1 - deficit) if is_intensity else factor) ** 2))
+            planes = in_order(lambda station: self._fields(*station), stations)
+            return np.stack(list(planes), axis=1), aside
+
+    def _fields(self, section: Section, x: float, width: float, sigma: Array) -> np.ndarray:
+        model, disc = self._model, _Disc.of(width, self._target, self._shape)
+        y, z = (np.broadcast_to(one, (self._flow.wakes, len(one))) for one in (disc.y, disc.z))
+        if moves := sigma.any():
+            axes = Centres(0 * sigma, sigma).axes(y, z, section, stride=2)
+            nodes = points(*axes)
+        else:
+            nodes = np.repeat(y, z.shape[1], axis=1), np.tile(z, y.shape[1])
+
+        def mean(values: Array) -> Array:
+            return average(values, *axes) if moves else values.reshape(*y.shape, -1)
+
+        plane = plane_of(section, x, *nodes, deficit_of(section, *nodes))
+        fields: np.ndarray = np.zeros((5, *y.shape, z.shape[1]), np.float32)
+        fields[0] = deficit = mean(plane.deficit)
+        mixing = model.build_up or model.added_turbulence
+        felt = model.added_turbulence or (None if model.meandering else mixing)
+        if mixing:
+            fields[1:3] = self._variance(mixing, plane, mean)
+        if felt:
+            fields[3:] = fields[1:3] if felt is mixing else self._variance(felt, plane, mean)
+        if moves:
+            fields[4] += np.maximum(mean(plane.deficit**2) - deficit**2, 0)
+        if self._target:
+            used = np.abs(fields).max(axis=(1, 2, 3)) > 1e-12
+            at_points, fields = fields[used], np.zeros((5, len(y), *self._shape), np.float32)
+            fields[used] = disc.mean(at_points)
+        return np.moveaxis(fields, 0, -1)
+
+    def _variance(self, added: AddedTurbulence, plane: Plane, mean: Mean) -> tuple[Array, Array]:
+        """Its constant, and its factor on the speed's square."""
+        found = []
+        for speed, flow in self._flows.items():
+            sigma = evaluate(added, "factor", plane.deficit.shape, plane, flow)
+            sigma = sigma * speed * (1 - plane.deficit) if added.is_intensity else sigma
+            found.append(mean(sigma * sigma))
         slope = (found[1] - found[0]) / (FAST**2 - SLOW**2)
-        return np.array([found[0] - slope * SLOW**2, slope])
+        return found[0] - slope * SLOW**2, slope
 
-    deficit = deficit_of(section, *nodes)
-    middle = mean(deficit)
-    felt = mixing = variance(model)
-    if model.build_up is not None:
-        mixing = variance(attrs.evolve(model, added_turbulence=model.build_up))
-    if model.added_turbulence is None and model.meandering is None:
-        felt = mixing
-    elif moves:
-        felt = np.array([felt[0], felt[1] + np.maximum(mean(deficit**2) - middle**2, 0)])
-    fields = np.array([middle, *mixing, *felt], np.float32)
-    if target:
-        chords = fields.reshape(-1, z.shape[1]) @ to_chords  # as one large product each
-        chords = chords.reshape(5, flow.wakes, y.shape[1] * CHORDS, shape[1]).swapaxes(2, 3)
-        fields = (
-            (chords.reshape(-1, y.shape[1] * CHORDS) @ along_chords)
-            .reshape(5, -1, *shape[::-1])
-            .swapaxes(2, 3)
+
+@attrs.frozen(eq=False)
+class _Disc:
+    """The y and z at which a wake is needed, and the two matrices that average it over a rotor."""
+
+    y: Array
+    z: Array
+    to_chords: np.ndarray  # (z, chord and offset in z)
+    along_chords: np.ndarray  # (y and chord, offset in y)
+
+    @staticmethod
+    @lru_cache(256)
+    def of(width: float, target: float, shape: tuple[int, int]) -> "_Disc":
+        y, z = (width * stretched(count) for count in shape)
+        across, up, weights = (one.reshape(CHORDS, -1) for one in disc_points(CHORDS))
+        heights = z + target * up[:, :1]
+        known = np.sort(heights.ravel()) if target and len(z) == 1 else z
+        along = np.einsum("cpyn,cp->ncy", _shares(y + target * across[..., None], y), weights)
+        return _Disc(
+            y,
+            known,
+            np.ascontiguousarray(_shares(heights.ravel(), known).T, np.float32),
+            along.reshape(-1, len(y)).astype(np.float32),
         )
-    return np.moveaxis(fields, 0, -1)
+
+    def mean(self, fields: np.ndarray) -> np.ndarray:
+        """From (field, wake, y, z) to the offsets."""
+        heights = self.to_chords.shape[1] // CHORDS
+        chords = fields.reshape(-1, len(self.z)) @ self.to_chords
+        chords = chords.reshape(-1, len(self.along_chords), heights)
+        means = chords[..., 0] @ self.along_chords if heights == 1 else self.along_chords.T @ chords
+        return means.reshape(*fields.shape[:3], heights)
 
 
-@lru_cache(256)
-def _disc(width: float, target: float, shape: tuple[int, int]) -> tuple[Array, Array, Array, Array]:
-    """The y and z at which the wake is needed, and the two matrices that average it over a disc."""
-    y, z = (width * stretched(count) for count in shape)
-    across, up, weights = (one.reshape(CHORDS, -1) for one in disc_points(CHORDS))
-    heights = z + target * up[:, :1]
-    known = np.sort(heights.ravel()) if target and len(z) == 1 else z
-
-    def shares(at: Array, nodes: Array) -> Array:
-        return np.array([np.interp(at, nodes, one) for one in np.eye(len(nodes))], np.float32)
-
-    along = np.einsum(
-        "ncpy,cp->ncy", shares(y + target * across[..., None], y), weights.astype(np.float32)
-    )
-    return y, known, along.reshape(-1, len(y)), shares(heights, known).reshape(len(known), -1)
+def _shares(at: Array, nodes: Array) -> Array:
+    """On (*at.shape, node): the weights of linear interpolation."""
+    position = np.interp(at, nodes, np.arange(len(nodes))).ravel()
+    low, shares = position.astype(int), np.zeros((len(position), len(nodes) + 1))
+    shares[np.arange(len(low)), low] = 1 - (position - low)
+    shares[np.arange(len(low)), low + 1] = position - low
+    return shares[:, :-1].reshape(*at.shape, -1)

@@ -1,42 +1,68 @@
 """Any model's wakes, tabulated over the states that a farm's turbines get into."""
 
 import math
-from itertools import product
+from collections.abc import Callable
 from typing import Any
 
 import attrs
 import numpy as np
 
-from wakeframe._ext.farm import Wakes
+from wakeframe._ext.farm import ASKED_FOR, NOT_MADE, Wakes, corners
 from wakeframe.batch import Batch
 from wakeframe.errors import muted
 from wakeframe.farm.layout import Layout
-from wakeframe.farm.profiles import profiles
+from wakeframe.farm.profiles import Profiles, stretched
 from wakeframe.farm.winds import Atmospheres
 from wakeframe.interfaces.wake_model import DISTANCE, WakeModel
+from wakeframe.parallel import split
 from wakeframe.parameters import Array
 from wakeframe.site.flow import Flow
 from wakeframe.wake.centres import centres_at
 from wakeframe.wake.paths import Ensemble
 
 FIRST, GROWTH, REACH, SLOPE = 2.0, 1.15, 2.5, 0.35  # of the stations, in rotor radii
+STRAY = 0.3  # the tangent of the angle by which yaw or meandering can move a wake
 _INDUCTIONS = np.linspace(0, 0.4, 17)
 CT_LEVELS = np.concatenate([4 * _INDUCTIONS * (1 - _INDUCTIONS), [1, 1.1, 1.3, 2]])
 ADDED_TI_LEVELS = np.array([0, 0.02, 0.045, 0.075, 0.11, 0.16, 0.23, 0.35, 0.55, 1])
 YAW_LEVELS = np.arange(-90.0, 91, 5)
 LEVEL_SHAPE, FULL_SHAPE = (81, 1), (49, 25)
+NEGLIGIBLE = np.array([1e-5, 1e-5, 1e-7, 1e-5, 1e-7], np.float32)  # for each field
 WAKES_AT_ONCE = 48
+PAIRS_PER_THREAD = 2**15
 LEAST_TI = 0.005
 USUAL_SPEED = 8.0  # m/s
 
 
+@attrs.frozen(eq=False, kw_only=True)
+class Shedding:
+    """What sets the wakes of some turbines, in flat arrays."""
+
+    kind: np.ndarray
+    atmosphere: np.ndarray
+    ambient_ti: Array
+    yaw: Array
+    ct: Array
+    ti: Array
+    speed: Array
+    speed_share: Array  # of the ambient speed
+
+
 @attrs.frozen(eq=False)
 class States:
-    """Turbines' states on (state, turbine, ...), as the kernel takes them."""
+    """On (turbine, state, ...), as the kernel takes them."""
 
-    nodes: np.ndarray
+    keys: np.ndarray
     weights: np.ndarray
-    speeds: Array
+    scales: Array
+
+
+def nearest_felt(layout: Layout, reach: float) -> float:
+    """The least distance downwind, in radii, at which one rotor can be in another's wake."""
+    gap, slope = layout.least_gap / layout.radius.max(), SLOPE + STRAY
+    if not reach < gap < math.inf:
+        return 0.0
+    return (math.sqrt(gap**2 * (1 + slope**2) - reach**2) - reach * slope) / (1 + slope**2)
 
 
 class Tables:
@@ -55,62 +81,84 @@ class Tables:
         beyond: float = 0.0,  # metres downwind of the farm
     ) -> None:
         self._model, self._layout, self._air, self._ensemble = model, layout, air, ensemble
-        self._target, self._is_yawed = target, is_yawed
-        self._shape = LEVEL_SHAPE if is_level else FULL_SHAPE
-        smallest = min(kind.diameter for kind in layout.kinds) / 2
-        farthest = np.clip(
-            (layout.extent + beyond) / smallest, 2 * FIRST, 2 * DISTANCE.range[1] / GROWTH
-        )
-        self.x = FIRST * GROWTH ** np.arange(math.ceil(math.log(farthest / FIRST, GROWTH)) + 1)
+        self._target, self._shape = target, LEVEL_SHAPE if is_level else FULL_SHAPE
+        self._corners = 4 * (1 + is_yawed) * (2 - air.is_ti_exact)
+        smallest = layout.radius.min()
         self._reach = REACH + target / smallest
-        axes = (layout.kinds, air.table, air.ti_levels, YAW_LEVELS, CT_LEVELS, ADDED_TI_LEVELS)
-        self._rows = np.full([len(axis) for axis in axes], -1, np.int32)
+        self.nearest = nearest_felt(layout, self._reach) if target else 0.0
+        ends = np.clip(
+            [self.nearest, (layout.extent + beyond) / smallest],
+            FIRST,
+            2 * DISTANCE.range[1] / GROWTH,
+        )
+        first, last = np.log(ends / FIRST) / math.log(GROWTH)
+        self._skipped = math.floor(first)
+        self.x = FIRST * GROWTH ** np.arange(self._skipped, math.ceil(last) + 1)
+        self._levels = (air.ti_levels, YAW_LEVELS, CT_LEVELS, ADDED_TI_LEVELS)
+        axes = (layout.kinds, air.table, *self._levels)
+        self._rows = np.full([len(axis) for axis in axes], NOT_MADE, np.int32)
         self._values = np.zeros((1, len(self.x), *self._shape, 5), np.float32)
         self._aside, self._count = np.zeros((1, len(self.x)), np.float32), 0
+        self._spans = np.zeros(len(self.x))
         self._sigmas: dict[tuple[int, ...], Array] = {}
 
     def empty_states(self, count: int) -> States:
-        corners = 4 * (1 + self._is_yawed) * (2 - self._air.is_ti_exact)
-        shape = (count, len(self._layout.names))
+        shape = (len(self._layout.names), count)
         return States(
-            np.zeros((*shape, corners), np.int32),
-            np.zeros((*shape, corners), np.float32),
+            np.zeros((*shape, self._corners), np.int32),
+            np.zeros((*shape, self._corners), np.float32),
             np.zeros((*shape, 3)),
         )
 
-    def kernel(self, states: States) -> Wakes:
-        sizes = (FIRST, GROWTH, self._reach, SLOPE)
-        return Wakes(self._values, self._aside, sizes, states.nodes, states.weights, states.speeds)
-
-    def note(
-        self, states: States, where: Any, kind: np.ndarray, air: np.ndarray, *values: Array
-    ) -> None:
-        """Set flat states from their ambient TI, yaw, CT, own TI, speed, and share of the ambient."""
-        ambient, yaw, ct, ti, speed, share = values
-        axes = (self._air.ti_levels, YAW_LEVELS, CT_LEVELS, ADDED_TI_LEVELS)
-        is_between = (not self._air.is_ti_exact, self._is_yawed, True, True)
-        key, weight = (kind * len(self._air.table) + air)[:, None], np.ones((len(kind), 1))
-        for levels, value, between in zip(
-            axes, (ambient, yaw, ct, ti - ambient), is_between, strict=True
+    def note(self, states: States, where: Any, now: Shedding) -> None:
+        """Set the states at an index on (turbine, state)."""
+        values = (now.ambient_ti, now.yaw, now.ct, now.ti - now.ambient_ti)
+        positions = np.array(
+            [
+                np.interp(value, levels, np.arange(len(levels)))
+                for value, levels in zip(values, self._levels, strict=True)
+            ]
+        )
+        shape = (len(now.ct), self._corners)
+        keys, weights = np.empty(shape, np.int32), np.empty(shape, np.float32)
+        families = now.kind * len(self._air.table) + now.atmosphere
+        sizes, is_active = np.array(self._rows.shape[2:], np.intp), now.ct * now.speed > 0
+        if corners(
+            self._rows.ravel(), families, positions, sizes, is_active.view(np.uint8), keys, weights
         ):
-            position = np.interp(value, levels, np.arange(len(levels)))[:, None]
-            low = np.minimum(position.astype(int), len(levels) - 1 - between)
-            key, upper = key * len(levels) + low, position - low
-            if between:
-                key = np.concatenate([key, key + 1], axis=1)
-                weight = np.concatenate([weight * (1 - upper), weight * upper], axis=1)
-        weight *= (weight > 1e-9) & (ct * speed > 0)[:, None]
-        if (missing := (self._rows.take(key) < 0) & (weight > 0)).any():
-            self._make(np.unique(key[missing]))
-        states.nodes[where], states.weights[where] = self._rows.take(key), weight
-        states.speeds[where] = np.column_stack([speed, share, ti / np.maximum(ambient, LEAST_TI)])
+            self._make(np.flatnonzero(self._rows == ASKED_FOR))
+        ti_share = now.ti / np.maximum(now.ambient_ti, LEAST_TI)
+        scales = np.column_stack([now.speed, now.speed_share, ti_share])
+        for whole, part in (
+            (states.keys, keys),
+            (states.weights, weights),
+            (states.scales, scales),
+        ):
+            whole[where] = part.reshape(whole[where].shape)
+
+    def felt(
+        self, states: States, sources: int, read: Callable[..., int], *by_target: np.ndarray
+    ) -> tuple[Array, Array]:
+        """Deficits on (target, wake), and the two largest added variances on (target, 2).
+
+        `read` is given the kernel, its share of the targets' arrays, and the two to fill.
+        """
+        count, rows = len(by_target[0]), [1]
+        deficits, variances = np.zeros((sources, count)), np.zeros((count, 2))
+        kernel = Wakes(
+            *(self._rows.ravel(), self._values, self._aside, self._spans),
+            *(states.keys, states.weights, states.scales),
+            (FIRST, GROWTH, self._skipped, self._reach, SLOPE),
+        )
+
+        def work(first: int, last: int) -> None:
+            own = (one[first:last] for one in by_target)
+            rows.append(read(kernel, *own, deficits[:, first:last], variances[first:last]))
+
+        split(work, count, PAIRS_PER_THREAD // sources + 1)
+        return deficits[: max(rows)].T, variances
 
     def _make(self, keys: np.ndarray) -> None:
-        """With their neighbours in thrust and turbulence, since each batch has its overhead."""
-        *others, ct, added = np.unravel_index(keys, self._rows.shape)
-        near = [(*others, ct + i, added + j) for i, j in product((-1, 0, 1), (0, 1))]
-        keys = np.unique([np.ravel_multi_index(one, self._rows.shape, "clip") for one in near])
-        keys = keys[self._rows.take(keys) < 0]
         if (needed := self._count + len(keys)) > len(self._values):
             more = needed + needed // 2 - len(self._values)
             self._values, self._aside = (
@@ -119,26 +167,30 @@ class Tables:
             )
         kinds = keys // self._rows[0].size
         for kind in np.unique(kinds):
-            for some in np.array_split(
-                keys[kinds == kind], np.sum(kinds == kind) // WAKES_AT_ONCE + 1
-            ):
-                rows = self._count + np.arange(len(some))
-                self._values[rows], self._aside[rows] = self._profiles(kind, some)
-                self._rows.flat[some], self._count = rows, self._count + len(some)
+            own = keys[kinds == kind]
+            for some in np.array_split(own, len(own) // WAKES_AT_ONCE + 1):
+                self._keep(some, *self._profiles(kind, some))
+
+    def _keep(self, keys: np.ndarray, values: Array, aside: Array) -> None:
+        rows, matters = self._count + np.arange(len(keys)), np.abs(values) > NEGLIGIBLE
+        self._values[rows], self._aside[rows] = values * matters, aside
+        self._rows.flat[keys], self._count = rows, self._count + len(keys)
+        offsets = np.abs(np.pad(stretched(self._shape[0]), 1, "edge"))
+        next_out = np.maximum(offsets[:-2], offsets[2:])
+        spans = (next_out * np.any(matters, axis=(0, 3, 4))).max(axis=1)
+        self._spans = np.maximum(self._spans, spans)
 
     def _profiles(self, kind: int, keys: np.ndarray) -> tuple[Array, Array]:
         _, air, level, yaw, ct, added = np.unravel_index(keys, self._rows.shape)
-        ti = np.minimum(self._air.ti_levels[level] + ADDED_TI_LEVELS[added], 1)
+        ambient = self._air.ti_levels[level]
+        ti = np.minimum(ambient + ADDED_TI_LEVELS[added], 1)
         flow = self._flow(kind, air, level, self._speed_at(kind, CT_LEVELS[ct]))
         flow = attrs.evolve(flow, ti=ti, ct=CT_LEVELS[ct], yaw=YAW_LEVELS[yaw])
-        sigma = np.concatenate(
-            [self._sigma(kind, *one) for one in zip(air, level, strict=True)], axis=2
-        )
-        sigma = sigma * (ti / np.maximum(self._air.ti_levels[level], LEAST_TI))[:, None]
+        sigmas = [self._sigma(kind, *one) for one in zip(air, level, strict=True)]
+        sigma = np.concatenate(sigmas, axis=2) * (ti / np.maximum(ambient, LEAST_TI))[:, None]
         target = 2 * self._target / self._layout.kinds[kind].diameter
-        return profiles(
-            self._model, flow, self.x, self._reach + SLOPE * self.x, sigma, target, self._shape
-        )
+        profiles = Profiles(self._model, flow, len(keys), target, self._shape)
+        return profiles.at(self.x, self._reach + SLOPE * self.x, sigma)
 
     def _speed_at(self, kind: int, ct: Array) -> Array:
         """Where the turbine has about this thrust. It gives a bladed rotor its operating point."""

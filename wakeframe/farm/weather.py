@@ -40,7 +40,7 @@ class Weather:
 
     @cached_property
     def course(self) -> Array:
-        """On (step, 5): the air's x and y since time 0, its heading's cosine and sine, and its path."""
+        """On (step, 5): the air's x and y since time 0, its heading's cos and sin, and its path."""
         heading = np.radians(self.direction - self.directions)
         rates = self.speed * np.array([np.cos(heading), np.sin(heading), np.ones_like(heading)])
         moved = (rates.cumsum(axis=1) - rates / 2) * (self.time[1] - self.time[0])
@@ -81,7 +81,7 @@ class Weather:
             getattr(turbulence, "scale", "") is None
             and turbulence.parameters().get("alpha_epsilon") is None
         ):
-            turbulence = attrs.evolve(turbulence, scale="spectrum")  # type: ignore[misc]
+            turbulence = attrs.evolve(turbulence, scale="spectrum")  # type: ignore[call-arg]
         return checked_box(
             turbulence, grid, self.flow(turbine, max(self.winds.height, turbine.diameter / 2)), seed
         )

@@ -53,7 +53,7 @@ class Winds:
 
 @attrs.frozen(eq=False)
 class Atmospheres:
-    """What, beside the TI, a wake's shape is tabulated for. Many are reduced to each class's mean."""
+    """What, beside the TI, wakes are tabulated for. Many are reduced to each class's mean."""
 
     table: Array  # on (atmosphere, 5): stability, shear, veer, and sigma_v and sigma_w over sigma_u
     of_condition: np.ndarray

@@ -1,6 +1,8 @@
 """The AddedTurbulence slot."""
 
 from abc import abstractmethod
+from collections.abc import Callable
+from functools import cached_property
 from typing import ClassVar
 
 import attrs
@@ -18,8 +20,19 @@ class Plane:
     y: Array
     z: Array
     deficit: Array
-    deficit_dy: Array
-    deficit_dz: Array
+    gradient: Callable[[], tuple[Array, Array]]  # called only if a formula asks for a slope
+
+    @property
+    def deficit_dy(self) -> Array:
+        return self._slopes[0]
+
+    @property
+    def deficit_dz(self) -> Array:
+        return self._slopes[1]
+
+    @cached_property
+    def _slopes(self) -> tuple[Array, Array]:
+        return self.gradient()
 
 
 class AddedTurbulence(Plugin):

@@ -15,7 +15,7 @@ class Superposition(Plugin):
     def combine(self, deficits: Array, rated: Array) -> Array:
         """From deficits on (places, wakes), in no set order and many of them 0, to (places,).
 
-        Each is a share of the ambient speed. `rated` is that speed over the rated one, on (places,).
+        Each is a share of the ambient speed. `rated` is that over the rated speed, on (places,).
         """
 
 

@@ -97,17 +97,23 @@ def deficit_of(section: Section, y: Array, z: Array) -> Array:
     return checked(values, y.shape, f"{type(section).__name__}.deficit", signed=True)
 
 
+def plane_of(section: Section, x: float, y: Array, z: Array, deficit: Array) -> Plane:
+    def gradient() -> tuple[Array, Array]:
+        with calling(section, "gradient"):
+            return section.gradient(y, z)
+
+    # What a formula places around the centre is carried along by a deformation.
+    across, up = section.origin(y, z) if isinstance(section, Deformed) else (y, z)
+    return Plane(x=x, y=across, z=up, deficit=deficit, gradient=gradient)
+
+
 def added_factor(
     model: WakeModel, section: Section, x: float, y: Array, z: Array, deficit: Array, flow: Flow
 ) -> Array:
     """The checked factor of a model's added turbulence, at points on (wakes, points)."""
     if model.added_turbulence is None:
         return np.zeros_like(deficit)
-    with calling(section, "gradient"):
-        slope_y, slope_z = section.gradient(y, z)
-    if isinstance(section, Deformed):  # what a formula places around the centre is carried along
-        y, z = section.origin(y, z)
-    plane = Plane(x=x, y=y, z=z, deficit=deficit, deficit_dy=slope_y, deficit_dz=slope_z)
+    plane = plane_of(section, x, y, z, deficit)
     return evaluate(model.added_turbulence, "factor", deficit.shape, plane, flow)
 
 

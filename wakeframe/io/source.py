@@ -1,6 +1,6 @@
 """A data file, with the options that settle what its content leaves open."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
@@ -129,6 +129,14 @@ class Source(ReadOptions):
         pairs = zip(columns, values.T[1:], strict=True)
         variables = {column.name: in_si(series, column, "time") for column, series in pairs}
         return xr.Dataset(variables, {"time": ("time", values[:, 0], {"units": "s"})})
+
+    @staticmethod
+    def known_columns(table: "xr.Dataset", known: Mapping[str, tuple[str, str]]) -> dict[str, Any]:
+        """The values of those that it has. Each key comes with its unit and its usual names."""
+        found = {
+            key: Source.column(table, names.split(), unit) for key, (unit, names) in known.items()
+        }
+        return {key: column.values for key, column in found.items() if column is not None}
 
     @staticmethod
     def column(table: "xr.Dataset", names: Iterable[str], unit: str) -> "xr.Variable | None":

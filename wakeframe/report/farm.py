@@ -22,6 +22,7 @@ from wakeframe.report.drawing import (
     short,
 )
 
+NO_LOADS = ("power", "rotor_speed", "pitch")
 MOST_PANELS = 3
 MOST_SUMMARY_CONDITIONS = 100
 LEAST_YEAR = 12  # fewer conditions than this stand for no year
@@ -70,60 +71,40 @@ def headline(results: xr.Dataset) -> list[Table]:
             results["row_rmse"][:, index],
             (f"RMSE, {row}", ".3f"),
         )
-    title = "{} turbines in {} condition(s)".format(
-        results.sizes["turbine"], results.sizes["condition"]
+    turbines, conditions = results.sizes["turbine"], results.sizes["condition"]
+    title = f"{turbines} turbine{'s' * (turbines > 1)}" + f" in {conditions} conditions" * (
+        conditions > 1
     )
     return [table_of(title, "Model", table, columns | {"gain": ("Gain from yaw", ".2%")})]
 
 
 def chapters(results: xr.Dataset) -> Iterator[Chapter]:
     shown = results.isel(model=evenly(results.sizes["model"], MOST_PANELS))
-    losses = [
-        _on_layout(
-            shown, 100 * shown["turbine_loss"], "Loss, %", "YlOrRd", "What wakes cost each turbine."
-        )
-    ]
-    yield Chapter(
-        "Power",
-        "",
-        [*headline(results), *losses, _rows(results) if "row" in results else _downwind(results)],
-    )
+    caption = "What wakes and yaw cost each turbine."
+    losses = _on_layout(shown, 100 * shown["turbine_loss"], "Loss, %", "YlOrRd", caption)
+    along = _rows(results) if "row" in results else _downwind(results)
+    yield Chapter("Power", "", [*headline(results), losses, along])
     if "power_before" in results:
         name = _drawn_condition(results)
-        yield Chapter(
-            "Yaw",
-            "",
-            [
-                _on_layout(
-                    shown,
-                    shown["turbine_yaw"].sel(condition=name),
-                    "Yaw, degrees",
-                    "coolwarm",
-                    f"The best yaws for {name}.",
-                )
-            ],
-        )
-    if "map_speed" in results:
-        yield Chapter("Flow", "", [_map(shown, name) for name in results["map"].values[:4]])
+        yaws, caption = shown["turbine_yaw"].sel(condition=name), f"The best yaws for {name}."
+        yield Chapter("Yaw", "", [_on_layout(shown, yaws, "Yaw, degrees", "coolwarm", caption)])
+    maps = [_map(shown, name) for name in results["map"].values[:4]] if "map" in results else []
+    if flow := maps + ([_film(results)] if "film_speed" in results else []):
+        yield Chapter("Flow", "", [*flow])
     if "effective_ti" in results:
         yield Chapter("Turbulence", "", [_effective(results)])
     if "time" in results.dims:
-        yield Chapter(
-            "In time",
-            "",
-            [*([_film(results)] if "film_speed" in results else []), _series(results)],
-        )
+        yield Chapter("In time", "", [_series(results)])
     if "loads" in results:
-        loads = results["loads"].sel(statistic="del").mean(["condition", "seed"]) / 1000
-        table = loads.to_series().unstack("channel").reset_index("loaded")
-        columns = {
-            str(k): (str(k), ".1f") for k in table if k not in ("power", "rotor_speed", "pitch")
-        } | {"loaded": ("Turbine", "")}
-        yield Chapter(
-            "Loads",
-            "",
-            [table_of("Mean equivalent loads at 1 Hz, in kN and kN m", "Model", table, columns)],
-        )
+        yield Chapter("Loads", "", [_loads(results)])
+
+
+def _loads(results: xr.Dataset) -> Table:
+    loads = results["loads"].sel(statistic="del").mean(["condition", "seed"]) / 1000
+    table = loads.to_series().unstack("channel").reset_index("loaded")
+    channels = [name for name in results["channel"].values if name not in NO_LOADS]
+    columns = {"loaded": ("Turbine", "")} | {name: (name, ".1f") for name in channels}
+    return table_of("Mean equivalent loads at 1 Hz, in kN and kN m", "Model", table, columns)
 
 
 def _drawn_condition(results: xr.Dataset) -> str:
@@ -199,11 +180,11 @@ def _map(results: xr.Dataset, name: str) -> Picture:
 def _film(results: xr.Dataset) -> Picture:
     frames = results["film_speed"].values
     figure, (image,) = _field(results.isel(model=[0]), "film_", frames[:1])
-    return film(
-        figure,
-        {image: frames},
-        f"{results.attrs['filmed']}: the first {results['film_time'].values[-1]:.0f} s, at hub height.",
-    )
+    if "film_time" in results.dims:
+        shown = f"the first {results['film_time'].values[-1]:.0f} s"
+    else:
+        shown = "the wind from all round"
+    return film(figure, {image: frames}, f"{results.attrs['filmed']}: {shown}, at hub height.")
 
 
 def _rows(results: xr.Dataset) -> Picture:
@@ -233,9 +214,7 @@ def _downwind(results: xr.Dataset) -> Picture:
     for index, values in enumerate(_means(results)["power"].sel(condition=name).values):
         axes[0, 0].plot(x - x.min(), values / 1000, ".", color=line_style(index)["color"])
     legend(figure, results["model"].values.tolist())
-    return picture(
-        figure, f"{name}: each turbine's power. The key `rows` draws rows against measurements."
-    )
+    return picture(figure, f"{name}: each turbine's power.")
 
 
 def _effective(results: xr.Dataset) -> Picture:
@@ -275,7 +254,7 @@ def _series(results: xr.Dataset) -> Picture:
     legend(figure, results["model"].values.tolist())
     return picture(
         figure,
-        f"{own['condition'].item()}, seed {own['seed'].item()}: the farm, and its most waked turbine.",
+        f"{own['condition'].item()}, seed {own['seed'].item()}: the farm and its worst turbine.",
     )
 
 

@@ -18,7 +18,12 @@ MOST_FIGURES = 4
 def summary(results: xr.Dataset) -> pd.DataFrame:
     """One row for each output, condition, distance and parameter."""
     names = [name + end for name in ORDERS for end in ("", "_low", "_high")]
-    return results[names].to_dataframe(["output", "condition", "x", "parameter"]).reset_index()
+    return results[names].to_dataframe(["output", *_places(results), "parameter"]).reset_index()
+
+
+def _places(results: xr.Dataset) -> list[str]:
+    """A farm's outputs have none."""
+    return [name for name in ("condition", "x") if name in results.dims]
 
 
 def headline(results: xr.Dataset) -> list[Table]:
@@ -33,21 +38,23 @@ def headline(results: xr.Dataset) -> list[Table]:
         table.set_index("output"),
         columns,
     )
-    return [attrs.evolve(drawn, text_columns=3)]
+    return [attrs.evolve(drawn, text_columns=2 + ("condition" in table))]
 
 
 def chapters(results: xr.Dataset) -> Iterator[Chapter]:
-    cases = list(np.ndindex(results.sizes["condition"], results.sizes["x"]))
-    shown = [
-        results.isel(condition=cases[i][0], x=cases[i][1]) for i in evenly(len(cases), MOST_FIGURES)
+    places = _places(results)
+    cases = [
+        dict(zip(places, one, strict=True))
+        for one in np.ndindex(*map(results.sizes.__getitem__, places))
     ]
+    shown = [results.isel(cases[index]) for index in evenly(len(cases), MOST_FIGURES)]
     yield Chapter(
         "Results",
         f"From {results['count'].values[-1]} base samples, by the method of "
         f"{results.attrs['method']}. A first-order index is the share of an output's variance that "
         "knowing one parameter would remove. A total index is the share that knowing all the "
         "others would leave. Intervals are of 95 %.",
-        [condition_table(results), *map(_bars, shown), *headline(results)],
+        [*([condition_table(results)] if places else []), *map(_bars, shown), *headline(results)],
     )
     yield Chapter("Convergence", "", [_convergence(shown[0])])
     if "second_order" in results:
@@ -65,7 +72,9 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
             pairs.nlargest(15, names[0]).set_index("output"),
             columns,
         )
-        yield Chapter("Interactions", "", [attrs.evolve(table, text_columns=4)])
+        yield Chapter(
+            "Interactions", "", [attrs.evolve(table, text_columns=3 + ("condition" in pairs))]
+        )
 
 
 def _names(results: xr.Dataset) -> list[str]:
@@ -76,6 +85,8 @@ def _names(results: xr.Dataset) -> list[str]:
 
 
 def _case(results: xr.Dataset) -> str:
+    if "x" not in results.coords:
+        return "The farm"
     return f"{results['condition'].item()}, {results['x_D'].item():g} D"
 
 

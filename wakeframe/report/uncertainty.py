@@ -17,6 +17,11 @@ BANDS = {
     "band_u": "Speed, m/s,\nfixed frame",
     "band_u_std": "σu, m/s,\nfixed frame",
 }
+FARM_UNITS = {
+    "annual_energy": ("Annual energy, GWh", 1e9),
+    "wake_loss": ("Wake loss, %", 0.01),
+    "farm_power": ("Mean power, MW", 1e6),
+}
 DRAWS = {"color": "#9ecae1", "linewidth": 6}
 
 
@@ -27,7 +32,7 @@ def summary(results: xr.Dataset) -> pd.DataFrame:
         "high": results["band"].isel(quantile=-1, drop=True),
     }
     table = results[["mean", "std", "cov", "model_error"]].assign(band)
-    return table.to_dataframe(["output", "condition", "x"]).reset_index()
+    return table.to_dataframe(results["mean"].dims).reset_index()
 
 
 def headline(results: xr.Dataset) -> list[Table]:
@@ -41,6 +46,8 @@ def headline(results: xr.Dataset) -> list[Table]:
         "std": ("σ, parameters", ".3f"),
         "model_error": ("σ, model", ".3f"),
     }
+    if "x" not in results.dims:
+        return [_farm_table(results)]
     table = table_of(
         f"From {results.sizes['sample']} draws",
         "Output",
@@ -51,6 +58,37 @@ def headline(results: xr.Dataset) -> list[Table]:
 
 
 def chapters(results: xr.Dataset) -> Iterator[Chapter]:
+    yield from _of_wake(results) if "x" in results.dims else _of_farm(results)
+    yield _parameters(results)
+
+
+def _of_farm(results: xr.Dataset) -> Iterator[Chapter]:
+    outputs = results["output"].values
+    figure, axes = panels(["Share of the draws"], [FARM_UNITS[name][0] for name in outputs], "")
+    for column, (name, axis) in enumerate(zip(outputs, axes[0], strict=True)):
+        unit = FARM_UNITS[name][1]
+        counts, edges = np.histogram(np.nan_to_num(results[name].values / unit), 20)
+        axis.stairs(counts / counts.sum(), edges, fill=True, color=DRAWS["color"])
+        for index, value in enumerate(results["published"].values[:, column]):
+            axis.axvline(value / unit, **line_style(index))
+    legend(figure, results["calibration"].values.tolist(), others={"draws": DRAWS})
+    caption = "The farm's outputs, beside those of the published calibrations."
+    text = "The spread comes from the parameters alone. P90 is exceeded by 90 % of the draws."
+    yield Chapter("Results", text, [_farm_table(results), picture(figure, caption)])
+
+
+def _farm_table(results: xr.Dataset) -> Table:
+    draws = pd.DataFrame(
+        {FARM_UNITS[k][0]: results[k] / FARM_UNITS[k][1] for k in results["output"].values}
+    )
+    shares = {"2.5 %": 0.025, "P90": 0.1, "P50": 0.5, "97.5 %": 0.975}
+    table = pd.DataFrame(
+        {"Mean": draws.mean(), "σ": draws.std()} | {k: draws.quantile(v) for k, v in shares.items()}
+    )
+    return table_of(f"From {len(draws)} draws", "Output", table, {k: (k, ".3f") for k in table})
+
+
+def _of_wake(results: xr.Dataset) -> Iterator[Chapter]:
     drawn = results.sortby("x").isel(condition=evenly(results.sizes["condition"], MOST_PANELS))
     yield Chapter(
         "Results",
@@ -62,6 +100,9 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
     yield Chapter(
         "Profiles", "", [_profiles(drawn.isel(x=evenly(results.sizes["x"], MOST_PANELS)))]
     )
+
+
+def _parameters(results: xr.Dataset) -> Chapter:
     values = results["drawn"].to_pandas()
     inputs = pd.DataFrame(
         {"mean": values.mean(), "std": values.std(), "held": results["draws_held"].to_series()}
@@ -71,7 +112,7 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
         "std": ("Deviation", ".3g"),
         "held": ("Draws held at an edge", ".0f"),
     }
-    yield Chapter("Parameters", "", [table_of("As they were drawn", "Parameter", inputs, columns)])
+    return Chapter("Parameters", "", [table_of("As they were drawn", "Parameter", inputs, columns)])
 
 
 def _outputs(results: xr.Dataset) -> Picture:

@@ -73,11 +73,9 @@ class Case:
             results = self.study.run(folder)
         shared = self._parts(self.study.shared_parts())
         instruments = {name: self._parts(parts) for name, parts in self.study.instruments().items()}
+        idle = self.study.idle_parts()
         models = {
-            name: [
-                p for p in parts_of(model, self.catalogue) if p["role"] not in self.study.idle_parts
-            ]
-            + shared
+            name: [p for p in parts_of(model, self.catalogue) if p["role"] not in idle] + shared
             for name, model in self.study.wake_models().items()
         }
         versions = {name: metadata.version(name) for name in ("numpy", "scipy", "xarray")}

@@ -3,30 +3,35 @@
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import Any, ClassVar, Literal
+from typing import Any, Literal
 
 import attrs
 import numpy as np
 import xarray as xr
 
-from wakeframe.errors import InputError, suggest, within
+from wakeframe.errors import InputError, within
 from wakeframe.farm.frandsen import frandsen_sigma
+from wakeframe.farm.steady import SteadyFarm
 from wakeframe.interfaces.box import TIME_STEP
+from wakeframe.interfaces.plugin import Plugin
 from wakeframe.interfaces.wake_model import WakeModel
 from wakeframe.parameters import Array, Spec, field_with
-from wakeframe.studies.farm_in_time import (
-    FarmHistory,
-    FarmHistoryFile,
-    InTime,
-    TurbineInflow,
-    load_controller,
-    map_axes,
+from wakeframe.studies.farm_history import UNCHANGING, FarmHistory, FarmHistoryFile
+from wakeframe.studies.farm_in_time import InTime, load_controller
+from wakeframe.studies.farm_inflow import TurbineInflow
+from wakeframe.studies.farm_rows import Row, along_rows, located
+from wakeframe.studies.farm_setting import (
+    FILM_POINTS,
+    HOURS,
+    MAP_POINTS,
+    FarmSetting,
+    announce_thrust,
+    wake_loss,
 )
-from wakeframe.studies.farm_setting import HOURS, FarmSetting, announce_thrust, wake_loss
 from wakeframe.studies.sweeps import checked_sweeps
 from wakeframe.studies.variables import labelled
 
-MAP_POINTS = 200
+ROSE = 24  # from so many directions on, the conditions are taken for a wind rose
 MEANINGS = {
     "east": ("m", "position to the east"),
     "north": ("m", "position to the north"),
@@ -44,10 +49,7 @@ MEANINGS = {
     "wake_loss": ("1", "share of the farm's energy that wakes and yaw cost"),
     "turbine_loss": ("1", "share of the turbine's energy that wakes and yaw cost"),
     "speed_bin": ("m s-1", "ambient speed, to the nearest whole number"),
-    "effective_ti": (
-        "1",
-        "Woehler mean of the deviation of u over the winds, over the ambient speed",
-    ),
+    "effective_ti": ("1", "Woehler mean of the deviation of u, over the ambient speed"),
     "effective_ti_frandsen": ("1", "effective_ti by Frandsen's method"),
     "map": ("", "condition of a flow map"),
     "map_east": ("m", "position to the east"),
@@ -60,8 +62,11 @@ MEANINGS = {
     "row_rmse": ("1", "root mean square of row_power less row_measured, after the first turbine"),
     "film_speed": (
         "m s-1",
-        "speed at the mean hub height, for the first model, condition and seed",
+        "speed at the mean hub height, for the first model",
     ),
+    "film_direction": ("degree", "wind direction of a frame"),
+    "wind_speed": ("m s-1", "ambient mean speed at each time"),
+    "wind_direction": ("degree", "direction that the wind comes from at each time"),
     "film_time": ("s", "time of a frame"),
     "film_east": ("m", "position to the east"),
     "film_north": ("m", "position to the north"),
@@ -73,16 +78,7 @@ MEANINGS = {
 
 
 @attrs.frozen(kw_only=True)
-class Row:
-    turbines: Any  # names from upwind, or several such lists to average
-    measured: Array | None = field_with(Spec("", (0, 1e9), may_be_nan=True), None)
-    condition: str | None = None
-
-
-@attrs.frozen(kw_only=True)
 class Farm(FarmSetting):
-    idle_parts: ClassVar[tuple[str, ...]] = ()
-
     models: dict[str, WakeModel]
     mode: Literal["steady", "dynamic"] = "steady"
     rows: dict[str, Row] = attrs.Factory(dict)
@@ -99,7 +95,7 @@ class Farm(FarmSetting):
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
         self.check_farm()
-        _ = self._models, self._rows, self._mapped
+        _ = self._models, self._mapped, located(self.rows, self)
         of_other_mode = (
             ("optimise_yaw",)
             if self.mode == "dynamic"
@@ -112,10 +108,16 @@ class Farm(FarmSetting):
         if self.optimise_yaw and not all(kind.has("power") for kind in self.farm.kinds):
             raise InputError("this needs the turbines' power curves. Add `curves`.", "optimise_yaw")
         if self.mode == "dynamic":
-            _ = self._in_time.weathers
+            self._in_time.check()
 
     def wake_models(self) -> Mapping[str, WakeModel]:
         return self.models
+
+    def idle_parts(self) -> tuple[str, ...]:
+        return ()
+
+    def shared_parts(self) -> Mapping[str, Plugin]:
+        return {**super().shared_parts(), **(self.inflow.parts() if self.inflow else {})}
 
     def used_seeds(self) -> tuple[int, ...]:
         return self.seeds if self.mode == "dynamic" else super().used_seeds()
@@ -135,7 +137,7 @@ class Farm(FarmSetting):
         names, winds, probability = self.climate
         layout = self.farm
         found = (
-            self._in_time.run(self._models, self._mapped[:1], folder)
+            self._in_time.run(self._models, next(iter(self._mapped), None), folder)
             if self.mode == "dynamic"
             else self._steady()
         )
@@ -155,9 +157,9 @@ class Farm(FarmSetting):
         energy, free = results["annual_energy"], results["annual_energy_free"]
         results["turbine_loss"] = wake_loss(energy, free.values)
         results["wake_loss"] = wake_loss(energy.sum("turbine", skipna=False), free.values.sum())
-        return labelled(
-            results.assign(self._along_rows(power.values)).assign_attrs(mode=self.mode), MEANINGS
-        )
+        if self.rows:
+            results.update(along_rows(self.rows, self, power.values))
+        return labelled(results.assign_attrs(mode=self.mode), MEANINGS)
 
     @cached_property
     def _models(self) -> dict[str, WakeModel]:
@@ -167,53 +169,14 @@ class Farm(FarmSetting):
             for row, label in enumerate(one.labels)
         }
 
-    def _condition(self, name: str, *keys: str) -> int:
-        if name not in self.climate[0]:
-            raise InputError(f"unknown condition. {suggest(name, self.climate[0])}", *keys)
-        return self.climate[0].index(name)
-
     @cached_property
     def _mapped(self) -> list[int]:
-        """By default the condition that is likeliest where wakes cost most, below the rated speed."""
+        """By default the first condition; of many, the richest one below the rated speed."""
         if self.maps is not None:
-            return [self._condition(name, "maps") for name in dict.fromkeys(self.maps)]
+            return [self.condition_index(name, "maps") for name in dict.fromkeys(self.maps)]
         _, winds, probability = self.climate
         is_below = winds.speed < 0.9 * self.farm.rated_speed.mean()
-        return [0 if len(winds) < 24 else int(np.argmax(probability * winds.speed**3 * is_below))]
-
-    @cached_property
-    def _rows(self) -> list[tuple[int, np.ndarray]]:
-        """Each one's condition, and its turbines on (line, position)."""
-        found = []
-        for name, row in self.rows.items():
-            lines = row.turbines.tolist() if isinstance(row.turbines, np.ndarray) else row.turbines
-            lines = (
-                lines
-                if isinstance(lines, list) and all(isinstance(one, list) for one in lines)
-                else [lines]
-            )
-            lengths = {len(one) if isinstance(one, list) else 0 for one in lines}
-            if (
-                len(lengths | ({np.size(row.measured)} if row.measured is not None else set())) != 1
-                or min(lengths) < 2
-            ):
-                raise InputError(
-                    "give lists of turbines, and `measured`, all of one length from 2.",
-                    "rows",
-                    name,
-                )
-            if row.condition is None and len(self.climate[0]) > 1:
-                raise InputError("name its `condition`.", "rows", name)
-            condition = self._condition(
-                row.condition or self.climate[0][0], "rows", name, "condition"
-            )
-            found.append(
-                (
-                    condition,
-                    np.array([self.indices(one, "rows", name, "turbines") for one in lines]),
-                )
-            )
-        return found
+        return [0 if len(winds) < ROSE else int(np.argmax(probability * winds.speed**3 * is_below))]
 
     @cached_property
     def _in_time(self) -> InTime:
@@ -231,74 +194,59 @@ class Farm(FarmSetting):
             raise InputError(
                 "expected a function. In a file, name it as `controller_file`.", "controller"
             )
-        return InTime(self, self.dt, history, controller, self.inflow)
+        return InTime(self, self.dt, history or UNCHANGING, controller, self.inflow)
 
     def _steady(self) -> xr.Dataset:
-        winds, layout = self.climate[1], self.farm
-        dims, parts = ("condition", "turbine"), []
-        east, north = map_axes(layout, MAP_POINTS)
+        winds, parts, film = self.climate[1], [], xr.Dataset()
         for label, model in self._models.items():
             with within("models", label):
-                farm, yaw, own = (
-                    self.steady(model, winds, bool(self.optimise_yaw)),
-                    self.yaws(winds),
-                    {},
-                )
-                if self.optimise_yaw:
-                    own["power_before"], yaw = (
-                        (dims, farm.solve(yaw).power),
-                        farm.best_yaw(yaw, self.optimise_yaw),
-                    )
-                found = farm.solve(yaw)
-                maps = np.array(
-                    [farm.flow_map(i, yaw[i], east, north) for i in self._mapped], np.float32
-                )
-            ti = found.sigma / np.where(found.speed > 0, found.speed, np.nan)
-            values = {"power": found.power, "turbine_speed": found.speed, "turbine_ti": ti}
-            own |= {
-                k: (dims, v)
-                for k, v in (values | {"turbine_ct": found.ct, "turbine_yaw": yaw}).items()
-            }
-            drawn = {"map_speed": (("map", "map_north", "map_east"), maps)} if len(maps) else {}
-            parts.append(xr.Dataset({**own, **drawn, "effective_ti": self._effective(found.sigma)}))
-        results = xr.concat(parts, "model").assign(
-            power_free=(dims, self.free_power(winds)),
-            effective_ti_frandsen=self._effective(frandsen_sigma(layout, winds, self.running)),
+                farm = self.steady(model, winds, bool(self.optimise_yaw))
+                parts.append(self._operated(farm))
+                if len(parts) == 1 and self._mapped and len(np.unique(winds.direction)) >= ROSE / 2:
+                    film = self._turning(farm, label)
+        results = xr.merge([xr.concat(parts, "model"), film], combine_attrs="no_conflicts")
+        return results.assign(
+            power_free=(("condition", "turbine"), self.free_power(winds)),
+            effective_ti_frandsen=self._effective(frandsen_sigma(self.farm, winds, self.running)),
         )
-        if not self._mapped:
-            return results
-        names = [self.climate[0][index] for index in self._mapped]
-        return results.assign_coords(
-            map=names, map_east=east + layout.east.mean(), map_north=north + layout.north.mean()
-        )
+
+    def _operated(self, farm: SteadyFarm) -> xr.Dataset:
+        (names, winds, _), values = self.climate, {}
+        yaw = self.yaws(winds)
+        if self.optimise_yaw:
+            values["power_before"] = farm.solve(yaw).power
+            yaw = farm.best_yaw(yaw, self.optimise_yaw)
+        found = farm.solve(yaw)
+        values |= {
+            "power": found.power,
+            "turbine_speed": found.speed,
+            "turbine_ti": found.sigma / np.where(found.speed > 0, found.speed, np.nan),
+            "turbine_ct": found.ct,
+            "turbine_yaw": yaw,
+        }
+        results = xr.Dataset({key: (("condition", "turbine"), one) for key, one in values.items()})
+        if self._mapped:
+            axes = self.map_axes(MAP_POINTS)
+            maps = [farm.flow_map(i, winds.direction[i], yaw[i], *axes) for i in self._mapped]
+            results.update(
+                self.mapped("map", "map", [names[i] for i in self._mapped], maps, MAP_POINTS)
+            )
+        return results.assign(effective_ti=self._effective(found.sigma))
+
+    def _turning(self, farm: SteadyFarm, label: str) -> xr.Dataset:
+        """The mapped condition, with its wind from all round."""
+        index, winds, directions = self._mapped[0], self.climate[1], np.arange(0.0, 360, 10)
+        yaw, axes = self.yaws(winds)[index], self.map_axes(FILM_POINTS)
+        frames = [farm.flow_map(index, one, yaw, *axes) for one in directions]
+        film = self.mapped("film", "film_direction", directions, frames, FILM_POINTS)
+        return film.assign_attrs(filmed=f"{label}, {winds.speed[index]:g} m/s")
 
     def _effective(self, sigma: Array) -> xr.DataArray:
         _, winds, probability = self.climate
         bins, member = np.unique(np.rint(winds.speed), return_inverse=True)
-        weights = (member == np.arange(len(bins))[:, None]) * (probability + 1e-300)
+        weights = (member == np.arange(len(bins))[:, None]) * (probability + 1e-30)
         powers = (sigma / np.where(winds.speed > 0, winds.speed, np.inf)[:, None]) ** self.wohler
         mean = weights / weights.sum(axis=1, keepdims=True) @ powers
         return xr.DataArray(
             mean ** (1 / self.wohler), {"speed_bin": bins}, ("speed_bin", "turbine")
         )
-
-    def _along_rows(self, power: Array) -> dict[str, Any]:
-        """From the power on (model, condition, turbine)."""
-        if not self.rows:
-            return {}
-        longest = max(lines.shape[1] for _, lines in self._rows)
-        table = np.full((len(power) + 1, len(self.rows), longest), np.nan)
-        for index, ((condition, lines), row) in enumerate(
-            zip(self._rows, self.rows.values(), strict=True)
-        ):
-            table[:-1, index, : lines.shape[1]] = power[:, condition, lines].mean(axis=1)
-            table[-1, index, : lines.shape[1]] = np.nan if row.measured is None else row.measured
-        table /= np.where(table[..., :1] > 0, table[..., :1], np.nan)
-        misses = xr.DataArray((table[:-1] - table[-1])[..., 1:] ** 2, dims=("model", "row", "rest"))
-        return {
-            "row_power": (("model", "row", "position"), table[:-1]),
-            "row_measured": (("row", "position"), table[-1]),
-            "row_rmse": (misses.sum("rest", min_count=1) / misses.count("rest").clip(1)) ** 0.5,
-            "row": list(self.rows),
-            "position": 1 + np.arange(longest),
-        }

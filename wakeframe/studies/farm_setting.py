@@ -6,10 +6,12 @@ from typing import Any
 
 import attrs
 import numpy as np
+import xarray as xr
 
 from wakeframe.errors import InputError, suggest, warn, within
 from wakeframe.farm.layout import Layout
 from wakeframe.farm.steady import SteadyFarm
+from wakeframe.farm.views import map_axes
 from wakeframe.farm.winds import Winds
 from wakeframe.interfaces.rotor import HIGH_THRUST
 from wakeframe.interfaces.wake_model import WakeModel
@@ -17,10 +19,13 @@ from wakeframe.parameters import Array
 from wakeframe.reading import TurbineEntry
 from wakeframe.site.conditions import Condition, gathered
 from wakeframe.site.flow import YAW
-from wakeframe.studies.farm_files import LayoutFile, Positions, RoseFile, WindRose
+from wakeframe.site.turbine import Turbine
+from wakeframe.studies.layout_file import LayoutFile, Positions
 from wakeframe.studies.setting import ConditionsFile, Setting
+from wakeframe.studies.wind_rose import RoseFile, WindRose
 
 HOURS = 8760.0
+MAP_POINTS, FILM_POINTS = 200, 120  # along the longer side
 _KEYS = [field.name for field in attrs.fields(Winds) if field.name != "height"]
 
 
@@ -45,31 +50,32 @@ class FarmSetting(Setting):
                 else (self.layout, {})
             )
 
+    def _kinds(self) -> tuple[list[Turbine], np.ndarray]:
+        """The types of turbine, and which of them each position has."""
+        positions, in_file = self._placed
+        count = len(positions.east)
+        if not self.turbines and (not in_file or self.turbine != TurbineEntry()):
+            if len(set(positions.type)) > 1:
+                warn("The layout has several types, but the case one. Give them as `turbines`.")
+            return [self.machine], np.zeros(count, int)
+        if self.turbine != TurbineEntry():
+            raise InputError("`turbine` is given too. Keep one.", "turbines")
+        entries, kinds = in_file | self.turbines, []
+        if not positions.type and len(entries) > 1:
+            raise InputError("the layout needs a `type` for each turbine. Add it.", "turbines")
+        used, kind = np.unique(positions.type or [*entries] * count, return_inverse=True)
+        for name in used.tolist():
+            if name not in entries:
+                hint = suggest(name, entries, "types")
+                raise InputError(f"the layout's type '{name}' is not known. {hint}", "turbines")
+            with within(*(("turbines", name) if name in self.turbines else ("layout",))):
+                kinds.append(entries[name].loaded)
+        return kinds, kind
+
     @cached_property
     def farm(self) -> Layout:
-        positions, own = self._placed
-        count = len(positions.east)
-        if self.turbines or (own and self.turbine == TurbineEntry()):
-            entries = own | self.turbines
-            types = positions.type or tuple(self.turbines)[:1] * count * (len(entries) == 1)
-            if unknown := [name for name in types or ["?"] if name not in entries]:
-                problem = (
-                    f"the layout's type '{unknown[0]}' is not known."
-                    if types
-                    else "the layout needs a `type` for each turbine."
-                )
-                raise InputError(f"{problem} {suggest(unknown[0], entries, 'types')}", "turbines")
-            used, kind = np.unique(types, return_inverse=True)
-            kinds = []
-            for name in used.tolist():
-                with within(*(("turbines", name) if name in self.turbines else ("layout",))):
-                    kinds.append(entries[name].loaded)
-        else:
-            if len(set(positions.type)) > 1:
-                warn(
-                    "The layout has several types, but the case one `turbine`. Give them as `turbines`."
-                )
-            kinds, kind = [self.machine], np.zeros(count, int)
+        positions, (kinds, kind) = self._placed[0], self._kinds()
+        count = len(kind)
         hub = np.array([one.hub_height for one in kinds])[kind]
         if positions.hub_height is not None:
             hub = np.where(np.isnan(positions.hub_height), hub, positions.hub_height)
@@ -117,6 +123,9 @@ class FarmSetting(Setting):
                 Winds(height=self._height, **columns),
                 np.full(len(named), 1 / len(named)),
             )
+        return self._from_rose()
+
+    def _from_rose(self) -> tuple[list[str], Winds, Array]:
         rose = self.wind_rose
         if rose is None and isinstance(self.layout, LayoutFile) and self._placed[1]:
             rose = RoseFile(file=self.layout.file, encoding=self.layout.encoding)
@@ -141,6 +150,24 @@ class FarmSetting(Setting):
             names = [f"{name} ({index + 1})" for index, name in enumerate(names)]
         return names, Winds(height=self._height, **columns), table["probability"].to_numpy()
 
+    def condition_index(self, name: str, *keys: str) -> int:
+        if name not in self.climate[0]:
+            raise InputError(f"unknown condition. {suggest(name, self.climate[0])}", *keys)
+        return self.climate[0].index(name)
+
+    def map_axes(self, count: int) -> tuple[Array, Array]:
+        return map_axes(self.farm, count)
+
+    def mapped(self, name: str, along: str, labels: Any, speeds: Any, count: int) -> xr.Dataset:
+        """Speeds seen from above, as `<name>_speed` in the layout's own coordinates."""
+        east, north = self.map_axes(count)
+        axes = {
+            along: labels,
+            f"{name}_north": north + self.farm.north.mean(),
+            f"{name}_east": east + self.farm.east.mean(),
+        }
+        return xr.Dataset({f"{name}_speed": (list(axes), np.array(speeds, np.float32))}, axes)
+
     def indices(self, names: Iterable[object], *keys: str) -> list[int]:
         """Of turbines, by their names."""
         known = {name: index for index, name in enumerate(self.farm.names)}
@@ -154,7 +181,7 @@ class FarmSetting(Setting):
         return ~np.isin(range(len(self.farm.names)), self.indices(self.stopped, "stopped"))
 
     def yaws(self, winds: Winds) -> Array:
-        """On (condition, turbine). The case's `yaw` overrides the layout's, which overrides a condition's."""
+        """On (condition, turbine). From the case's `yaw`, else the layout, else the condition."""
         own = np.full(len(self.farm.names), self._placed[0].yaw, float)
         for index, (name, angle) in zip(
             self.indices(self.yaw, "yaw"), self.yaw.items(), strict=True
@@ -177,11 +204,8 @@ class FarmSetting(Setting):
     def free_power(self, winds: Winds) -> Array:
         """On (condition, turbine): without wakes and yaw."""
         speed = winds.speed[:, None] * self.farm.sheared(winds.shear, winds.height)
-        kind, density = (
-            np.broadcast_to(one, speed.shape)
-            for one in (self.farm.kind, winds.air_density[:, None])
-        )
-        return self.running * self.farm.curve("power", kind, speed, density)
+        density = winds.air_density[:, None]
+        return self.running * self.farm.curve("power", self.farm.kind, speed, density)
 
 
 def announce_thrust(ct: Array) -> None:

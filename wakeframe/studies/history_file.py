@@ -34,11 +34,7 @@ def timed_columns(
     """From the time in seconds and those of the known columns that the table has."""
     with source.blamed():
         table = rows(source)
-        columns = {
-            key: column.values
-            for key, (unit, names) in known.items()
-            if (column := source.column(table, names.split(), unit)) is not None
-        }
+        columns = source.known_columns(table, known)
         if "time" not in table.variables or not columns:
             raise InputError(
                 f"it needs a time and one of {', '.join(known)}. Name them with `columns`."

@@ -1,22 +1,28 @@
 """What the `uncertainty` and `sensitivity` studies share: outputs of many draws."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, Literal
 
 import attrs
 import numpy as np
+import xarray as xr
 
 from wakeframe.errors import InputError, within
+from wakeframe.farm.winds import Winds
 from wakeframe.inference.joint import Joint
 from wakeframe.interfaces.sampler import Sampler
 from wakeframe.interfaces.turbulence import require_one_case
 from wakeframe.interfaces.wake_model import DISTANCE, Wake, WakeModel
 from wakeframe.parallel import in_order
 from wakeframe.parameters import Array, field_with
+from wakeframe.progress import track
 from wakeframe.site.flow import Flow
-from wakeframe.studies.setting import Setting, check_axis
+from wakeframe.studies.farm_outputs import OF_THE_FARM, check_variation, farm_draws, farm_outputs
+from wakeframe.studies.farm_setting import FarmSetting
+from wakeframe.studies.setting import check_axis
 from wakeframe.studies.uncertain import Parameters, Variation, joint_of
+from wakeframe.studies.variables import Meanings, labelled
 from wakeframe.wake.frames import rotor_statistics
 
 Output = Literal[
@@ -29,34 +35,78 @@ Output = Literal[
     "sigma_eff",
     "centre_y_std",
     "centre_z_std",
+    "annual_energy",
+    "wake_loss",
+    "farm_power",
 ]
 OF_THE_WAKE = {"max_deficit", "wake_radius", "deflection"}
 DRAWS_AT_ONCE = 2**13  # and a sixteenth of that in the fixed frame, so that threads share the work
 
 
 @attrs.frozen(kw_only=True)
-class Propagation(Setting):
-    distances: Array = field_with(DISTANCE)
+class Propagation(FarmSetting):
+    """Of one wake at some `distances`, or of a farm if there is a `layout`."""
+
+    distances: Array | None = field_with(DISTANCE, None)
     model: WakeModel
     parameters: Parameters
     correlation: Any = None
-    outputs: tuple[Output, ...] = ("max_deficit", "u_eff", "sigma_eff")
+    outputs: tuple[Output, ...] = attrs.field()
     sampler: Sampler
-    samples: int = 1024
+    samples: int = attrs.field()
     seed: int = 1
+
+    @outputs.default
+    def _usual_outputs(self) -> tuple[Output, ...]:
+        return (
+            ("annual_energy", "wake_loss") if self.layout else ("max_deficit", "u_eff", "sigma_eff")
+        )
+
+    @samples.default
+    def _usual_samples(self) -> int:
+        return 128 if self.layout else 1024
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
-        check_axis(self.x_D, "distances")
         if not self.outputs or len(set(self.outputs)) < len(self.outputs):
             raise InputError("give one or more different outputs.", "outputs")
         if self.samples < 8:
             raise InputError("give 8 or more, best a power of 2.", "samples")
         with within("model"):
             require_one_case(self.model, Flow(ct=0, ti=0))
+        if self.layout:
+            self._check_for_farm()
+        else:
+            self._check_for_wake()
+        self.sampler.uniforms(2, 1, 0)  # one for posteriors says so
+
+    def _check_for_farm(self) -> None:
+        if self.distances is not None:
+            raise InputError(
+                "a farm's outputs have no distances. Remove them, or the `layout`.", "distances"
+            )
+        for name in (name for name in self.outputs if name not in OF_THE_FARM):
+            raise InputError(
+                f"{name} is one wake's. A farm has: {', '.join(OF_THE_FARM)}.", "outputs"
+            )
+        self.check_farm()
+        check_variation(self, self.variation)
+
+    def _check_for_wake(self) -> None:
+        for key in (
+            key for key in ("turbines", "wind_rose", "yaw", "stopped") if getattr(self, key)
+        ):
+            raise InputError("this is for a farm. Add a `layout`, or remove it.", key)
+        for name in (name for name in self.outputs if name in OF_THE_FARM):
+            raise InputError(f"{name} is a farm's. Add a `layout`.", "outputs")
+        if self.distances is None:
+            raise InputError("the key 'distances' is missing. Add it, or a farm's `layout`.")
+        check_axis(self.x_D, "distances")
         self.flow()
         _ = self.variation
-        self.sampler.uniforms(2, 1, 0)  # one for posteriors says so
+
+    def idle_parts(self) -> tuple[str, ...]:
+        return () if self.layout else super().idle_parts()
 
     def wake_models(self) -> Mapping[str, WakeModel]:
         return {self.model.name: self.model}
@@ -70,16 +120,24 @@ class Propagation(Setting):
         )
 
     def outline(self) -> str:
-        counts = (self.samples, len(self.joint.names), len(self.named_conditions), len(self.x_D))
-        return "{} samples x {} parameters x {} conditions x {} distances".format(*counts)
+        start = f"{self.samples} samples x {len(self.joint.names)} parameters"
+        if self.layout:
+            return f"{start} x {len(self.climate[0])} conditions x {len(self.farm.names)} turbines"
+        return f"{start} x {len(self.named_conditions)} conditions x {len(self.x_D)} distances"
 
     @property
     def x_D(self) -> Array:
-        return np.atleast_1d(self.distances)
+        return np.atleast_1d(() if self.distances is None else self.distances)
+
+    @property
+    def axes(self) -> tuple[str, ...]:
+        """Of one draw's outputs."""
+        return ("output",) if self.layout else ("output", "condition", "x")
 
     @property
     def output_bytes(self) -> int:
-        return 8 * self.samples * len(self.outputs) * len(self.named_conditions) * len(self.x_D)
+        places = 1 if self.layout else len(self.named_conditions) * len(self.x_D)
+        return 8 * self.samples * len(self.outputs) * places
 
     @cached_property
     def joint(self) -> Joint:
@@ -89,10 +147,15 @@ class Propagation(Setting):
     def variation(self) -> Variation:
         joint = self.joint
         with within("parameters"):
-            return Variation(self.model, self.machine, joint.marginals)
+            turbine = self.farm.kinds[0] if self.layout else self.machine
+            return Variation(self.model, turbine, joint.marginals)
 
     def evaluated(self, values: Mapping[str, Array], coarse: bool = False) -> Array:
-        """On (draws, output, condition, x)."""
+        """On (draws, *axes)."""
+        if self.layout:
+            draws = farm_draws(self, self.variation, values)
+            with within("model"):
+                return np.array([self.of_farm(*draw) for draw in track(draws, "draws")])
         count, flow = len(next(iter(values.values()))), self.flow()
         is_fixed = bool(set(self.outputs) - OF_THE_WAKE)
         step = max(DRAWS_AT_ONCE // (16 if is_fixed else 1) // flow.wakes, 1)
@@ -108,6 +171,10 @@ class Propagation(Setting):
                 list(runner(lambda case: self.outputs_of(case[0], case[1], coarse), cases))
             )
 
+    def of_farm(self, model: WakeModel, winds: Winds) -> Array:
+        found = farm_outputs(self, model, winds)
+        return np.array([found[name] for name in self.outputs])
+
     def outputs_of(self, model: WakeModel, flow: Flow, coarse: bool = False) -> Array:
         """On (*batch, output, condition, x), for a flow whose last axis is the conditions."""
         found: dict[str, Array] = {}
@@ -119,19 +186,30 @@ class Propagation(Setting):
             found |= attrs.asdict(rotor_statistics(model, flow, self.x_D, coarse), recurse=False)
         return np.stack([found[name] for name in self.outputs], axis=-3)
 
-    def described(self, names: Iterable[str]) -> dict[str, Any]:
+    def _described(self) -> dict[str, Any]:
         """The coordinates and inputs that both studies store."""
+        names = self.joint.names
+        common = {
+            "draws_held": ("uncertain", [self.variation.held[name] for name in names]),
+            "uncertain": ("uncertain", list(names)),
+            "output": ("output", list(self.outputs)),
+        }
+        if self.layout:
+            return common
         flow = self.flow()
-        return {
+        return common | {
             **{
                 key: ("condition", getattr(flow, key))
                 for key in ("speed", "ti", "shear", "veer", "yaw", "ct")
             },
             **{key: getattr(self.machine, key) for key in ("diameter", "hub_height")},
-            "draws_held": ("uncertain", [self.variation.held[name] for name in names]),
-            "uncertain": ("uncertain", list(names)),
             "condition": ("condition", list(self.named_conditions)),
-            "output": ("output", list(self.outputs)),
             "x": ("x", self.x_D * self.machine.diameter),
             "x_D": ("x", self.x_D),
         }
+
+    def finished(self, results: xr.Dataset, meanings: Meanings) -> xr.Dataset:
+        results = results.assign(self._described())
+        return labelled(
+            results if self.layout else results.set_coords("x_D"), {**meanings, **OF_THE_FARM}
+        )

@@ -7,7 +7,6 @@ import xarray as xr
 
 from wakeframe.inference.sobol import grouped, indices
 from wakeframe.studies.propagation import Propagation
-from wakeframe.studies.variables import labelled
 
 _INDICES = {
     "first_order": "share of the variance that the parameter explains alone",
@@ -54,8 +53,5 @@ class Sensitivity(Propagation):
         design = (self.joint, members, self.second_order, self.samples, self.sampler, self.seed)
         results = indices(lambda values: self.evaluated(values, coarse=True), *design)
         self.variation.announce()
-        results = results.rename(dim_0="output", dim_1="condition", dim_2="x").transpose(
-            "output", "parameter", ...
-        )
-        results = results.assign(self.described(self.joint.names)).set_coords("x_D")
-        return labelled(results, MEANINGS)
+        results = results.rename({f"dim_{index}": name for index, name in enumerate(self.axes)})
+        return self.finished(results.transpose("output", "parameter", ...), MEANINGS)

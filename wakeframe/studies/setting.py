@@ -60,12 +60,10 @@ class ConditionsFile(Source):
         """From the file, unless its content is given."""
         with self.blamed():
             table, names = self._table(rows(self) if data is None else data)
-            columns = {
-                key: column.values
-                for key, (unit, aliases) in CONDITION_COLUMNS.items()
-                if key in (*attrs.fields_dict(self.row), "veer_rate", "height")
-                and (column := self.column(table, aliases.split(), unit)) is not None
-            }
+            keys = (*attrs.fields_dict(self.row), "veer_rate", "height")
+            columns = self.known_columns(
+                table, {k: v for k, v in CONDITION_COLUMNS.items() if k in keys}
+            )
             for key in sorted(self._needed - set(columns)):
                 raise InputError(
                     f"it has no column '{key}'. Name one with `columns`; a mast's own records go "

@@ -4,7 +4,6 @@ import shutil
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from pathlib import Path
-from typing import ClassVar
 
 import attrs
 import xarray as xr
@@ -18,8 +17,6 @@ from wakeframe.machine import memory_limit
 @attrs.frozen(kw_only=True)
 class Study(ABC):
     """A study's fields are the keys of its case."""
-
-    idle_parts: ClassVar[tuple[str, ...]] = ("superposition", "build_up")  # of its wake models
 
     title: str = ""
     description: str = ""
@@ -40,6 +37,10 @@ class Study(ABC):
     def wake_models(self) -> Mapping[str, WakeModel]:
         """The models whose references the report gives."""
         return {}
+
+    def idle_parts(self) -> tuple[str, ...]:
+        """Those of its wake models that it does not use."""
+        return ("superposition", "build_up")
 
     def shared_parts(self) -> Mapping[str, Plugin]:
         """Other plugins that were used with every model, by their role."""

@@ -122,8 +122,14 @@ class Variation:
         """Those of these parameters that size the turbine."""
         return [name for name in names if name not in self._known and _bare(name) in GEOMETRY]
 
-    def applied(self, values: Mapping[str, Array], flow: Flow) -> tuple[WakeModel, Flow]:
-        """Draws go on a first axis, before the flow's own."""
+    def of_the_flow(self) -> dict[str, str]:
+        """The parameters that are not the model's, each with its name in a Flow."""
+        return {name: _bare(name) for name in self.marginals if name not in self._known}
+
+    def resolved(
+        self, values: Mapping[str, Array], flow: object
+    ) -> tuple[dict[str, Array], dict[str, Array]]:
+        """The new values of the model and of the flow, with the draws on a first axis."""
         of_model: dict[str, Array] = {}
         of_flow: dict[str, Array] = {}
         for name, drawn in values.items():
@@ -143,6 +149,11 @@ class Variation:
             inside = np.clip(new, *self.spec(name).range)
             self.held[name] += int(np.count_nonzero(((new < inside) | (new > inside)).any(axis=1)))
             (of_model if is_own else of_flow)[name if is_own else _bare(name)] = inside
+        return of_model, of_flow
+
+    def applied(self, values: Mapping[str, Array], flow: Flow) -> tuple[WakeModel, Flow]:
+        """Draws go on a first axis, before the flow's own."""
+        of_model, of_flow = self.resolved(values, flow)
         if "speed" in of_flow and "ct" not in of_flow and self.turbine.has("ct"):
             # Thrust follows the speed as the turbine's curve does.
             change = self.turbine.ct(of_flow["speed"]) - self.turbine.ct(flow.speed)

@@ -7,20 +7,18 @@ import attrs
 import numpy as np
 import xarray as xr
 
-from wakeframe.errors import muted
+from wakeframe.errors import InputError, muted
 from wakeframe.interfaces.sampler import normal_draws
-from wakeframe.interfaces.wake_model import Wake
+from wakeframe.interfaces.wake_model import Wake, WakeModel
 from wakeframe.parameters import Array, field_with
 from wakeframe.registry.lookup import model
 from wakeframe.studies.propagation import Propagation
 from wakeframe.studies.setting import check_axis
-from wakeframe.studies.variables import labelled
 from wakeframe.wake.frames import LATERAL, fixed_frame
 
 PUBLISHED = ("iec", "madsen", "keck", "keck-c", "conti")
 QUANTILES = [0.025, 0.5, 0.975]
 PROFILE_WAKES = 512  # at most, and so fewer draws if there are many conditions and distances
-BY_OUTPUT = ("output", "condition", "x")
 MEANINGS = {
     "sample": ("1", "draw"),
     "quantile": ("1", "share of the draws below"),
@@ -41,6 +39,8 @@ class Uncertainty(Propagation):
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
+        if self.y is not None and self.layout:
+            raise InputError("a farm has no profiles. Remove this.", "y")
         if self.y is not None:
             check_axis(np.atleast_1d(self.y), "y")
 
@@ -53,31 +53,30 @@ class Uncertainty(Propagation):
         self.variation.announce()
         mean, std = outputs.mean(axis=0), outputs.std(axis=0, ddof=1)
         with muted():
-            published = [
-                self.outputs_of(model(f"wakeframe:{name}"), self.flow()) for name in PUBLISHED
-            ]
+            published = [self._of_preset(model(f"wakeframe:{name}")) for name in PUBLISHED]
+        axes = self.axes
         variables: dict[str, Any] = {
-            **self.described(self.joint.names),
-            **{
-                name: (("sample", "condition", "x"), outputs[:, i])
-                for i, name in enumerate(self.outputs)
-            },
+            **{name: (("sample", *axes[1:]), outputs[:, i]) for i, name in enumerate(self.outputs)},
             "drawn": (("sample", "uncertain"), np.column_stack(list(values.values()))),
-            "mean": (BY_OUTPUT, mean),
-            "std": (BY_OUTPUT, std),
-            "cov": (BY_OUTPUT, std / np.where(mean != 0, np.abs(mean), np.nan)),
-            "band": (("quantile", *BY_OUTPUT), np.quantile(outputs, QUANTILES, axis=0)),
-            "model_error": (BY_OUTPUT, self._model_error(mean)),
-            "published": (("calibration", *BY_OUTPUT), published),
+            "mean": (axes, mean),
+            "std": (axes, std),
+            "cov": (axes, std / np.where(mean != 0, np.abs(mean), np.nan)),
+            "band": (("quantile", *axes), np.quantile(outputs, QUANTILES, axis=0)),
+            "model_error": (axes, np.nan * mean if self.layout else self._model_error(mean)),
+            "published": (("calibration", *axes), published),
+            **({} if self.layout else self._profiles(values)),
         }
         labels = {
             "sample": np.arange(self.samples),
             "quantile": QUANTILES,
             "calibration": list(PUBLISHED),
         }
-        return labelled(
-            xr.Dataset(variables | self._profiles(values), labels).set_coords("x_D"), MEANINGS
-        )
+        return self.finished(xr.Dataset(variables, labels), MEANINGS)
+
+    def _of_preset(self, preset: WakeModel) -> Array:
+        if self.layout:
+            return self.of_farm(preset, self.climate[1])
+        return self.outputs_of(preset, self.flow())
 
     def _drawn(self) -> dict[str, Array]:
         from scipy.special import ndtr

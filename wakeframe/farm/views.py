@@ -1,0 +1,36 @@
+"""The flow through a farm, seen from above."""
+
+import numpy as np
+
+from wakeframe.farm.dynamic import DynamicFarm
+from wakeframe.farm.layout import Layout, turned
+from wakeframe.parameters import Array
+
+FRAMES = 40
+
+
+def map_axes(layout: Layout, count: int) -> tuple[Array, Array]:
+    """East and north from the farm's middle, in square cells."""
+    margin = max(12 * layout.radius.max(), 0.1 * layout.extent)
+    low, high = layout.places.min(axis=0) - margin, layout.places.max(axis=0) + margin
+    counts = np.maximum(np.rint(count * (high - low) / (high - low).max()), 8).astype(int)
+    return np.linspace(low[0], high[0], counts[0]), np.linspace(low[1], high[1], counts[1])
+
+
+def film(farm: DynamicFarm, east: Array, north: Array) -> tuple[Array, Array]:
+    """Times, and the speeds on (time, north, east).
+
+    In an unchanging wind, the frames are so close that the eye can follow an eddy.
+    """
+    weather = farm.weather
+    step = max(farm.layout.radius.mean(), east[1] - east[0]) / weather.mean_speed
+    changing = (weather.directions, weather.speed, farm.yaw, farm.running.astype(int))
+    is_changing = any(np.ptp(one, axis=0).any() for one in changing)
+    times = np.linspace(0, min(weather.time[-1], np.inf if is_changing else step * FRAMES), FRAMES)
+    x, y = (one.ravel() for one in turned(east, north[:, None], weather.direction))
+    z, frames = np.full(len(x), weather.winds.height), []
+    for time in np.outer(times, np.ones(len(x))):
+        gusts = farm.box.at(weather.box_time(x, time), y, z)[0] / weather.mean_speed
+        share = 1 - farm.waked(x, y, z, time)[0] + gusts
+        frames.append(np.interp(time[0], weather.time, weather.speed) * np.maximum(share, 0))
+    return times, np.reshape(frames, (FRAMES, len(north), -1))

@@ -1,0 +1,56 @@
+"""How the wind and the yaws of a farm change in time."""
+
+import attrs
+import numpy as np
+
+from wakeframe.errors import InputError, within
+from wakeframe.interfaces.turbulence import SLOWEST
+from wakeframe.io.source import Source
+from wakeframe.parameters import Array, Spec, field_with
+from wakeframe.site.conditions import DIRECTION
+from wakeframe.site.flow import YAW
+from wakeframe.site.history import TIME
+from wakeframe.studies.history_file import timed_columns
+from wakeframe.studies.setting import CONDITION_COLUMNS
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class FarmHistory:
+    """Joined by straight lines, and held before and after. `yaw` is by turbine."""
+
+    time: Array = field_with(TIME)
+    speed: Array | None = field_with(Spec("m/s", (SLOWEST, 100)), None)
+    direction: Array | None = field_with(DIRECTION, None)
+    yaw: dict[str, tuple[float, ...]] = attrs.Factory(dict)
+
+    def __attrs_post_init__(self) -> None:
+        if np.ndim(self.time) != 1 or len(self.time) < 2 or (np.diff(self.time) < 0).any():
+            raise InputError("give two or more rising times; one given twice is a step.", "time")
+        for key in ("speed", "direction"):
+            with within(key):
+                self._require_length(getattr(self, key))
+        for name, angles in self.yaw.items():
+            with within("yaw", name):
+                self._require_length(YAW.convert(angles))
+
+    def _require_length(self, values: object) -> None:
+        if values is not None and np.shape(np.asarray(values)) != self.time.shape:
+            raise InputError(f"expected a list of {len(self.time)}: one for each time.")
+
+    def at(self, key: str, time: Array, usual: float) -> Array:
+        """The speed, or the unwrapped direction."""
+        if (values := getattr(self, key)) is None:
+            return np.full(len(time), usual)
+        return np.interp(
+            time, self.time, np.unwrap(values, period=360) if key == "direction" else values
+        )
+
+
+UNCHANGING = FarmHistory(time=np.array([0.0, 1.0]))
+
+
+@attrs.frozen(kw_only=True)
+class FarmHistoryFile(Source):
+    def history(self) -> FarmHistory:
+        known = {key: CONDITION_COLUMNS[key] for key in ("speed", "direction")}
+        return timed_columns(self, known, FarmHistory)
