@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
+from rainflow import count_cycles
 
 import wakeframe as wf
 from wakeframe.loads.indicators import indicators, lifetime, response_surface
@@ -41,6 +42,12 @@ def test_the_cycles_add_up_to_the_whole_way(seed):
     series = np.random.default_rng(seed).integers(9, size=200)
     ranges, counts = wf.rainflow(series)
     assert 2 * ranges @ counts == np.abs(np.diff(series)).sum()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_long_series_with_ties_count_as_in_the_rainflow_library(seed):
+    series = np.random.default_rng(seed).integers(-4, 5, size=3000).cumsum() % 40
+    assert counted(series) == dict(count_cycles(series.tolist()))
 
 
 def test_indicators_by_hand():

@@ -28,10 +28,27 @@ def rainflow(series: ArrayLike) -> tuple[Array, Array]:
     values = values[~np.isnan(values)]
     values = values[np.diff(values, prepend=np.nan) != 0]
     turns = values[np.diff(np.sign(np.diff(values)), prepend=0, append=0)[: len(values)] != 0]
+    closed, turns = _inner_cycles(turns)
     if len(turns) < 3:  # the library would miss a single half cycle
-        return np.abs(np.diff(turns)), np.full(max(len(turns) - 1, 0), 0.5)
-    cycles = np.array(list(extract_cycles(turns.tolist())))
-    return cycles[:, 0], cycles[:, 2]
+        ranges, counts = np.abs(np.diff(turns)), np.full(max(len(turns) - 1, 0), 0.5)
+    else:
+        ranges, counts = np.array(list(extract_cycles(turns.tolist()))).T[[0, 2]]
+    return np.r_[closed, ranges], np.r_[np.ones(len(closed)), counts]
+
+
+def _inner_cycles(turns: Array) -> tuple[Array, Array]:
+    """The ranges that lie between two larger ones, and the turns that are left without them.
+
+    They are whole cycles in any order of counting, and so can be spared the library's slow loop.
+    """
+    closed = [np.empty(0)]
+    while True:
+        ranges = np.abs(np.diff(turns))
+        inner = 1 + np.flatnonzero((ranges[1:-1] < ranges[:-2]) & (ranges[1:-1] <= ranges[2:]))
+        if len(inner) <= len(turns) // 50:  # a pass for so few is slower than the loop
+            return np.concatenate(closed), turns
+        closed.append(ranges[inner])
+        turns = np.delete(turns, np.r_[inner, inner + 1])
 
 
 def equivalent_load(series: ArrayLike, *, wohler: float, cycles: float) -> float:

@@ -12,6 +12,7 @@ from wakeframe.turbulence.tensor import mann_spectra
 BANDS_PER_DECADE = 8
 TRUSTED_FROM = 100  # times the lowest wavenumber
 FIT_LIMITS = {"length_scale": (0.01, 2000.0), "gamma": (0.0, 6.0)}
+FIT_GAMMAS = np.linspace(*FIT_LIMITS["gamma"], 19)
 
 
 def band_spectrum(series: Any, dt: float, other: Any = None) -> tuple[Array, Array]:
@@ -59,6 +60,7 @@ def fit_mann(k1: ArrayLike, spectra: ArrayLike) -> dict[str, float]:
     squares on k1 F, as Mann (1994) has it, so space k1 evenly in its logarithm. The lowest
     count for less, since a record holds few such waves.
     """
+    from scipy.interpolate import CubicSpline
     from scipy.optimize import least_squares
 
     k, measured = np.asarray(k1, float), np.asarray(spectra, float)
@@ -69,10 +71,17 @@ def fit_mann(k1: ArrayLike, spectra: ArrayLike) -> dict[str, float]:
     weight = k * np.sqrt(np.minimum(k / (TRUSTED_FROM * k.min()), 1))
     target = (weight * measured).ravel()
 
+    # Each new gamma costs an integral over the tensor, so all fits share the same few.
+    shares = CubicSpline(FIT_GAMMAS, np.eye(len(FIT_GAMMAS)))
+
     def fitted(ln_length: float, gamma: float) -> tuple[float, Array]:
         """The level enters linearly, so it has a closed form."""
-        shape = mann_spectra(k, length_scale=np.exp(ln_length), gamma=gamma)
-        model = (weight * shape[: len(measured)]).ravel()
+        parts = [
+            share * mann_spectra(k, length_scale=np.exp(ln_length), gamma=known)
+            for known, share in zip(FIT_GAMMAS, shares(gamma), strict=True)
+            if abs(share) > 1e-12
+        ]
+        model = (weight * np.sum(parts, axis=0)[: len(measured)]).ravel()
         level = model @ target / (model @ model)
         return level, (level * model - target) / target.max()
 
