@@ -29,6 +29,16 @@ def test_hawc2_results_are_as_their_headers_say_in_both_forms():
     assert_allclose(binary.to_array(), text.to_array(), atol=0.13)  # the largest scale factor
 
 
+def test_hawc2_positions_are_the_headers_though_it_lists_no_time(tmp_path):
+    """Synthetic, with names in capitals and a no-break space."""
+    listed = [f"     {n}\xa0     {'Mx coo: blade1':31}kNm        root" for n in (1, 2)]
+    header = ["Scans  Channels  Time [sec]  Format", "2  2  1.0  ASCII", *listed]
+    (tmp_path / "RUN.SEL").write_text("\n".join(header), encoding="utf-8")
+    (tmp_path / "RUN.DAT").write_text("1 2\n3 4\n")
+    found = wf.read(tmp_path / "RUN.DAT", columns={"blade_flap": 2})
+    assert_allclose([found["time"], found["blade_flap"]], [[0.5, 1], [2000, 4000]])
+
+
 @pytest.mark.parametrize("name", ["FASTOut.out", "FASTOutBin.outb"])
 def test_a_crashed_run_keeps_its_whole_steps(tmp_path, name):
     whole = shared(f"data/formats/openfast/{name}")

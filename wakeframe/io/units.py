@@ -34,6 +34,7 @@ _SPELLINGS = {
     Unit("N", 1e3): "kn",
     Unit("N m"): "nm n-m",
     Unit("N m", 1e3): "knm kn-m",
+    Unit("N m", 1e6): "mnm mn-m",
     Unit("degree"): "deg degree degrees ° degn °n",
     Unit("degree", 180 / math.pi): "rad radians",
     Unit("degree m-1"): "deg/m °/m degreem-1",

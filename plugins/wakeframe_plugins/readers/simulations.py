@@ -97,7 +97,7 @@ class Hawc2Output(wf.Reader):
     """HAWC2's results: a .sel file with its .dat, as text or binary. Either may be named."""
 
     def recognises(self, source: wf.Source) -> bool:
-        header = source.file.with_suffix(".sel")
+        header = source.file.with_suffix(".SEL" if source.file.suffix == ".DAT" else ".sel")
         is_data = source.file.suffix.lower() == ".dat" and header.is_file()
         return bool(_SIZES.search((source.beside(header.name) if is_data else source).head))
 
@@ -105,7 +105,7 @@ class Hawc2Output(wf.Reader):
         is_header = source.file.suffix.lower() != ".dat"
         other = source.beside(source.file.stem + (".dat" if is_header else ".sel"))
         header, data = (source, other) if is_header else (other, source)
-        text, _, factors = header.text().partition("Scale factors:")
+        text, _, factors = header.text().replace("\xa0", " ").partition("Scale factors:")
         if not (sizes := _SIZES.search(text)):
             raise wf.InputError("it does not say how many scans it has. It may be cut off.")
         steps, count = int(sizes[1]), int(sizes[2])
@@ -128,4 +128,10 @@ class Hawc2Output(wf.Reader):
         if names[0].lower() != "time":  # then HAWC2 was not asked for it
             time = duration / steps * np.arange(1, len(table) + 1)
             names, units, table = ["time", *names], ["s", *units], np.column_stack([time, table])
+            # Positions stay those that the .sel file lists.
+            moved = {k: str(int(v) + 1) for k, v in source.columns.items() if v.isdecimal()}
+            units_moved = {
+                str(int(k) + 1) if k.isdecimal() else k: v for k, v in source.units.items()
+            }
+            source = attrs.evolve(source, columns=source.columns | moved, units=units_moved)
         yield _channels(source, names, units, table, max(steps - len(table), 0))

@@ -33,7 +33,10 @@ class Table(wf.Reader):
     is_fallback = True
 
     def recognises(self, source: wf.Source) -> bool:
-        return source.head.count("\0") <= len(source.head) / 2 and source.head.count("\ufffd") < 500
+        head = source.head
+        # A code page fails as UTF-8 just as binary data does, but has no control characters.
+        is_binary = head.count("\ufffd") >= 500 and re.search(r"[\x01-\x08\x0e-\x19]", head)
+        return head.count("\0") <= len(head) / 2 and not is_binary
 
     def read(self, source: wf.Source) -> Iterator["xr.Dataset"]:
         for piece in source.table_pieces():
