@@ -1,12 +1,15 @@
 """The report of the `loads` study."""
 
 from collections.abc import Iterator
+from itertools import cycle
+from typing import Any
 
 import attrs
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from wakeframe.loads.indicators import indicators, speed_bins
 from wakeframe.report.content import Chapter, Picture, Report, Table, table_of
 from wakeframe.report.drawing import COLOURS, evenly, legend, line_style, panels, picture
 
@@ -113,39 +116,44 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
 def _scatter(results: xr.Dataset, pairs: list[tuple[str, str]]) -> Picture:
     titles = [_scaled(results, pair, "measured")[0] for pair in pairs]
     figure, axes = panels(["Predicted"], titles, "Measured", 2.6, 1.2 + 3.2 * len(pairs))
-    classes = results["wake_class"].values
     for axis, pair in zip(axes[0], pairs, strict=True):
         x, y = (_scaled(results, pair, name)[1].values for name in ("measured", "predicted"))
-        for colour, wake in zip(COLOURS, classes, strict=False):
-            own = results["wake"].values == wake
-            axis.plot(x[own], y[own], "o", color=colour, markersize=4, rasterized=len(x) > 2000)
+        _dots(axis, results, x, y)
         ends = [np.nanmin([x, y]), np.nanmax([x, y])]
         axis.plot(ends, ends, color="grey", linewidth=0.8)
-    legend(
-        figure,
-        [],
-        others={
-            w: {"color": c, "marker": "o", "linestyle": ""}
-            for c, w in zip(COLOURS, classes, strict=False)
-        },
-    )
+    legend(figure, [], others=_marks(results))
     return picture(figure, "One point for each period, by wake class.")
 
 
+def _marks(results: xr.Dataset) -> dict[str, dict[str, Any]]:
+    """The style of each wake class."""
+    classes = zip(results["wake_class"].values, cycle(COLOURS))
+    return {wake: {"color": colour, "marker": "o", "linestyle": ""} for wake, colour in classes}
+
+
+def _dots(axis: Any, results: xr.Dataset, x: np.ndarray, y: np.ndarray) -> None:
+    for wake, style in _marks(results).items():
+        own = results["wake"].values == wake
+        axis.plot(x[own], y[own], **style, markersize=4, rasterized=len(x) > 2000)
+
+
 def _by_speed(results: xr.Dataset, pairs: list[tuple[str, str]]) -> Picture:
+    """As the paper's Fig. 11."""
     figure, axes = panels(
         ["Bias"], [" ".join(pair) for pair in pairs], "Wind speed, m/s", 1.8, sharey=True
     )
+    marks, bins = _marks(results), results["speed_bin"]
+    in_bin = xr.DataArray(speed_bins(results["speed"].values), dims="period") == bins
+    in_both = in_bin & (results["wake"] == results["wake_class"])
+    asides = 0.12 * (np.arange(len(marks)) - (len(marks) - 1) / 2)  # so that no bar hides another
     for axis, (channel, statistic) in zip(axes[0], pairs, strict=True):
         own = results.sel(channel=channel, statistic=statistic)
+        found = indicators(own["predicted"].where(in_both), own["measured"])
         axis.axhline(1, color="grey", linewidth=0.8)
-        axis.errorbar(
-            own["speed_bin"],
-            own["bias_by_speed"],
-            own["uncertainty_by_speed"],
-            marker="o",
-            color=COLOURS[0],
-        )
+        for aside, (wake, style) in zip(asides, marks.items(), strict=True):
+            bias, scatter = (found[k].sel(wake_class=wake) for k in ("bias", "uncertainty"))
+            axis.errorbar(bins + aside, bias, scatter, **style | {"linestyle": "-"}, markersize=4)
+    legend(figure, [], others=marks)
     return picture(figure, "Bias in bins of 2 m/s, with the uncertainty as bars.")
 
 
@@ -168,9 +176,11 @@ def _along(results: xr.Dataset, pairs: list[tuple[str, str]]) -> Picture:
             order = rows[np.argsort(x[rows])]
             axis.plot(x[order], y[order], marker=".", **line_style(index))
         if not groups:
-            axis.plot(x, y, "o", color=COLOURS[0], markersize=4, rasterized=len(x) > 2000)
+            _dots(axis, results, x, y)
     if groups:
         legend(figure, ["{:g} m/s, TI {:g}".format(*key) for key, _ in groups])
+    else:
+        legend(figure, [], others=_marks(results))
     return picture(
         figure,
         "Predictions, over the seeds."
@@ -224,6 +234,7 @@ def _response(results: xr.Dataset, pairs: list[tuple[str, str]]) -> Picture:
                 width,
                 color=COLOURS[index % len(COLOURS)],
             )
+        axis.axhline(0, color="grey", linewidth=0.8)
         axis.set_xticks(places, [name.removesuffix("_scale") for name in slopes["input"].values])
     legend(
         figure,
@@ -231,7 +242,9 @@ def _response(results: xr.Dataset, pairs: list[tuple[str, str]]) -> Picture:
         others={w: {"color": c, "linewidth": 6} for c, w in zip(COLOURS, classes, strict=False)},
     )
     return picture(
-        figure, "A plane through the predictions: the change over each input's whole range."
+        figure,
+        "A plane through the predictions: the change over each input's whole range. Inputs that "
+        "vary together can trade their effects, unless the periods are many.",
     )
 
 
