@@ -1,5 +1,6 @@
 """A small synthetic file in each format that has a Reader."""
 
+import attrs
 import lidar_samples
 import numpy as np
 import pandas as pd
@@ -115,6 +116,15 @@ def wake_profiles(model=None, seed=0, noise=0.018, points=21):
     grid = pd.MultiIndex.from_product([[7], ti, x, y.round(6)], names=["speed", "ti", "x_D", "y_D"])
     table = pd.DataFrame({"z_D": 0, "deficit": deficit.ravel().round(4), "error": 0.01}, grid)
     return table.reset_index()
+
+
+@attrs.frozen
+class Anemometer(wf.LoadModel):
+    """A power of 1000 W for each m/s at the hub."""
+
+    def series(self, turbine, wind, air_density):
+        u, v, _ = wind.at(wind.grid.time, 0, turbine.hub_height)
+        return {"power": 1000 * u, "sideways": v}
 
 
 def steady_wind(turbine, speed, duration=60):

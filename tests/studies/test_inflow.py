@@ -18,6 +18,7 @@ from inflow_samples import (
     write_period,
     write_scada,
 )
+from samples import Anemometer
 
 import wakeframe as wf
 
@@ -220,6 +221,28 @@ def test_results_serve_as_conditions(campaign):
     assert list(compared["condition"].values) == list(found["period"].values)
     for name in ("speed", "ti", "shear"):
         assert compared[name].values == pytest.approx(found[name].values)
+
+
+def test_results_drive_a_loads_study(campaign, tmp_path):
+    folder, found = campaign
+    seconds = np.arange(0, 600 * len(OFFSETS), 10)
+    power = np.repeat(0.8 * found["speed"].values, 60)
+    log = pd.DataFrame({"time": START + seconds.astype("timedelta64[s]"), "power [kW]": power})
+    log.to_csv(tmp_path / "log.csv", index=False)
+    own = {"study": "loads", "turbine": TURBINE, "load_model": Anemometer()}
+    own |= {"grid": {"ny": 3, "nz": 3, "dt": 5}}
+    files = {"conditions": folder / "out" / "results.nc", "periods": tmp_path / "log.csv"}
+    loads = wf.run(own | files)
+    for name in ("speed", "ti", "shear", "veer", "yaw", "length_scale"):
+        assert loads[name].values == pytest.approx(found[name].fillna(0).values)
+    assert list(loads["wake"].values) == list(found["wake"].values)
+    bias = loads["bias_by_wake"].sel(channel="power", statistic="mean")
+    assert bias.values == pytest.approx([1.25] * 3, rel=0.001)
+
+    last = {name: found[name][-1].item() for name in ("speed", "ti", "shear")}
+    mann = {"type": "mann", "length_scale": found["length_scale"][-1].item()}
+    by_hand = wf.run(own | {"conditions": {"a": last}, "turbulence": mann})
+    assert loads["predicted"][-1].values == pytest.approx(by_hand["predicted"][0].values)
 
 
 def test_a_mast_is_waked_if_its_ti_is_high_or_its_shear_low(tmp_path):

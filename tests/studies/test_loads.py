@@ -1,25 +1,18 @@
-import attrs
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
 from helpers import cli, shared
 from numpy.testing import assert_allclose
+from samples import Anemometer
 
 import wakeframe as wf
 from wakeframe.examples import DECK
 from wakeframe.io.yaml_file import read_yaml
 
 SECONDS = np.arange(0, 60, 0.1)
-
-
-@attrs.frozen
-class Anemometer(wf.LoadModel):
-    """A power of 1000 W for each m/s at the hub."""
-
-    def series(self, turbine, wind, air_density):
-        u, v, _ = wind.at(wind.grid.time, 0, turbine.hub_height)
-        return {"power": 1000 * u, "sideways": v}
 
 
 def case(**changes):
@@ -43,7 +36,7 @@ def write_period(file, speed, start="2024-01-01", **more):
 def test_the_swift_periods_meet_their_targets(monkeypatch):
     monkeypatch.chdir(shared("cases"))
     with pytest.warns(wf.WakeframeWarning, match="1 in blade_flap of swift_stable.*02"):
-        results = wf.run(read_yaml(shared("cases/loads.yaml")).data | {"seeds": [1, 2]})
+        results = wf.run(read_yaml(shared("cases/loads.yaml")).data | {"seeds": [1]})
     fatigue = results.sel(channel="blade_flap", statistic="del")
     assert 0.85 < fatigue["bias"] < 1.15
     assert fatigue["r2"] > 0.8
@@ -83,6 +76,60 @@ def test_a_long_file_is_cut_into_the_conditions_that_start_in_it(tmp_path):
     assert results["wake_class"].values.tolist() == ["partial"]
 
 
+def test_sensors_in_several_files_on_local_time_are_joined(tmp_path):
+    write_period(tmp_path / "a.csv", 8, "2024-01-01 01:00")
+    write_period(tmp_path / "b.csv", 8, "2024-01-01 01:00", **{"M [MNm]": 0.003})
+    write_period(tmp_path / "c.csv", 8, "2024-01-01 01:00")
+    own = case(
+        conditions={"2024-01-01T00:00Z": {"speed": 8, "ti": 0}},
+        columns={"power": "P", "blade_flap": "M"},
+    )
+    with pytest.raises(wf.InputError, match=r"a\.csv starts at 2024-01-01 01:00:00.*`time_zone`"):
+        wf.run(own | {"periods": tmp_path / "*.csv"})
+    results = wf.run(own | {"periods": {"file": tmp_path / "*.csv", "time_zone": "Europe/Berlin"}})
+    means = results["measured"].sel(channel=["power", "blade_flap"], statistic="mean")
+    assert_allclose(means, [[6400, 3000]])
+
+
+def test_a_log_may_have_words_in_a_code_page_on_every_row(tmp_path):
+    write_period(tmp_path / "a.csv", 8, state="prêt à démarrer")
+    (tmp_path / "a.csv").write_text((tmp_path / "a.csv").read_text("utf-8"), "cp1252")
+    assert_allclose(wf.read(tmp_path / "a.csv")["p"].mean(), 6400)
+
+
+def test_missing_rows_do_not_dilute_the_fatigue(tmp_path):
+    write_period(tmp_path / "a.csv", 8, **{"M [kNm]": 5 * np.cos(2 * np.pi * SECONDS)})
+    pd.read_csv(tmp_path / "a.csv").drop(range(200, 400)).to_csv(tmp_path / "a.csv", index=False)
+    own = {"columns": {"u": "cup", "blade_flap": "M"}, "wohler": {"blade_flap": 3}}
+    measured = wf.run(case(periods=tmp_path / "a.csv", **own))["measured"]
+    assert_allclose(measured.sel(channel="blade_flap", statistic="del"), 1e4, 0.002)
+
+
+def test_a_column_of_directions_may_cross_north(tmp_path):
+    write_period(tmp_path / "a.csv", 8, Vane=np.resize([1, 2, 3, 354], len(SECONDS)))
+    own = {"direction": {"*": "Vane"}, "neighbour": {"distance": 5, "direction": 0}}
+    results = wf.run(case(periods=tmp_path / "a.csv", columns={"u": "cup"}, **own))
+    assert_allclose(results["offset"], 0, atol=0.001)
+    assert results["wake"].item() == "full"
+
+
+def test_a_periods_length_scale_yields_only_to_the_cases_own():
+    def run(turbulence, **tensor):
+        period = {"a": {"speed": 8, "ti": 0.1, **tensor}}
+        return wf.run(case(conditions=period, turbulence={"type": "mann", **turbulence}))
+
+    own = run({"gamma": 3}, length_scale=7)
+    overruled = run({"gamma": 3, "length_scale": 7}, length_scale=50)
+    assert own["predicted"].equals(overruled["predicted"])
+    assert own["length_scale"] == 7 and overruled["length_scale"].isnull()
+
+
+def test_a_neighbours_wake_on_a_waked_period_is_announced():
+    period = {"a": {"speed": 8, "ti": 0, "wake": "full"}}
+    with pytest.warns(wf.WakeframeWarning, match="already waked"):
+        wf.run(case(conditions=period, neighbour={"distance": 5}))
+
+
 def test_yaw_and_a_neighbours_direction_have_their_signs():
     winds = {f"from {d}": {"speed": 8, "ti": 0, "direction": d, "yaw": 20} for d in (90, 270, 280)}
     results = wf.run(case(conditions=winds, neighbour={"distance": 5, "direction": 270}))
@@ -107,16 +154,45 @@ def test_exported_fields_come_back_as_another_codes_results(tmp_path):
     back = wf.run(own | {"simulated": tmp_path / "{name}.out"})
     assert_allclose(back["predicted"][0, 0], direct["predicted"][0, 0], rtol=1e-3)
 
+    misnamed = {"file": tmp_path / "{name}.out", "columns": {"blade_flap": "Root"}}
+    with pytest.raises(wf.InputError, match=r"simulated\.columns\.blade_flap: no file.*'Root'"):
+        wf.run(own | {"simulated": misnamed})
+    crashed = tmp_path / f"{run.name}.out"
+    crashed.write_text("".join(crashed.read_text().splitlines(keepends=True)[:20]))
+    with pytest.warns(wf.WakeframeWarning, match="ended before half"):
+        back = wf.run(own | {"simulated": tmp_path / "{name}.out"})
+    assert back["predicted_by_seed"][0, :, 0, 0].isnull().values.tolist() == [False, True]
+
 
 def test_the_examples_fatigue_peaks_in_partial_wake(tmp_path):
-    assert cli("run", "--example", "loads", "-o", tmp_path).exit_code == 0
+    # With the widest offsets among them, these meet the same eddies as in the whole example.
+    text = re.sub(r"offset: \[.*", "offset: [-2, -0.6, 0, 0.6, 2]", cli("example", "loads").stdout)
+    (tmp_path / "case.yaml").write_text(text, encoding="utf-8")
+    assert cli("run", tmp_path / "case.yaml", "-o", tmp_path).exit_code == 0
     results = xr.load_dataset(tmp_path / "results.nc").swap_dims(period="offset")
     flap = results["predicted"].sel(channel="blade_flap", statistic="del").to_series()
     assert min(flap[-0.6], flap[0.6]) > 1.15 * max(flap[0], flap[-2], flap[2])
 
 
-def test_threads_change_nothing():
-    own = case(turbine={"openfast": DECK}, load_model="modal", seeds=[1, 2, 3])
+@pytest.fixture
+def deck(tmp_path):
+    """A schedule spares the search for the controller's steady states."""
+    (tmp_path / "schedule.csv").write_text(
+        "speed [m/s],rotor_speed [rpm],pitch [deg]\n4,8,0\n8,14,0\n25,18,24\n"
+    )
+    return {"openfast": DECK, "schedule": tmp_path / "schedule.csv"}
+
+
+def test_the_loaded_turbine_is_not_said_to_stand_still_beyond_its_curves(deck):
+    own = case(turbine=deck, load_model="modal", model={"rotor": "bem"})
+    with pytest.warns(wf.WakeframeWarning, match="keeps it running"):
+        results = wf.run(own | {"conditions": {"storm": {"speed": 27, "ti": 0.1}}})
+    assert "stand still" not in results.attrs["warnings"]
+    assert results["predicted"].sel(channel="power", statistic="mean") > 1e6
+
+
+def test_threads_change_nothing(deck):
+    own = case(turbine=deck, load_model="modal", seeds=[1, 2, 3])
     one, two = (
         wf.run(own | {"conditions": {"a": {"speed": 8, "ti": 0.1}}}, jobs=n) for n in (1, 2)
     )

@@ -1,5 +1,7 @@
 """Predicted against measured statistics: Conti et al. (2020), sections 4.4 and 4.5."""
 
+import math
+
 import numpy as np
 import xarray as xr
 
@@ -64,7 +66,7 @@ def lifetime(
     largest = abs(values).max("period").clip(1e-300)
     means = ((values / largest) ** exponent).groupby(bins).mean()
     low, high = ((means["bin"] + side * SPEED_BIN / 2).clip(0) / scale for side in (-1, 1))
-    chance = (np.e ** -(low**shape) - np.e ** -(high**shape)) * means.notnull()
+    chance = (math.e ** -(low**shape) - math.e ** -(high**shape)) * means.notnull()
     covered = chance.sum("bin")
     mean = (means * chance).sum("bin") / covered.where(covered > 0)
     return largest * mean ** (1 / exponent), covered

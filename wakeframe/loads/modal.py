@@ -57,8 +57,12 @@ def modal_response(
     )
     schedule = np.column_stack([speeds, 2 * ratio * speeds / turbine.diameter, np.radians(pitch)])
     speed = float(wind.at(grid.time, 0, turbine.hub_height)[0].mean())
-    if not controlled and not speeds[0] <= speed <= speeds[-1]:
-        warn("A mean wind lies beyond the turbine's schedule, whose last speed and pitch are held.")
+    if not speeds[0] <= speed <= speeds[-1]:
+        how = "under its controller" if controlled else "at the schedule's nearest speed and pitch"
+        warn(
+            f"A mean wind lies beyond the turbine's curves, from {speeds[0]:g} to {speeds[-1]:g} "
+            f"m/s. `modal` has no stops, and keeps it running {how}."
+        )
     top_speed = max(schedule[:, 1].max(), 1e-3)
     machine |= attrs.asdict((structure.controller if controlled else None) or NO_CONTROLLER)
     machine |= {

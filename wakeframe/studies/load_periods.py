@@ -1,5 +1,6 @@
 """The periods of a `loads` study: each one's inflow, and what was measured in it."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from fnmatch import fnmatch
 from pathlib import Path
@@ -9,17 +10,19 @@ import attrs
 import numpy as np
 import pandas as pd
 
-from wakeframe.errors import InputError, warn
+from wakeframe.errors import InputError, warn, within
 from wakeframe.interfaces.wake_model import DISTANCE, OFFSET
-from wakeframe.io.source import Source
-from wakeframe.io.units import plain_name
 from wakeframe.parameters import Array, Spec, field_with
+from wakeframe.site.angles import bearing, difference
 from wakeframe.site.conditions import DIRECTION, Condition
-from wakeframe.studies.load_records import WIND, Record, read_record
+from wakeframe.studies.clocks import Clock
+from wakeframe.studies.file_sets import FileSet
+from wakeframe.studies.load_records import WIND, Record, read_record, require_columns
 from wakeframe.studies.setting import ConditionsFile
 from wakeframe.turbulence.spectra import fit_mann, measured_spectra
 
 FULL_WAKE, PARTIAL_WAKE = 0.25, 1.5  # the largest offsets, in D
+ANGLES = ("direction", "yaw")  # which wrap around
 LEAST_SHARE = 0.5  # of a period that a signal must cover
 
 
@@ -35,6 +38,11 @@ class PeriodsFile(ConditionsFile):
     row: ClassVar[type[Condition]] = Period
 
     use: Any = "periods"
+
+
+@attrs.frozen(kw_only=True)
+class Measurements(FileSet, Clock):
+    """Time series of the turbine's sensors, and perhaps of the wind."""
 
 
 @attrs.frozen(kw_only=True)
@@ -69,40 +77,48 @@ def wake_class(upwind: float, offset: float) -> str:
 
 
 def records(
-    sources: list[Source], conditions: Mapping[str, Period], duration: float, others: list[str]
+    files: Measurements, conditions: Mapping[str, Period], duration: float, others: list[str]
 ) -> Iterator[tuple[str, Path, Record]]:
-    """A file is one period. With conditions it is that of its name, or those that start in it."""
+    """A file is one period. With conditions it is that of its name, or those whose times it has."""
+    with within("periods"):
+        sources = [files.applied_to(path) for path in files.paths()]
     stems = [source.file.stem for source in sources]
+    repeats, names = Counter(stems), list(conditions)
     starts = pd.to_datetime(
-        pd.Series(list(conditions), dtype=str), errors="coerce", format="ISO8601"
+        pd.Series(names, dtype=str), errors="coerce", format="ISO8601", utc=True
     )
-    seconds = (starts - pd.Timestamp(0)).dt.total_seconds().to_numpy()
+    seconds = (starts - pd.Timestamp(0, tz="UTC")).dt.total_seconds().to_numpy()
     seen, unmatched = set(), []
     for source, stem in zip(sources, stems, strict=True):
-        record = read_record(source, others)
+        record = read_record(source, others, files)
         seen |= set(record.signals)
         if not conditions or stem in conditions:
-            name = (
-                stem if stems.count(stem) == 1 else f"{source.file.parent.name}/{source.file.name}"
-            )
+            is_plain = conditions or repeats[stem] == 1
+            name = stem if is_plain else f"{source.file.parent.name}/{source.file.name}"
             yield name, source.file, record
             continue
-        middle = seconds + duration / 2
-        inside = np.flatnonzero((record.seconds[0] < middle) & (middle <= record.seconds[-1]))
-        unmatched += [source.file.name] * (not len(inside))
-        for index in inside:
-            part = record.between(seconds[index], seconds[index] + duration)
-            if len(part.seconds) > 1:
-                yield list(conditions)[index], source.file, part
-    for name, header in sources[0].columns.items() if sources else ():
-        if plain_name(name) not in {*seen, "time"}:
-            raise InputError(
-                f"no file has numbers in a column '{header}'. Check it.", "columns", name
-            )
+        ends = np.searchsorted(record.seconds, [seconds, seconds + duration])
+        parts = {
+            names[index]: record.between(seconds[index], seconds[index] + duration)
+            for index in np.flatnonzero(ends[1] - ends[0] > 1)
+        }
+        parts = {k: part for k, part in parts.items() if part.duration >= LEAST_SHARE * duration}
+        if not parts:
+            unmatched.append((source.file.name, record.seconds[:1]))
+        yield from ((name, source.file, part) for name, part in parts.items())
+    require_columns(sources[0], seen)
+    if len(unmatched) == len(sources):
+        file, first = unmatched[0]
+        raise InputError(
+            f"no file has the name of a condition, or half of its time. {file} starts at "
+            f"{''.join(map(str, pd.to_datetime(first, unit='s').round('s')))} UTC, and the first "
+            f"condition is '{names[0]}'. Check the names, or set `time_zone` or `clock_offset`.",
+            "periods",
+        )
     if unmatched:
         warn(
-            f"{len(unmatched)} file(s), such as {unmatched[0]}, match no condition by name or by "
-            "time, and are not used."
+            f"{len(unmatched)} file(s), such as {unmatched[0][0]}, match no condition by name or "
+            "by time, and are not used."
         )
 
 
@@ -152,5 +168,15 @@ def chosen(key: str, entry: Any, names: list[str], record: Record | None) -> Any
             raise InputError(
                 f"'{names[0]}' has no column '{entry}'. Give a number, or a column.", key
             )
-        return np.nanmean(record.signals[entry])
+        if key not in ANGLES:
+            return np.nanmean(record.signals[entry])
+        turn = complex(np.nanmean(np.exp(1j * np.radians(record.signals[entry]))))
+        mean = bearing(turn.imag, turn.real)
+        return float(mean if key == "direction" else difference(mean, 0))
     return entry
+
+
+def columns_in(entry: Any) -> list[str]:
+    """Those that `chosen` may ask a record for."""
+    values = entry.values() if isinstance(entry, Mapping) else [entry]
+    return [value for value in values if isinstance(value, str)]

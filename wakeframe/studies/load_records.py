@@ -6,15 +6,17 @@ import attrs
 import numpy as np
 import xarray as xr
 
-from wakeframe.errors import InputError, MissingColumn
+from wakeframe.errors import InputError, MissingColumn, within
 from wakeframe.interfaces.load_model import CHANNELS
 from wakeframe.io.source import Source
 from wakeframe.io.units import plain_name
 from wakeframe.parameters import Array
 from wakeframe.reading import reader_for, rows, whole
 from wakeframe.site.periods import Periods
+from wakeframe.studies.clocks import Clock
 
 WIND = ("u", "v", "w")
+GAP = 10  # usual steps
 ALIASES = {  # with OpenFAST's names
     "power": "generator_power genpwr",
     "thrust": "rtaerofxh rtfldfxh",
@@ -34,20 +36,31 @@ class Record:
 
     @property
     def duration(self) -> float:
-        return float(np.ptp(self.seconds) + np.median(np.diff(self.seconds)))
+        """Without the gaps, in which no cycles were counted."""
+        steps = np.diff(self.seconds)
+        steps = steps[steps > 0]  # stamps may be coarser than the samples
+        usual = np.median(steps) if len(steps) else 0.0
+        return float(np.where(steps > GAP * usual, usual, steps).sum() + usual)
 
     def between(self, start: float, end: float) -> "Record":
         own = slice(*np.searchsorted(self.seconds, [start, end]))
         return Record(self.seconds[own], {name: v[own] for name, v in self.signals.items()})
 
-    def despiked(self, threshold: float) -> tuple["Record", dict[str, int]]:
+    def despiked(
+        self, threshold: float, spared: Collection[str]
+    ) -> tuple["Record", dict[str, int]]:
         period = Periods(self.seconds, np.zeros(len(self.seconds), int))
-        cleaned = {name: period.despiked(v, threshold) for name, v in self.signals.items()}
+        cleaned = {
+            name: period.despiked(values, threshold)
+            for name, values in self.signals.items()
+            if name not in spared
+        }
         counts = {name: int(count[0]) for name, (_, count) in cleaned.items()}
-        return Record(self.seconds, {name: v for name, (v, _) in cleaned.items()}), counts
+        signals = self.signals | {name: values for name, (values, _) in cleaned.items()}
+        return Record(self.seconds, signals), counts
 
 
-def read_record(source: Source, others: Collection[str] = ()) -> Record:
+def read_record(source: Source, others: Collection[str] = (), clock: Clock | None = None) -> Record:
     """The wind, the known channels, all that `columns` names, and `others`: those that it has."""
     with source.blamed():
         data = _with_its_columns(source)
@@ -68,11 +81,19 @@ def read_record(source: Source, others: Collection[str] = ()) -> Record:
                 )
             signals[name] = found.values.astype(float)
     time = data["time"].values
-    seconds = (
-        (time - np.datetime64(0, "s")) / np.timedelta64(1, "s") if time.dtype.kind == "M" else time
-    )
-    order = np.argsort(seconds, kind="stable")
+    with within("periods"):
+        seconds = (clock or Clock()).seconds(time) if time.dtype.kind == "M" else time
+    order = np.argsort(seconds, kind="stable")[: np.isfinite(seconds).sum()]
     return Record(seconds[order], {name: values[order] for name, values in signals.items()})
+
+
+def require_columns(source: Source, seen: Collection[str]) -> None:
+    """A column that one file lacks is a missing sensor, but one that all lack is a mistake."""
+    for name, header in source.columns.items():
+        if plain_name(name) not in {*seen, "time"}:
+            raise InputError(
+                f"no file has numbers in a column '{header}'. Check it.", "columns", name
+            )
 
 
 def _with_its_columns(source: Source) -> xr.Dataset:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from itertools import product
+from itertools import chain, product
 from pathlib import Path
 from typing import Any, Literal
 
@@ -26,21 +26,22 @@ from wakeframe.loads.response import in_nacelle_frame, load_series
 from wakeframe.parallel import in_order, thread_count
 from wakeframe.parameters import Array, Spec, field_with
 from wakeframe.progress import track
-from wakeframe.site.conditions import single_flow
 from wakeframe.studies.field_layout import Layout, RotorGrid
-from wakeframe.studies.file_sets import FileSet
 from wakeframe.studies.load_periods import (
+    ANGLES,
     LEAST_SHARE,
+    Measurements,
     Neighbour,
     Period,
     PeriodsFile,
     chosen,
+    columns_in,
     fitted_tensor,
     from_wind,
     records,
     wake_class,
 )
-from wakeframe.studies.load_records import WIND, Record, read_record
+from wakeframe.studies.load_records import WIND, Record, read_record, require_columns
 from wakeframe.studies.load_results import Weibull, gathered
 from wakeframe.studies.rotor_winds import RotorWinds
 from wakeframe.studies.setting import Setting
@@ -67,7 +68,7 @@ class Item:
 
 @attrs.frozen(kw_only=True)
 class Loads(Setting):
-    periods: FileSet | None = None
+    periods: Measurements | None = None
     columns: dict[str, str] = attrs.Factory(dict)
     units: dict[str, str] = attrs.Factory(dict)
     conditions: dict[str, Period] | PeriodsFile = attrs.Factory(dict)  # type: ignore[assignment]
@@ -102,7 +103,7 @@ class Loads(Setting):
             raise InputError("put {name} in it, as in runs/{name}.outb.", "simulated", "file")
         for name, item in self._items.items():
             with within("periods" if self.periods else "conditions", name):
-                require_one_case(self.model, single_flow(self.machine, item.inflow, self._ct))
+                require_one_case(self.model, self._winds.flow(item.inflow, item.upwind > 0))
 
     def wake_models(self) -> Mapping[str, WakeModel]:
         return {self.model.name: self.model} if self.neighbour else {}
@@ -162,6 +163,9 @@ class Loads(Setting):
             raise InputError(
                 "no run has a file with a known channel. Check it, and `columns`.", "simulated"
             )
+        if self.simulated:
+            with within("simulated"):
+                require_columns(self.simulated, {*WIND, *chain(*predicted)})
         if exports:
             self._write_manifest(runs, exports)
         return self._results(predicted)
@@ -170,11 +174,6 @@ class Loads(Setting):
     def _options(self) -> dict[str, Any]:
         own: dict[str, Any] = {"columns": self.columns, "units": self.units}
         return {key: getattr(self.periods, key, {}) | given for key, given in own.items()}
-
-    @property
-    def _ct(self) -> float | None:
-        """Only a neighbour needs a thrust."""
-        return None if self.neighbour else 0.0
 
     @cached_property
     def _layout(self) -> Layout:
@@ -193,6 +192,11 @@ class Loads(Setting):
         )
         if self.neighbour is None:
             return items
+        if any(getattr(one, "wake", "") in ("partial", "full") for one in given.values()):
+            warn(
+                "Some conditions are already waked, and `neighbour` puts its wake on top of them. "
+                "Give it the free wind, or remove it."
+            )
         with within("neighbour"):
             return {
                 label: attrs.evolve(item, upwind=upwind, offset=offset)
@@ -202,13 +206,14 @@ class Loads(Setting):
 
     def _measured(self, given: Mapping[str, Period]) -> dict[str, Item]:
         assert self.periods is not None
-        with within("periods"):
-            files = attrs.evolve(self.periods, **self._options)
-            sources = [files.applied_to(path) for path in files.paths()]
-        others = [e for key in BY_PERIOD[:-1] if isinstance(e := getattr(self, key), str)]
-        items, windless = {}, []
-        for name, file, raw in records(sources, given, self.duration, others):
-            record, spikes = raw.despiked(self.spike_threshold)
+        files = attrs.evolve(self.periods, **self._options)
+        others = [name for key in BY_PERIOD[:-1] for name in columns_in(getattr(self, key))]
+        # A direction that crosses north would pass for spikes.
+        angles = [name for key in ANGLES for name in columns_in(getattr(self, key))]
+        items: dict[str, Item] = {}
+        windless = []
+        for name, file, raw in records(files, given, self.duration, others):
+            record, spikes = raw.despiked(self.spike_threshold, [*angles, *map(plain_name, angles)])
             wind = attrs.asdict(given[name]) if given else from_wind(record)
             if not wind:
                 windless.append(file.name)
@@ -221,7 +226,10 @@ class Loads(Setting):
                 if k not in (*WIND, *others, *map(plain_name, others))
             }
             measured = self._statistics(Record(record.seconds, signals))
-            items[name] = Item(self._inflow(name, wind, record, file.name), measured, spikes)
+            if old := items.get(name):  # its sensors are logged in several files
+                items[name] = Item(old.inflow, measured | old.measured, spikes | old.spikes)
+            else:
+                items[name] = Item(self._inflow(name, wind, record, file.name), measured, spikes)
         if not items:
             raise InputError(
                 "no file has a wind. Name its speed, as in `columns: {u: ...}`, or give "
@@ -265,7 +273,7 @@ class Loads(Setting):
         return RotorWinds(self.machine, self._layout, self.turbulence, self.model, reach)
 
     def _export(self, wind: Box, period: Period, folder: Path, stem: str) -> None:
-        inflow = Inflow.of(wind, single_flow(self.machine, period, 0.0), self._density(period))
+        inflow = Inflow.of(wind, self._winds.flow(period), self._density(period))
         for kind in set(self.export):
             (folder / kind).mkdir(exist_ok=True)
             WRITERS[kind](inflow, folder / kind, stem)
@@ -293,6 +301,9 @@ class Loads(Setting):
         record = record.between(record.seconds[0] + simulated.skip, np.inf)
         if len(record.seconds) < 2:
             raise InputError(f"nothing of {file.name} is left. Skip less.", "simulated", "skip")
+        if record.duration < LEAST_SHARE * (self.duration - simulated.skip):
+            warn("Some runs under `simulated` ended before half of `duration`, and are left out.")
+            return {}
         return self._statistics(record)
 
     def _results(self, predicted: list[Statistics]) -> xr.Dataset:
@@ -300,6 +311,8 @@ class Loads(Setting):
         table = pd.DataFrame([attrs.asdict(item.inflow) for item in items], list(self._items))
         table["air_density"] = [self._density(item.inflow) for item in items]
         table["wake"] = [i.inflow.wake or wake_class(i.upwind, i.offset) for i in items]
+        if not self._winds.takes_length_scale:
+            table["length_scale"] = np.nan
         if self.neighbour:
             table["offset"] = [item.offset for item in items]
         measured, spikes = [item.measured for item in items], [item.spikes for item in items]

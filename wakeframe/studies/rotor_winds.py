@@ -15,10 +15,11 @@ from wakeframe.site.flow import Flow
 from wakeframe.site.turbine import Turbine
 from wakeframe.studies.field_layout import BoxEntry, Layout, require_cover
 from wakeframe.studies.load_periods import Period
-from wakeframe.wake.added_box import isotropic
+from wakeframe.wake.added_box import added_box, isotropic
 from wakeframe.wake.sampler import FieldSampler
 
 KEPT_BYTES = 2**28
+KEPT_ADDED = 12  # boxes of at most 6 MB
 
 
 class RotorWinds:
@@ -35,16 +36,20 @@ class RotorWinds:
         self._turbine, self._layout, self._reach = turbine, layout, reach
         self._turbulence, self._model = turbulence, model
         self._box = lru_cache(KEPT_BYTES // (12 * layout.nbytes) if reach else 0)(self._made)
+        self._added = lru_cache(KEPT_ADDED if reach else 0)(self._made_added)
+
+    @property
+    def takes_length_scale(self) -> bool:
+        """Whether a period's own applies: not if the case sets one, or the spectrum's level."""
+        own = self._turbulence
+        keys = ("length_scale", "alpha_epsilon", "fit")
+        return own.name == "mann" and all(getattr(own, key, None) is None for key in keys)
 
     @property
     def takes_tensor(self) -> bool:
-        """Whether a period's own Mann parameters apply: not if the case gives any."""
+        """Whether its gamma applies too."""
         own = self._turbulence
-        return (
-            own.name == "mann"
-            and own.parameters() == type(own)().parameters()
-            and not getattr(own, "fit", None)
-        )
+        return self.takes_length_scale and own.parameters() == type(own)().parameters()
 
     def of(self, period: Period, upwind: float, offset: float, seed: int) -> Box:
         """The neighbour is so many D upwind and to the left; NaN if there is none."""
@@ -56,20 +61,29 @@ class RotorWinds:
             x, y, model = 0.0, 0.0, attrs.evolve(model, meandering=None)
         box = attrs.evolve(box, grid=attrs.evolve(box.grid, y=box.grid.y - y))
         # The period's yaw is that of the loaded turbine, and its neighbour faces the wind.
-        flow = attrs.evolve(self._flow(period, x), yaw=0)
+        flow = attrs.evolve(self.flow(period, x != 0), yaw=0)
         with within("model"):
-            sampler = FieldSampler(model, flow, box, None, isotropic(flow), seed)
+            is_shared = self._reach and x
+            added = self._added(period, box.grid.duration, seed) if is_shared else isotropic(flow)
+            sampler = FieldSampler(model, flow, box, None, added, seed)
             velocity = sampler.plane(x, grid.time, grid.y - y, grid.z)
         return Box(velocity, grid, periodic=box.periodic)
 
-    def _flow(self, period: Period, x: float) -> Flow:
-        return single_flow(self._turbine, period, None if x else 0.0)
+    def flow(self, period: Period, is_waked: bool = False) -> Flow:
+        """Only a neighbour needs the turbine's curves, and stands still beyond them."""
+        if is_waked:
+            return single_flow(self._turbine, period)
+        return single_flow(attrs.evolve(self._turbine, curves=None), period, 0.0)
+
+    def _made_added(self, period: Period, duration: float, seed: int) -> Box:
+        flow = self.flow(period)
+        return added_box(isotropic(flow), flow, duration, seed)
 
     def _made(self, period: Period, x: float, aside: float, seed: int) -> Box:
-        flow, turbulence = self._flow(period, x), self._turbulence
-        if self.takes_tensor:
+        flow, turbulence = self.flow(period, x != 0), self._turbulence
+        if self.takes_length_scale:
             own: dict[str, Any] = {"length_scale": period.length_scale}
-            if period.gamma is not None:
+            if period.gamma is not None and self.takes_tensor:
                 # A measured spectrum's variance includes eddies that the grid is too coarse for.
                 own |= {
                     "gamma": period.gamma,

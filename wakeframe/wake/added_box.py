@@ -26,10 +26,14 @@ def isotropic(flow: Flow) -> Turbulence:
     return Builder(current()).plugin(Turbulence, entry)
 
 
+def added_box(turbulence: Turbulence, flow: Flow, period: float, seed: int) -> Box:
+    return checked_box(turbulence, _grid(flow, period), _unit(flow), seed ^ OWN_STREAM)
+
+
 def added_lattice(source: Box | Turbulence, flow: Flow, period: float, seed: int) -> Lattice:
     """Centred on 0, with no mean and a standard deviation of 1 wherever it is read."""
     if isinstance(source, Turbulence):
-        source = checked_box(source, _grid(flow, period), _unit(flow), seed ^ OWN_STREAM)
+        source = added_box(source, flow, period, seed)
     grid = source.grid
     # Interpolation smooths, so the deviation is measured between the nodes, as the wake reads it.
     shares = np.random.default_rng(0).random((3, PROBES))
