@@ -22,6 +22,7 @@ bench: .venv/bench
 	$(BIN)/python tests/benchmarks/retrieval.py
 	$(BIN)/python tests/benchmarks/loads.py
 	$(BIN)/python tests/benchmarks/inference.py
+	$(BIN)/python tests/benchmarks/farms.py
 	$(BIN)/python tests/benchmarks/lidar_files.py
 
 validate: .venv/dev

@@ -41,9 +41,10 @@ def test_neither_order_nor_rotation_nor_origin_matters(model):
     assert plain.min() < 0.7 * plain.max()
 
 
+@pytest.mark.filterwarnings("ignore:Near wake")
 @pytest.mark.parametrize("model", ["default", "iec", "bastankhah", "qian"])
 def test_one_wake_equals_that_of_compare(model):
-    distances, winds = np.array([5, 7, 12]), {"a": WEST, "b": WEST | {"speed": 13, "ti": 0.12}}
+    distances, winds = np.array([3, 7, 12]), {"a": WEST, "b": WEST | {"speed": 13, "ti": 0.12}}
     common = {"turbine": TURBINE, "conditions": winds, "models": [model]}
     alone = wf.run({"study": "compare", "distances": distances, "y": [0], "z": [80]} | common)
     east = np.column_stack([0 * distances, 90 * distances]).ravel()
@@ -52,10 +53,10 @@ def test_one_wake_equals_that_of_compare(model):
 
 
 def test_the_rules_of_superposition():
-    """With one thrust and no build-up every wake is alike, so the sums follow from single wakes."""
+    """With one thrust and one growth every wake is alike, so the sums follow from single wakes."""
 
     def deficits(east, rule="linear", speed=8):
-        model = {"type": "jimenez", "superposition": rule, "build_up": "none"}
+        model = {"type": "jimenez", "superposition": rule, "growth": 0.05}
         case = farm(east, wind={"ct": 0.75, "speed": speed}, models={"m": model})
         return 1 - wf.run(case)["turbine_speed"].values.ravel() / speed
 
@@ -101,6 +102,7 @@ def test_a_spread_is_the_gaussian_mean_over_directions():
     assert_allclose(found.ravel(), expected, rtol=1e-3)
 
 
+@pytest.mark.filterwarnings("ignore:Near wake")
 def test_calms_and_storms_give_no_power():
     winds = {"calm": WEST | {"speed": 0}, "storm": WEST | {"speed": 40}, "still": WEST | {"ti": 0}}
     found = power(farm(conditions=winds, models=["default", "qian"]))
@@ -113,7 +115,7 @@ def test_mixed_types_and_heights(tmp_path):
         "name;type;easting;northing;hub_height\n007;big;0;0;\nB;small;700;0;80\n"
         "C;big;0;2000;\nD;small;700;2000;230\n"
     )
-    turbines = {"big": TURBINE, "small": TURBINE | {"diameter": 50}}
+    turbines = {"big": TURBINE, "small": {"diameter": 50, "hub_height": 60, "ct": 0.8}}
     case = without(farm(layout=tmp_path / "farm.csv", turbines=turbines), "turbine")
     results = wf.run(case | {"models": ["bastankhah"]}).squeeze()
     assert list(results["turbine"]) == ["007", "B", "C", "D"]
@@ -206,6 +208,12 @@ def test_a_windio_farm_of_two_types():
 def test_mistakes_are_explained(changes, words):
     with pytest.raises(wf.InputError, match=words):
         wf.run(farm(**changes))
+
+
+def test_close_turbines_get_one_warning():
+    with pytest.warns(wf.WakeframeWarning, match="Near wake") as caught:
+        assert np.isfinite(power(farm([0, 130, 260]))).all()
+    assert len(caught) == 1
 
 
 def test_a_table_of_latitudes_is_explained(tmp_path):

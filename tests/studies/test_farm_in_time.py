@@ -2,13 +2,14 @@
 
 import numpy as np
 import pytest
-from farm_samples import CURVES, TURBINE, farm
+from farm_samples import TURBINE, farm
 from helpers import ROOT, cli
 from numpy.testing import assert_allclose
 
 import wakeframe as wf
 
 STILL = {"ti": 0.0001}  # no gusts to speak of
+TOP_HAT = {"m": {"type": "jimenez", "growth": 0.03}}
 
 
 def in_time(*layout, **changes):
@@ -33,7 +34,7 @@ def test_a_result_follows_from_its_seed_alone():
 
 
 def second_speed(**changes):
-    case = in_time([0, 640], wind=STILL, models=["jimenez"], duration=200, **changes)
+    case = in_time([0, 640], wind=STILL, models=TOP_HAT, duration=200, **changes)
     return wf.run(case)["turbine_speed"].values[0, 0, 0, 1]
 
 
@@ -45,18 +46,18 @@ def test_a_shut_down_arrives_with_the_wind():
         return {"running": [time < 20, True]}
 
     speed = second_speed(controller=control)
-    assert speed[:99].max() < 6 and speed[102:].min() > 7.99  # 640 m at 8 m/s after 20 s
+    assert speed[:99].max() < 7 and speed[102:].min() > 7.99  # 640 m at 8 m/s after 20 s
     assert [time for time, _ in seen] == list(range(200))
     assert seen[19][1] > 0 and seen[21][1] == 0
 
 
 def test_yaw_and_direction_change_in_time():
     steered = second_speed(history={"time": [10, 10], "yaw": {1: [0, 25]}})
-    steady = farm([0, 640], wind=STILL, models=["jimenez"], yaw={1: 25})
-    assert steered[-1] == pytest.approx(wf.run(steady)["turbine_speed"][0, 0, 1], rel=0.01)
+    steady = farm([0, 640], wind=STILL, models=TOP_HAT, yaw={1: 25})
+    assert steered[-1] == pytest.approx(wf.run(steady)["turbine_speed"].values[0, 0, 1], rel=0.01)
     assert np.ptp(steered[:88]) < 0.01 < steered[95] - steered[0]
     turned = second_speed(history={"time": [0, 20], "direction": [270, 300]})
-    assert turned[0] < 6 and turned[-1] > 7.99
+    assert turned[0] < 7 and turned[-1] > 7.99
 
 
 def test_the_speed_can_come_from_a_table(tmp_path):
@@ -76,7 +77,7 @@ def test_the_seeds_share_out_a_spread_of_directions():
 def test_a_turbines_inflow_is_exported_scanned_and_loaded(tmp_path):
     turbine = {"openfast": ROOT / "wakeframe" / "examples" / "synthetic_turbine.fst"}
     inflow = {"turbines": [1, 2], "export": ["turbsim"], "lidar": "windiris", "load_model": "modal"}
-    case = in_time([0, 400], turbine=turbine | {"curves": CURVES}, duration=120, inflow=inflow)
+    case = in_time([0, 400], turbine=turbine, duration=120, inflow=inflow)
     results = wf.run(case, tmp_path).squeeze()
     rotor = results["turbine_speed"].mean("time").values
     for name, speed in zip("12", rotor, strict=True):

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from farm_samples import horns_rev
 from helpers import PRESETS, ROOT, shared
 from matplotlib.figure import Figure
 
@@ -298,8 +299,23 @@ def loads():
     }
 
 
+def farms():
+    models = {f"`{name}`": name for name in (*PRESETS, "bastankhah", "qian", "jimenez")}
+    for key, name in (
+        ("superposition", "squared"),
+        ("superposition", "max"),
+        ("build_up", "madsen"),
+    ):
+        models[f"`default` with `{key}: {name}`"] = {"type": "default", key: name}
+    results = wf.run(horns_rev(models=models)).squeeze("row")
+    table = results["row_power"].to_pandas().loc[:, [2, 3, 5, 10]]
+    table.loc["Measured"] = results["row_measured"].to_series()
+    table["RMSE"] = [*results["row_rmse"].values, ""]
+    return {"horns-rev": markdown(table.rename(columns=str).rename_axis("Turbine in the row"))}
+
+
 BUILDERS = (scorecard, left_out, rotor, benchmarks, meandering, yaw, lidar)
-BUILDERS += (uncertainty, calibration, loads)
+BUILDERS += (uncertainty, calibration, loads, farms)
 
 
 def main():

@@ -6,7 +6,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from wakeframe.errors import InputError, muted, warn
+from wakeframe.errors import InputError, muted
 from wakeframe.interfaces.wake_model import DISTANCE
 from wakeframe.parameters import Array, Value
 from wakeframe.site.flow import check_ground_clearance
@@ -50,8 +50,6 @@ class Layout:
                 f"the farm is {self.extent / 1000:.4g} km across. Look for a mistyped position, or "
                 "split it."
             )
-        if spacing.min() < 2:
-            warn("Near wake: turbines stand closer than 2 D, where the wake models do not hold.")
 
     @cached_property
     def _neighbours(self) -> tuple[Array, np.ndarray]:

@@ -41,6 +41,11 @@ def modal_response(
             "ElastoDyn blade and tower files.",
             "turbine",
         )
+    if not turbine.has("tip_speed_ratio"):
+        raise InputError(
+            "loads need the rotor's speed and pitch. Give a `schedule`, or leave `curves` out.",
+            "turbine",
+        )
     if controlled and structure.controller is None:
         raise InputError("the deck has no simple controller. Choose `schedule`.", "control")
     reach = 0.99 * turbine.diameter / 2

@@ -141,6 +141,8 @@ class Farm(FarmSetting):
             if self.mode == "dynamic"
             else self._steady()
         )
+        for model in self._models.values():
+            self.announce_near_wake(model)
         announce_thrust(found["turbine_ct"].values)
         results = found.assign(
             {

@@ -197,6 +197,17 @@ class FarmSetting(Setting):
             for kind in self.farm.kinds if np.isnan(winds.ct).any() else ():
                 kind.ct(0.0)  # says so if it has none
 
+    def announce_near_wake(self, model: WakeModel) -> None:
+        """The model warns if the closest two turbines can be in one another's near wake."""
+        layout, winds = self.farm, self.climate[1]
+        ct = layout.thrust(np.zeros(len(winds), int), winds.speed, winds.air_density, winds.ct)
+        spacing, row = layout.least_gap / (2 * layout.radius.max()), np.argmax(ct)
+        if ct[row] > 0 and spacing < 50:
+            model.deficit(
+                layout.kinds[0].flow(speed=winds.speed[row], ct=ct[row], ti=winds.ti[row]),
+                x=spacing,
+            )
+
     def steady(self, model: WakeModel, winds: Winds, is_yawed: bool = False) -> SteadyFarm:
         is_yawed = is_yawed or bool(self.yaws(winds).any())
         return SteadyFarm(model, self.farm, winds, self.running, self.ensemble, is_yawed)

@@ -75,10 +75,13 @@ class LayoutFile(Source):
                     warn(f"{self.file.name} has several layouts of one farm. The first is used.")
                 east, north = (list(layouts[0]["coordinates"][key]) for key in "xy")
                 kinds = farm.get("turbine_types") or {0: farm.get("turbines", {})}
+                kinds = {str(key): kind for key, kind in kinds.items()}
+                if np.ptp(layouts[0]["coordinates"].get("z") or 0):
+                    warn(f"{self.file.name} has ground heights. The ground is taken as flat.")
                 chosen = layouts[0].get("turbine_types") or [next(iter(kinds))] * len(east)
-                found["type"] += [str(kinds[key].get("name", "")) for key in chosen]
+                found["type"] += [str(kinds[str(key)].get("name", "")) for key in chosen]
                 found["name"] += layouts[0].get("turbine_identifiers") or []
-            except (LookupError, TypeError, AttributeError, StopIteration):
+            except (LookupError, TypeError, ValueError, AttributeError, StopIteration):
                 raise InputError(
                     "a layout lacks its coordinates x and y, or a turbine type. Mend it."
                 ) from None

@@ -91,6 +91,7 @@ class Propagation(FarmSetting):
             )
         self.check_farm()
         check_variation(self, self.variation)
+        self.announce_near_wake(self.model)
 
     def _check_for_wake(self) -> None:
         for key in (
