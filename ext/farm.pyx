@@ -28,9 +28,11 @@ NOT_MADE, ASKED_FOR = MISSING, WANTED
 
 
 cdef struct Stencil:
-    # The cells around one point of a node's table.
+    # The cells around one point of the tables, each holding all nodes.
     int count
-    Py_ssize_t[8] offsets
+    float offset  # to the side, as a share of the width
+    const float* spans
+    const float* cells[8]
     float[8] shares
 
 
@@ -50,6 +52,20 @@ cdef inline double mix(double low, double high, double share) noexcept nogil:
 
 cdef inline double along(const double* course, double cos, double sin) noexcept nogil:
     return course[AIR_X] * cos + course[AIR_Y] * sin
+
+
+cdef void blend(Stencil* around, float* out, Py_ssize_t size) noexcept nogil:
+    """Interpolate all nodes at once, which pays if many states read the same point."""
+    cdef const float* cell
+    cdef float share
+    cdef Py_ssize_t n, f
+    for f in range(size):
+        out[f] = 0
+    for n in range(around.count):
+        cell, share = around.cells[n], around.shares[n]
+        for f in range(size):
+            out[f] += share * cell[f]
+    around.count, around.cells[0], around.shares[0] = 1, out, 1
 
 
 def _require(bint matching):
@@ -102,8 +118,8 @@ def corners(
 cdef class Wakes:
     """Tables, and the turbines' states as weighted sums of their nodes. Lengths are in source radii.
 
-    rows: (key,), each one's node. values: (node, x, y, z, field). aside: (node, x), the deflection.
-    spans: (x,), the share of the width beyond which all values are 0.
+    rows: (key,), each one's node. values: (x, y, z, node, field). aside: (node, x), the deflection.
+    spans: (x, node), the share of the width beyond which a node is 0, here and at the next station.
     keys, weights: (source, state, corner). scales: (source, state, 3).
     Stations lie at first * growth^k, from k = skipped, and their width is reach + slope * x.
     """
@@ -111,17 +127,20 @@ cdef class Wakes:
     cdef const int[::1] rows
     cdef const float[:, :, :, :, ::1] values
     cdef const float[:, ::1] aside
-    cdef const double[::1] spans
+    cdef const float[:, ::1] spans
+    cdef const float[::1] widest
     cdef const int[:, :, ::1] keys
     cdef const float[:, :, ::1] weights
-    cdef const double[:, :, ::1] scales
+    cdef const float[:, :, ::1] scales
     cdef double first, per_growth, skipped, reach, slope, farthest_aside
 
     def __init__(self, rows, values, aside, spans, keys, weights, scales, tuple sizes):
         _require(values.shape[4] == FIELDS and 0 not in values.shape)
-        _require(values.shape[:2] == aside.shape and spans.shape == aside.shape[1:])
+        _require((values.shape[3], values.shape[0]) == aside.shape and spans.shape == aside.shape[::-1])
         _require(keys.shape == weights.shape and scales.shape == (*keys.shape[:2], SCALES))
+        _require(0 < keys.shape[2] <= MOST_CORNERS)
         self.rows, self.values, self.aside, self.spans = rows, values, aside, spans
+        self.widest = spans.max(axis=1)
         self.keys, self.weights, self.scales = keys, weights, scales
         self.first, growth, self.skipped, self.reach, self.slope = sizes
         self.per_growth, self.farthest_aside = 1 / log(growth), np.abs(aside).max()
@@ -133,24 +152,26 @@ cdef class Wakes:
         return held(self.position(x) - self.skipped, self.aside.shape[1])
 
     cdef inline double half_width(self, Place i, double x) noexcept nogil:
-        return max(self.spans[i.low], self.spans[i.high]) * (self.reach + self.slope * x)
+        return self.widest[i.low] * (self.reach + self.slope * x)
 
-    cdef inline Py_ssize_t node(self, Py_ssize_t source, Py_ssize_t state, Py_ssize_t corner) noexcept nogil:
-        """Or a negative number, after the state's last corner."""
-        if corner >= self.keys.shape[2] or not self.weights[source, state, corner] > 0:
-            return MISSING
-        cdef Py_ssize_t key = self.keys[source, state, corner]
-        if not 0 <= key < self.rows.shape[0] or self.rows[key] >= self.aside.shape[0]:
-            return MISSING
-        return self.rows[key]
+    cdef inline int nodes_of(self, Py_ssize_t source, Py_ssize_t state, Py_ssize_t* nodes) noexcept nogil:
+        """Fill in those of a state's corners, and count them."""
+        cdef const int* keys = &self.keys[source, state, 0]
+        cdef const float* weights = &self.weights[source, state, 0]
+        cdef int count = 0
+        while count < self.keys.shape[2] and weights[count] > 0 and 0 <= keys[count] < self.rows.shape[0]:
+            nodes[count] = self.rows[keys[count]]
+            if not 0 <= nodes[count] < self.aside.shape[0]:
+                break
+            count += 1
+        return count
 
     cdef double deflection(self, Py_ssize_t source, Py_ssize_t state, Place i) noexcept nogil:
+        cdef Py_ssize_t[MOST_CORNERS] nodes
         cdef double total = 0
-        cdef Py_ssize_t corner = 0, node = self.node(source, state, 0)
-        while node >= 0:
-            total += self.weights[source, state, corner] * mix(self.aside[node, i.low], self.aside[node, i.high], i.share)
-            corner += 1
-            node = self.node(source, state, corner)
+        cdef int c
+        for c in range(self.nodes_of(source, state, nodes)):
+            total += self.weights[source, state, c] * mix(self.aside[nodes[c], i.low], self.aside[nodes[c], i.high], i.share)
         return total
 
     cdef void surround(self, Stencil* around, Place i, double x, double y, double z) noexcept nogil:
@@ -159,13 +180,14 @@ cdef class Wakes:
         around.count = 0
         if not (fabs(y) < self.half_width(i, x) and fabs(z) < width):
             return
-        cdef Place j = across(y / width, self.values.shape[2]), k = across(z / width, self.values.shape[3])
+        cdef Place j = across(y / width, self.values.shape[1]), k = across(z / width, self.values.shape[2])
         cdef Py_ssize_t a, b, c
         cdef float ramp = min(4 * x, 1)  # so that a turbine straight abreast feels nothing
+        around.offset, around.spans = fabs(y) / width, &self.spans[i.low, 0]
         for a in range(i.low, i.high + 1):
             for b in range(j.low, j.high + 1):
                 for c in range(k.low, k.high + 1):
-                    around.offsets[around.count] = FIELDS * ((a * self.values.shape[2] + b) * self.values.shape[3] + c)
+                    around.cells[around.count] = &self.values[a, b, c, 0, 0]
                     around.shares[around.count] = (
                         ramp
                         * (1 - i.share if a == i.low else i.share)
@@ -176,21 +198,22 @@ cdef class Wakes:
 
     cdef double read(self, Py_ssize_t source, Py_ssize_t state, const Stencil* around, double* variances) noexcept nogil:
         """The deficit over the ambient speed. The two variances are raised to this wake's."""
-        cdef Py_ssize_t corner = 0, node = self.node(source, state, 0), n, f
-        cdef float[FIELDS] total
-        cdef const float* cell
-        cdef const float* table
-        cdef float weight, share
+        cdef Py_ssize_t[MOST_CORNERS] nodes
+        cdef const float* weights = &self.weights[source, state, 0]
+        cdef float[FIELDS] total, own
+        cdef int c, n, f
         for f in range(FIELDS):
             total[f] = 0
-        while node >= 0:
-            table, weight = &self.values[node, 0, 0, 0, 0], self.weights[source, state, corner]
-            for n in range(around.count):
-                cell, share = table + around.offsets[n], weight * around.shares[n]
+        for c in range(self.nodes_of(source, state, nodes)):
+            if around.offset < around.spans[nodes[c]]:
+                # Summed as in `blend`, so that a result does not depend on which way it went.
                 for f in range(FIELDS):
-                    total[f] += share * cell[f]
-            corner += 1
-            node = self.node(source, state, corner)
+                    own[f] = around.shares[0] * around.cells[0][FIELDS * nodes[c] + f]
+                for n in range(1, around.count):
+                    for f in range(FIELDS):
+                        own[f] += around.shares[n] * around.cells[n][FIELDS * nodes[c] + f]
+                for f in range(FIELDS):
+                    total[f] += weights[c] * own[f]
         cdef double square = self.scales[source, state, SPEED] ** 2
         variances[0] = max(variances[0], total[MIXING] + total[MIXING_FACTOR] * square)
         variances[1] = max(variances[1], total[FELT] + total[FELT_FACTOR] * square)
@@ -224,6 +247,7 @@ cdef class Wakes:
         cdef double[:, ::1] raised = variances
         cdef Py_ssize_t first = 0, last, p, s, heading, row, rows = 0
         cdef double x, y, z, radius
+        cdef float[::1] blended = np.empty(FIELDS * self.aside.shape[0], np.float32)
         cdef Stencil around
         cdef Place i
         with nogil:
@@ -244,6 +268,8 @@ cdef class Wakes:
                     if not fabs(y) < self.half_width(i, x) + self.farthest_aside:
                         continue
                     self.surround(&around, i, x, y, z)
+                    if around.count and self.farthest_aside == 0 and 8 * (last - first) > self.aside.shape[0]:
+                        blend(&around, &blended[0], blended.shape[0])
                     for p in range(first, last):
                         if self.farthest_aside > 0:
                             self.surround(&around, i, x, y - self.deflection(s, states[p], i), z)

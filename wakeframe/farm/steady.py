@@ -146,15 +146,17 @@ class SteadyFarm:
         order = np.argsort(sources[..., 0], axis=1)
         sources = np.take_along_axis(sources, order[..., None], axis=1)
         rows, turbines = np.arange(len(winds)), order.T[:, heading]  # by rank, from upwind
-        ambient, angles = (
-            winds.speed * layout.sheared(winds.shear, winds.height)[rows, turbines],
-            yaw[rows, turbines],
+        sheared, atmosphere = (
+            layout.sheared(winds.shear, winds.height),
+            self._air.of_condition[conditions],
         )
         states = {radius: tables.empty_states(len(rows)) for radius, tables in self._tables.items()}
         found, background = np.empty((4, *turbines.shape)), (winds.ti * winds.speed) ** 2
         for rank, turbine in enumerate(turbines):
             deficit, variances = np.zeros(len(rows)), np.zeros((len(rows), 2))
-            rated = ambient[rank] / layout.rated_speed[turbine]
+            flat = rows * len(turbines) + turbine
+            ambient = winds.speed * sheared.take(flat)
+            rated = ambient / layout.rated_speed[turbine]
             for radius, tables in self._tables.items() if rank else ():
                 own = np.flatnonzero(layout.radius[turbine] == radius)
                 places = sources[:, rank, :3].take(heading[own], axis=0)
@@ -162,12 +164,12 @@ class SteadyFarm:
                     tables, states[radius], sources[:, :rank], heading[own], own, places
                 )
                 deficit[own] = combined(self._model.superposition, deficits, rated[own])
-            speed, kind = ambient[rank] * (1 - deficit), layout.kind[turbine]
+            speed, kind = ambient * (1 - deficit), layout.kind[turbine]
             shedding = Shedding(
                 kind=kind,
-                atmosphere=self._air.of_condition[conditions],
+                atmosphere=atmosphere,
                 ambient_ti=winds.ti,
-                yaw=angles[rank],
+                yaw=yaw.take(flat),
                 ct=self._running[turbine] * layout.thrust(kind, speed, winds.air_density, winds.ct),
                 ti=np.sqrt(background + variances[:, 0])
                 / np.maximum(winds.speed * (1 - deficit), 1e-3),

@@ -65,6 +65,13 @@ def nearest_felt(layout: Layout, reach: float) -> float:
     return (math.sqrt(gap**2 * (1 + slope**2) - reach**2) - reach * slope) / (1 + slope**2)
 
 
+def _position(values: Array, levels: Array) -> Array:
+    """As fractional indices."""
+    if (values == values[0]).all():  # as the ambient TI and the yaw mostly are
+        return np.full(len(values), np.interp(values[0], levels, np.arange(len(levels))))
+    return np.interp(values, levels, np.arange(len(levels)))
+
+
 class Tables:
     """For rotors of one radius, or points. A node is made when a state first needs it."""
 
@@ -97,9 +104,9 @@ class Tables:
         self._levels = (air.ti_levels, YAW_LEVELS, CT_LEVELS, ADDED_TI_LEVELS)
         axes = (layout.kinds, air.table, *self._levels)
         self._rows = np.full([len(axis) for axis in axes], NOT_MADE, np.int32)
-        self._values = np.zeros((1, len(self.x), *self._shape, 5), np.float32)
+        self._values = np.zeros((len(self.x), *self._shape, 1, 5), np.float32)
         self._aside, self._count = np.zeros((1, len(self.x)), np.float32), 0
-        self._spans = np.zeros(len(self.x))
+        self._spans = np.zeros((len(self.x), 1), np.float32)
         self._sigmas: dict[tuple[int, ...], Array] = {}
 
     def empty_states(self, count: int) -> States:
@@ -107,18 +114,13 @@ class Tables:
         return States(
             np.zeros((*shape, self._corners), np.int32),
             np.zeros((*shape, self._corners), np.float32),
-            np.zeros((*shape, 3)),
+            np.zeros((*shape, 3), np.float32),
         )
 
     def note(self, states: States, where: Any, now: Shedding) -> None:
         """Set the states at an index on (turbine, state)."""
         values = (now.ambient_ti, now.yaw, now.ct, now.ti - now.ambient_ti)
-        positions = np.array(
-            [
-                np.interp(value, levels, np.arange(len(levels)))
-                for value, levels in zip(values, self._levels, strict=True)
-            ]
-        )
+        positions = np.array([_position(*axis) for axis in zip(values, self._levels, strict=True)])
         shape = (len(now.ct), self._corners)
         keys, weights = np.empty(shape, np.int32), np.empty(shape, np.float32)
         families = now.kind * len(self._air.table) + now.atmosphere
@@ -159,12 +161,11 @@ class Tables:
         return deficits[: max(rows)].T, variances
 
     def _make(self, keys: np.ndarray) -> None:
-        if (needed := self._count + len(keys)) > len(self._values):
-            more = needed + needed // 2 - len(self._values)
-            self._values, self._aside = (
-                np.concatenate([one, np.zeros((more, *one.shape[1:]), np.float32)])
-                for one in (self._values, self._aside)
-            )
+        if (needed := self._count + len(keys)) > len(self._aside):
+            more = (0, needed + needed // 2 - len(self._aside))
+            self._values = np.pad(self._values, (*3 * [(0, 0)], more, (0, 0)))
+            self._aside = np.pad(self._aside, (more, (0, 0)))
+            self._spans = np.pad(self._spans, ((0, 0), more))
         kinds = keys // self._rows[0].size
         for kind in np.unique(kinds):
             own = keys[kinds == kind]
@@ -173,12 +174,13 @@ class Tables:
 
     def _keep(self, keys: np.ndarray, values: Array, aside: Array) -> None:
         rows, matters = self._count + np.arange(len(keys)), np.abs(values) > NEGLIGIBLE
-        self._values[rows], self._aside[rows] = values * matters, aside
+        self._values[..., rows, :], self._aside[rows] = np.moveaxis(values * matters, 0, 3), aside
         self._rows.flat[keys], self._count = rows, self._count + len(keys)
         offsets = np.abs(np.pad(stretched(self._shape[0]), 1, "edge"))
         next_out = np.maximum(offsets[:-2], offsets[2:])
-        spans = (next_out * np.any(matters, axis=(0, 3, 4))).max(axis=1)
-        self._spans = np.maximum(self._spans, spans)
+        spans = (next_out * np.any(matters, axis=(3, 4))).max(axis=2)
+        spans[:, :-1] = np.maximum(spans[:, :-1], spans[:, 1:])
+        self._spans[:, rows] = spans.T
 
     def _profiles(self, kind: int, keys: np.ndarray) -> tuple[Array, Array]:
         _, air, level, yaw, ct, added = np.unravel_index(keys, self._rows.shape)

@@ -32,7 +32,7 @@ class Curves:
         rows = np.broadcast_to(self.tables[name], (len(self.density), len(self.speed)))
         # Many tables fall to zero just outside the working range; density must not move that step.
         working = self.speed[(rows != 0).any(axis=0)] if name in ("power", "ct") else self.speed
-        if len(working):
+        if len(working) and np.any(density != nearest):
             inside = (speed >= working[0]) & (speed <= working[-1])
             equivalent = np.where(inside, np.clip(equivalent, working[0], working[-1]), speed)
         value = sum(
