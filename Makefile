@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench validate clean
+.PHONY: demo test lint bench docs fuzz sanitize validate clean
 
 demo: .venv/built
 	$(BIN)/wakeframe run --example swift -o build/demo
@@ -15,15 +15,16 @@ lint: .venv/dev
 	$(BIN)/mypy
 
 bench: .venv/bench
-	$(BIN)/python tests/benchmarks/solver.py
-	$(BIN)/python tests/benchmarks/mast.py
-	$(BIN)/python tests/benchmarks/boxes.py
-	$(BIN)/python tests/benchmarks/steering.py
-	$(BIN)/python tests/benchmarks/retrieval.py
-	$(BIN)/python tests/benchmarks/loads.py
-	$(BIN)/python tests/benchmarks/inference.py
-	$(BIN)/python tests/benchmarks/farms.py
-	$(BIN)/python tests/benchmarks/lidar_files.py
+	$(BIN)/python tests/benchmarks/build_page.py
+
+docs: .venv/dev
+	$(BIN)/mkdocs build --strict
+
+fuzz: .venv/dev
+	PYTHONPATH=tests $(BIN)/python tests/trust/fuzz.py
+
+sanitize: .venv/dev
+	PYTHONPATH=tests $(BIN)/python tests/trust/sanitize.py
 
 validate: .venv/dev
 	PYTHONPATH=tests $(BIN)/python tests/validation/build_page.py

@@ -1,5 +1,6 @@
 """Farms in time beside Dynamiks, and annual energy beside PyWake. Both get PyWake's Horns Rev."""
 
+import contextlib
 import tempfile
 import time
 import warnings
@@ -52,7 +53,8 @@ def dynamiks():
     box.scale_TI(TI=0.07, U=8)
     site = TurbulenceFieldSite(8, box, turbulence_offset=[-6000, -700, -20])
     turbines = PyWakeWindTurbines(*grid(3, 3).values(), V80)
-    DWMFlowSimulation(site, turbines, jDWMAinslieGenerator(), dt=1).run(600)
+    with contextlib.chdir(FOLDER.name):  # it saves a box where it runs
+        DWMFlowSimulation(site, turbines, jDWMAinslieGenerator(), dt=1).run(600)
     return time.perf_counter() - start
 
 

@@ -57,7 +57,9 @@ class Profiles:
             stations = zip(
                 checked_sections(self._model, x, self._flow), x, widths, sigma, strict=True
             )
-            planes = in_order(lambda station: self._fields(*station), stations)
+            # At one height the arrays are so small that threads only wait for each other.
+            mapped = in_order if self._shape[1] > 1 else map
+            planes = mapped(lambda station: self._fields(*station), stations)
             return np.stack(list(planes), axis=1), aside
 
     def _fields(self, section: Section, x: float, width: float, sigma: Array) -> np.ndarray:

@@ -29,7 +29,7 @@ YAW_LEVELS = np.arange(-90.0, 91, 5)
 LEVEL_SHAPE, FULL_SHAPE = (81, 1), (49, 25)
 NEGLIGIBLE = np.array([1e-5, 1e-5, 1e-7, 1e-5, 1e-7], np.float32)  # for each field
 WAKES_AT_ONCE = 48
-PAIRS_PER_THREAD = 2**15
+PAIRS_PER_THREAD = 2**17
 LEAST_TI = 0.005
 USUAL_SPEED = 8.0  # m/s
 
