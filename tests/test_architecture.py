@@ -10,6 +10,7 @@ LAYERS = [
     {"site", "batch", "io"},
     {"interfaces"},
     {"wake", "turbulence", "registry"},
+    {"pieces"},
     {"lidar", "inference", "loads", "farm"},
     {"reading", "examples", "testing"},
     {"studies", "report"},

@@ -92,10 +92,9 @@ class FarmSetting(Setting):
                 kinds=kinds,
             )
 
-    @cached_property
-    def named_conditions(self) -> dict[str, Condition]:
+    def _read_conditions(self) -> dict[str, Condition]:
         if self.layout is None:
-            return super().named_conditions
+            return super()._read_conditions()
         with within("conditions"):
             if isinstance(self.conditions, ConditionsFile):
                 turbine = min(self.farm.kinds, key=lambda kind: kind.diameter)

@@ -158,6 +158,9 @@ class Setting(Study):
 
     @cached_property
     def named_conditions(self) -> dict[str, Condition]:
+        return self._read_conditions()
+
+    def _read_conditions(self) -> dict[str, Condition]:
         turbine, given = self.machine, self._given_conditions()
         with within("conditions"):
             if isinstance(given, ConditionsFile):
