@@ -15,6 +15,7 @@ LAYERS = [
     {"reading", "examples", "testing"},
     {"studies", "report"},
     {"running"},
+    {"api"},
     {"cli", "__init__"},
     {"__main__"},
 ]

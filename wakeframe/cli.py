@@ -2,23 +2,18 @@
 
 import json
 import re
+import signal
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from threadpoolctl import threadpool_limits
 
-from wakeframe import examples, running
 from wakeframe.errors import InputError, WakeframeWarning, warn, warning_scope
-from wakeframe.registry.catalogue import installed
-from wakeframe.registry.describing import listing
 from wakeframe.version import __version__
-
-WORKING_MEMORY = 250e6  # bytes: Python, its libraries, a chunk of wakes and the report
 
 app = typer.Typer(
     help="Wind-turbine wake models: compare them from a YAML case, and get a report.",
@@ -45,6 +40,23 @@ def _plain_messages() -> Iterator[None]:
             raise typer.Exit(2) from None
 
 
+@contextmanager
+def _stoppable() -> Iterator[None]:
+    """A batch system's notice ends a run as tidily as Ctrl-C does."""
+
+    def stop(number: int, _: object) -> None:
+        raise KeyboardInterrupt(number)
+
+    with ExitStack() as stack:
+        with suppress(ValueError):  # only the main thread is told
+            stack.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, stop))
+        try:
+            yield
+        except KeyboardInterrupt as stopped:
+            print("Stopped. The same command continues from the finished pieces.", file=sys.stderr)
+            raise typer.Exit(128 + (stopped.args or [signal.SIGINT])[0]) from None
+
+
 @app.callback(invoke_without_command=True)
 def options(
     context: typer.Context,
@@ -63,17 +75,28 @@ def run(
         Path | None,
         typer.Option("--output", "-o", help="[default: <case>-results]", metavar="DIR"),
     ] = None,
-    jobs: Annotated[int | None, typer.Option(help="[default: all cores]", metavar="N")] = None,
+    jobs: Annotated[
+        int | None, typer.Option(help="Processes on this machine. [default: as pays]", metavar="N")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(help="Run on a dask cluster.", metavar="ADDRESS")
+    ] = None,
 ) -> None:
-    """Run a case, and write results.nc, summary.csv and report.html."""
-    with _plain_messages():
+    """Run a case, and write results.nc, summary.csv and report.html.
+
+    A run that was cut short continues from its finished pieces.
+    """
+    from wakeframe import examples, running
+
+    with _plain_messages(), _stoppable():
         if case is None and example is not None:
             case = examples.example(example)
         elif case is None or example is not None:
             raise InputError("give a case file or --example NAME. Try `--example swift`.")
         folder = output or Path(f"{case.stem}-results")
-        with threadpool_limits(1, "blas"):  # the matrices are small, and idle BLAS threads spin
-            results = running.run(case, folder, jobs=jobs, progress=True)
+        results = running.run(case, folder, jobs=jobs, scheduler=scheduler, progress=True)
+        if reused := results.attrs.get("reused_pieces"):
+            print(f"Continued from {reused} finished piece(s) of an earlier run.")
 
         from wakeframe.report.page import headline
         from wakeframe.report.terminal import print_table
@@ -86,6 +109,8 @@ def run(
 @app.command()
 def example(name: Annotated[str | None, typer.Argument(metavar="[NAME]")] = None) -> None:
     """List the examples, or print one to start from."""
+    from wakeframe import examples
+
     with _plain_messages():
         if name is not None:
             print(examples.printable(name), end="")
@@ -97,6 +122,7 @@ def example(name: Annotated[str | None, typer.Argument(metavar="[NAME]")] = None
 @app.command()
 def check(case: Annotated[Path, typer.Argument(help="A YAML case.", metavar="CASE")]) -> None:
     """Validate a case and estimate its memory, without running it."""
+    from wakeframe.machine import WORKING_MEMORY
     from wakeframe.studies.case import load_case
 
     with _plain_messages():
@@ -130,6 +156,7 @@ def convert(
     select: Annotated[str | None, _option("One of several turbines.", "NAME")] = None,
 ) -> None:
     """Write any readable file as netCDF, in SI units. The options are a case's keys for a file."""
+    from wakeframe import running
     from wakeframe.io.yaml_file import from_yaml
 
     with _plain_messages():
@@ -172,6 +199,9 @@ def _as_flags(message: str) -> str:
 @app.command()
 def models(as_json: Annotated[bool, typer.Option("--json", help="For programs.")] = False) -> None:
     """List every slot's models, with parameters, references and the providing package."""
+    from wakeframe.registry.catalogue import installed
+    from wakeframe.registry.describing import listing
+
     with _plain_messages():
         slots = listing(installed())
     if as_json:

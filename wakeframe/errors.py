@@ -5,6 +5,10 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 Key = str | int
 
@@ -25,6 +29,16 @@ class InputError(ValueError):
 
 class Ambiguous(InputError):
     """A file can be read, once the user has settled how. It is never skipped as damaged."""
+
+
+class Unworkable(InputError):
+    """The workers or their scheduler are at fault, and not one piece."""
+
+
+class IncompleteRun(InputError):
+    """Some pieces of a study failed. `results` holds the others', with NaN in the gaps."""
+
+    results: "xr.Dataset"
 
 
 class MissingColumn(Ambiguous):
@@ -61,6 +75,7 @@ class WakeframeWarning(UserWarning):
 
 _said: ContextVar[list[str] | None] = ContextVar("said", default=None)
 _muted: ContextVar[bool] = ContextVar("muted", default=False)
+_held: ContextVar[bool] = ContextVar("held", default=False)
 
 
 def warn(message: str) -> None:
@@ -70,7 +85,8 @@ def warn(message: str) -> None:
         return
     if said is not None:
         said.append(message)
-    warnings.warn(message, WakeframeWarning, stacklevel=2)
+    if not _held.get():
+        warnings.warn(message, WakeframeWarning, stacklevel=2)
 
 
 @contextmanager
@@ -83,6 +99,18 @@ def warning_scope() -> Iterator[list[str]]:
         yield said
     finally:
         _said.reset(token)
+
+
+@contextmanager
+def held_back() -> Iterator[list[str]]:
+    """Yield the warnings in place of issuing them, for a caller that will do so later."""
+    messages: list[str] = []
+    said, held = _said.set(messages), _held.set(True)
+    try:
+        yield messages
+    finally:
+        _said.reset(said)
+        _held.reset(held)
 
 
 @contextmanager

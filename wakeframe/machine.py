@@ -5,6 +5,7 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
+WORKING_MEMORY = 250e6  # bytes: Python, its libraries, a chunk of wakes and the report
 USABLE = 0.8  # the rest is for Python, the system and other programs
 CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 

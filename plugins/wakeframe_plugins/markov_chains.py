@@ -30,11 +30,21 @@ class _Chains(wf.Sampler):
 
 @attrs.frozen(kw_only=True)
 class Nuts(_Chains):
-    """The No-U-Turn sampler of mici. One batch of wakes gives the gradients of all chains."""
+    """The No-U-Turn sampler of mici. One batch of wakes gives the gradients of several chains."""
 
     reference = "Hoffman and Gelman (2014), through mici"
 
     acceptance: float = wf.parameter(0.8, range=(0.3, 0.999), doc="higher gives shorter steps")
+    together: int = 4  # chains that share a batch, and so a process
+
+    def __attrs_post_init__(self) -> None:
+        super().__attrs_post_init__()
+        if self.together < 1:
+            raise wf.InputError("give a whole number from 1.", "together")
+
+    def groups(self) -> list["Nuts"]:
+        left = range(self.chains, 0, -self.together)
+        return [attrs.evolve(self, chains=min(count, self.together)) for count in left]
 
     def posterior(
         self, log_density: LogDensity, dimensions: int, seed: int

@@ -73,10 +73,10 @@ class SteadyFarm:
         mean = csr_array((weight, (owner, node)))
         return Operation(*(mean @ one for one in found))
 
-    def best_yaw(self, yaw: Array, largest: float) -> Array:
+    def best_yaw(self, yaw: Array, largest: float, conditions: np.ndarray) -> Array:
         """Each turbine in turn, from upwind, tries some angles: coarse ones, and then fine ones."""
-        rows, yaw = np.arange(len(self._winds)), yaw.clip(-largest, largest)
-        order = np.argsort(self._layout.sources(self._winds.direction)[..., 0], axis=1)
+        rows, yaw = np.arange(len(conditions)), yaw.clip(-largest, largest)
+        order = np.argsort(self._layout.sources(self._winds.direction[conditions])[..., 0], axis=1)
         for shares in YAW_PASSES:
             steps = largest * np.array(sorted(shares, key=abs))  # a tie keeps the angle
             for turbine in track(list(order.T), "turbines"):
@@ -84,7 +84,7 @@ class SteadyFarm:
                 tried[:, rows, turbine] = (yaw[rows, turbine] + steps[:, None]).clip(
                     -largest, largest
                 )
-                power = self.solve(np.concatenate(tried), np.tile(rows, len(steps))).power
+                power = self.solve(np.concatenate(tried), np.tile(conditions, len(steps))).power
                 total = power.sum(axis=1).reshape(len(steps), -1)
                 yaw = tried[np.argmax(total >= total.max(axis=0) * (1 - 1e-6), axis=0), rows]
         return yaw

@@ -13,11 +13,13 @@ from wakeframe.inference.joint import Joint
 from wakeframe.interfaces.plugin import calling
 from wakeframe.interfaces.sampler import Sampler
 from wakeframe.parameters import Array, Value
+from wakeframe.pieces.splitting import each
 
 MODEL_ERROR = "model_error"
 STARTS = 128
 STEP = 1e-5  # in normal scores of the prior
 GAUSSIAN_DRAWS = 4000
+SEED_STRIDE = 1_000_003  # between groups of chains, so that neighbouring seeds share none
 
 
 @attrs.frozen(eq=False)
@@ -167,11 +169,21 @@ def by_sampling(problem: Problem, model_error: Distribution, sampler: Sampler, s
     scale = np.pad(axes / np.sqrt(sizes.clip(1)), (0, 1))
     scale[-1, -1] = np.sqrt(np.average((trials - middle) ** 2, weights=chance)) + 0.005
     centre = np.append(scores, middle)
-    with calling(sampler, "posterior"):
-        units, diverging = sampler.posterior(
-            lambda at: log_density(centre + at @ scale.T), len(centre), seed % 2**32
-        )
-        drawn = (centre + units @ scale.T).reshape(-1, len(centre))
+    with calling(sampler, "groups"):
+        groups = list(sampler.groups())
+
+    def chains(index: int) -> tuple[Array, np.ndarray]:
+        own_seed = (seed + index * SEED_STRIDE) % 2**32
+        with calling(groups[index], "posterior"):
+            units, diverging = groups[index].posterior(
+                lambda at: log_density(centre + at @ scale.T), len(centre), own_seed
+            )
+            return centre + units @ scale.T, diverging
+
+    names = {f"chain group {index + 1}": index for index in range(len(groups))}
+    found = (one for _, one in each(chains, names, "chains", needs_all=True))
+    units, diverging = map(np.concatenate, zip(*found, strict=True))
+    drawn = units.reshape(-1, len(centre))
     values = problem.values(drawn[:, :-1]) | {MODEL_ERROR: np.abs(model_error.at(drawn[:, -1]))}
     draws = {name: one.reshape(units.shape[:2]) for name, one in values.items()}
     return Fit(draws, {name: float(one.mean()) for name, one in draws.items()}, diverging)

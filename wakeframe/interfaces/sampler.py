@@ -1,6 +1,6 @@
 """The Sampler slot."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -30,6 +30,10 @@ class Sampler(Plugin):
         one call cost little more than one.
         """
         raise InputError(f"'{self.name}' cannot sample a posterior. Choose `nuts`.", "sampler")
+
+    def groups(self) -> Sequence["Sampler"]:
+        """Samplers whose chains together are this one's. Each is a piece, with its own seed."""
+        return [self]
 
 
 def normal_draws(sampler: Sampler, count: int, dimensions: int, seed: int) -> Array:

@@ -56,7 +56,7 @@ def read_netcdf(
 
 
 def write_netcdf(dataset: "xr.Dataset", path: Path) -> None:
-    """Into a new file, or beside what a PieceWriter has put there."""
+    """Into a new file, or beside what a SliceWriter has put there."""
     for group, part in _groups(dataset.drop_encoding()).items():
         # CF allows no missing values in coordinates.
         encoding = {name: {"_FillValue": None} for name in part.indexes}
@@ -76,8 +76,8 @@ def _groups(dataset: "xr.Dataset") -> dict[str | None, "xr.Dataset"]:
     return {None: dataset.drop_dims(["chain", "draw"])} | parts
 
 
-class PieceWriter:
-    """Single-precision variables that are too large for the memory, written a piece at a time."""
+class SliceWriter:
+    """Single-precision variables that are too large for the memory, written a slice at a time."""
 
     def __init__(
         self, path: Path, sizes: Mapping[str, int], attributes: Mapping[str, Mapping[str, str]]
@@ -91,21 +91,21 @@ class PieceWriter:
             for name, own in attributes.items():
                 file.createVariable(name, "f4", list(sizes), fill_value=False).setncatts(dict(own))
 
-    def write(self, index: tuple[int, ...], pieces: Mapping[str, Any]) -> None:
+    def write(self, index: tuple[int, ...], slices: Mapping[str, Any]) -> None:
         import netCDF4
 
         with _writing(), netCDF4.Dataset(self._path, "a") as file:
-            for name, values in pieces.items():
+            for name, values in slices.items():
                 file[name][index] = values
 
 
-def with_pieces(results: "xr.Dataset", path: Path) -> "xr.Dataset":
+def with_slices(results: "xr.Dataset", path: Path) -> "xr.Dataset":
     """Add what only the file holds. If that is large, it is read when it is asked for."""
     import xarray as xr
 
     with _LOCK, xr.open_dataset(path, engine="netcdf4", decode_timedelta=False) as stored:
-        pieces = stored.drop_vars(list(results.variables))
-        return results.assign((pieces.load() if pieces.nbytes < LOADED_UP_TO else pieces).variables)
+        rest = stored.drop_vars(list(results.variables))
+        return results.assign((rest.load() if rest.nbytes < LOADED_UP_TO else rest).variables)
 
 
 @contextmanager

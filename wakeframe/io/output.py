@@ -15,27 +15,39 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 @contextmanager
-def staged(folder: Path) -> Iterator[Path]:
-    """Yield a hidden folder, whose files move into `folder` once all have been written."""
+def writing_to(folder: Path) -> Iterator[None]:
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as name:
-            yield Path(name)
-            files = {f: folder / f.relative_to(name) for f in Path(name).rglob("*") if f.is_file()}
-            for file, target in files.items():
-                target.parent.mkdir(parents=True, exist_ok=True)
-                _require_replaceable(target)
-                with file.open("r+b") as handle:
-                    os.fsync(handle.fileno())
-            for file, target in files.items():
-                file.replace(target)
-            _mention_leftovers(folder, set(files.values()))
+        yield
     except OSError as error:
+        name = Path(error.filename or folder)
+        is_hidden = any(part.startswith((".writing-", ".pieces")) for part in name.parts)
         raise InputError(
             f"cannot write here: {error.strerror or error}. Close any program that holds the "
             "results open, free some space, or choose another folder with -o.",
-            place=str(folder if ".writing-" in str(error.filename) else error.filename or folder),
+            place=str(folder if is_hidden else name),
         ) from error
+
+
+@contextmanager
+def staged(folder: Path) -> Iterator[Path]:
+    """Yield a hidden folder, whose files move into `folder` once all have been written."""
+    with writing_to(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as name:
+            yield Path(name)
+            publish(Path(name), folder)
+
+
+def publish(staging: Path, folder: Path) -> None:
+    files = {f: folder / f.relative_to(staging) for f in staging.rglob("*") if f.is_file()}
+    for file, target in files.items():
+        target.parent.mkdir(parents=True, exist_ok=True)
+        _require_replaceable(target)
+        with file.open("r+b") as handle:
+            os.fsync(handle.fileno())
+    for file, target in files.items():
+        file.replace(target)
+    _mention_leftovers(folder, set(files.values()))
 
 
 def _mention_leftovers(folder: Path, written: set[Path]) -> None:

@@ -3,6 +3,9 @@
 import inspect
 import re
 import sys
+import sysconfig
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
 
@@ -11,24 +14,64 @@ from wakeframe.interfaces import SLOTS
 from wakeframe.interfaces.plugin import Plugin, last_line_in
 from wakeframe.io.text import read_text
 
+SOURCE = "__wakeframe_source__"  # a module's text as it was run, which workers are sent
 
-def run_file(path: Path) -> ModuleType:
+_STANDARD_LIBRARY = tuple(sysconfig.get_path(key) for key in ("stdlib", "platstdlib"))
+_neighbours: set[str] = set()  # the modules that plugin files have imported from beside them
+
+
+def is_library(file: str) -> bool:
+    return file.startswith(_STANDARD_LIBRARY) or "site-packages" in file or "dist-packages" in file
+
+
+def local_modules(also: Collection[str] = ()) -> dict[str, tuple[ModuleType, str]]:
+    """The imported modules that are not installed libraries, or in these packages, with files."""
+    return {
+        name: (module, file)
+        for name, module in sys.modules.copy().items()
+        if type(module) is ModuleType and isinstance(file := vars(module).get("__file__"), str)
+        if not is_library(file) or name.partition(".")[0] in also
+    }
+
+
+def forget_neighbours() -> None:
+    """So that the next case gets its own, as they are now."""
+    while _neighbours:
+        sys.modules.pop(_neighbours.pop(), None)
+
+
+@contextmanager
+def _importing_from(folder: Path) -> Iterator[None]:
+    before, spares_bytecode = set(sys.modules), sys.dont_write_bytecode
+    sys.path.append(str(folder))
+    sys.dont_write_bytecode = True  # it would hide an edit that is made within a second
+    try:
+        yield
+    finally:
+        sys.path.remove(str(folder))
+        sys.dont_write_bytecode = spares_bytecode
+        for name in local_modules().keys() - before:
+            top = folder / name.partition(".")[0]
+            if top.name not in before and (top.is_dir() or top.with_suffix(".py").is_file()):
+                _neighbours.add(name)
+
+
+def run_file(path: Path, source: str | None = None) -> ModuleType:
     """Afresh each time."""
-    source = read_text(path)
+    source = source or read_text(path)
     module = ModuleType("_wakeframe_" + re.sub(r"\W", "_", str(path.resolve())))
     module.__file__ = str(path)
+    setattr(module, SOURCE, source)
     sys.modules[module.__name__] = module  # attrs and typing resolve annotations through it
-    sys.path.append(str(path.parent))  # for the modules beside it
     try:
-        exec(compile(source, str(path), "exec"), vars(module))
+        with _importing_from(path.parent):
+            exec(compile(source, str(path), "exec"), vars(module))
     except (Exception, SystemExit) as error:
         own_syntax = isinstance(error, SyntaxError) and error.filename == str(path)
         raise InputError(
             f"the plugin file failed ({type(error).__name__}: {error}). Mend it.",
             place=f"{path}:{error.lineno}" if own_syntax else last_line_in(str(path), error),  # type: ignore[union-attr]
         ) from error
-    finally:
-        sys.path.remove(str(path.parent))
     return module
 
 

@@ -47,6 +47,16 @@ class Bin:
     periods: Counter[Period] = attrs.Factory(Counter)
 
 
+@attrs.frozen(eq=False)
+class Yield:
+    """What some files add to a campaign, without the periods, which hold all of the SCADA."""
+
+    records: list[Record]
+    bins: dict[str, Bin]
+    gates: Counter[str]
+    gallery: Gallery
+
+
 @attrs.define(eq=False, kw_only=True)
 class Campaign:
     retrieval: Retrieval
@@ -54,11 +64,33 @@ class Campaign:
     inflow: Inflow
     filters: ScanFilters
     binning: ScanBins
-    records: list[Record] = attrs.Factory(list)
-    bins: dict[str, Bin] = attrs.Factory(dict)
-    gates: Counter[str] = attrs.Factory(Counter)  # `all`, and those that each filter removed
-    gallery: Gallery = attrs.Factory(Gallery)
-    _flows: dict[Condition, Flow] = attrs.Factory(dict)
+    records: list[Record] = attrs.field(init=False, factory=list)
+    bins: dict[str, Bin] = attrs.field(init=False, factory=dict)
+    gates: Counter[str] = attrs.field(init=False, factory=Counter)  # `all`, and by their filter
+    gallery: Gallery = attrs.field(init=False, factory=Gallery)
+    _flows: dict[Condition, Flow] = attrs.field(init=False, factory=dict)
+
+    def afresh(self) -> "Campaign":
+        return attrs.evolve(self)
+
+    def detached(self) -> Yield:
+        for record in self.records:
+            record.period = None
+        return Yield(self.records, self.bins, self.gates, self.gallery)
+
+    def absorb(self, part: Yield) -> None:
+        for label, new in part.bins.items():
+            if (old := self.bins.setdefault(label, new)) is not new:
+                for frame in FRAMES:
+                    for sums, more in zip(old.sums[frame], new.sums[frame], strict=True):
+                        sums.merge(more)
+        for record in part.records:
+            record.period = self.inflow.period_at(record.time)
+            if record.period and not record.removed_by:
+                self.bins[record.label].periods[record.period] += 1
+        self.records += part.records
+        self.gates.update(part.gates)
+        self.gallery.absorb(part.gallery)
 
     def add(self, data: xr.Dataset, time: Array) -> int:
         """A file's rays, at these seconds in UTC. Returns the number of its scans."""
@@ -113,7 +145,6 @@ class Campaign:
             if record.label not in self.bins:
                 sums = {frame: [Sums(self.retrieval.cells) for _ in reasons] for frame in FRAMES}
                 self.bins[record.label] = Bin(order, sums)
-            self.bins[record.label].periods[period] += 1
         return record
 
     def _flow(self, wind: Condition) -> Flow:

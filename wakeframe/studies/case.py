@@ -20,7 +20,7 @@ from wakeframe.parameters import shown
 from wakeframe.registry.building import Builder
 from wakeframe.registry.catalogue import Catalogue, Rank, installed, using
 from wakeframe.registry.describing import describe, parts_of
-from wakeframe.registry.plugin_file import load_plugin_file
+from wakeframe.registry.plugin_file import forget_neighbours, load_plugin_file
 from wakeframe.studies.calibrate import Calibrate
 from wakeframe.studies.compare import Compare
 from wakeframe.studies.farm import Farm
@@ -66,10 +66,10 @@ class Case:
     catalogue: Catalogue
     document: Document | None
 
-    def run(self, folder: Path | None = None) -> xr.Dataset:
+    def run(self, folder: Path | None = None, reusable: int = 0) -> xr.Dataset:
         """The study's results, with all that is needed to repeat them."""
-        with warning_scope() as warnings, _locating(self.document), using(self.catalogue):
-            self.study.require_room(folder)
+        with warning_scope() as warnings, self.locating(), using(self.catalogue):
+            self.study.require_room(folder, reusable)
             results = self.study.run(folder)
         shared = self._parts(self.study.shared_parts())
         instruments = {name: self._parts(parts) for name, parts in self.study.instruments().items()}
@@ -100,6 +100,9 @@ class Case:
             warnings=json.dumps(warnings),
         )
 
+    def locating(self) -> AbstractContextManager[None]:
+        return _locating(self.document)
+
     def _parts(self, plugins: Mapping[str, Plugin]) -> list[dict[str, Any]]:
         return [
             part for role, one in plugins.items() for part in parts_of(one, self.catalogue, role)
@@ -120,6 +123,7 @@ def load_case(source: str | PathLike[str] | Mapping[str, Any]) -> Case:
         keys = dict(data)
         kind = _kind(keys)
         builder = Builder(installed().copy(), folder)
+        forget_neighbours()
         with within("plugins"):
             for path in builder.value(tuple[Path, ...], keys.get("plugins", ())):
                 builder.catalogue.add(load_plugin_file(path), path.name, "", Rank.OWN)

@@ -14,9 +14,11 @@ from wakeframe.errors import InputError, muted, within
 from wakeframe.interfaces.wake_model import DISTANCE, Wake, WakeModel
 from wakeframe.io.output import file_names
 from wakeframe.parameters import Array, field_with
-from wakeframe.progress import track
+from wakeframe.pieces.outcome import own_folder
+from wakeframe.pieces.splitting import batches
 from wakeframe.site.conditions import gathered
 from wakeframe.site.flow import Flow
+from wakeframe.studies.assembling import Part, assembled, span
 from wakeframe.studies.observations import Observation
 from wakeframe.studies.scoring import Scorecard
 from wakeframe.studies.setting import Setting, check_axis
@@ -24,6 +26,8 @@ from wakeframe.studies.sweeps import Sweep, checked_sweeps
 from wakeframe.studies.swift_submission import write_steady
 from wakeframe.studies.variables import labelled
 from wakeframe.wake.frames import HEIGHT, LATERAL, fixed_frame
+
+Piece = tuple[int, list[int]]  # a sweep, and conditions
 
 PLOTTED_CONDITIONS = 6
 FULL_PLANES_UP_TO = 50  # conditions; beyond, the default grid is the hub's height alone
@@ -50,7 +54,7 @@ class Compare(Setting):
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
-        self._sweeps()
+        _ = self._sweeps
         for key in ("distances", "y", "z"):
             if (axis := getattr(self, key)) is not None:
                 check_axis(np.atleast_1d(axis), key)
@@ -65,36 +69,61 @@ class Compare(Setting):
         return f"{models} models x {conditions} conditions x {x} distances x {y} by {z} points"
 
     def memory(self) -> int:
-        return 2 * 8 * FIELDS_ON_GRID * math.prod(self._shape())  # joining the models copies them
+        return 2 * 8 * FIELDS_ON_GRID * math.prod(self._shape())  # writing them copies some
 
     def run(self, folder: Path | None) -> xr.Dataset:
-        flow, plotted = self.flow(), self._plotted_conditions()
-        per_model = []
-        for sweep in track(self._sweeps(), "models"):
-            with within("models", sweep.name):
-                parts = [
-                    self._wakes(sweep.model, flow, self._x(), *self._grid()),
-                    self._curves(sweep.model, self.flow(plotted)),
-                    self._scorecard.predict(sweep),
-                ]
-            per_model.append(xr.merge(parts, compat="no_conflicts", join="exact"))
-        results = xr.concat(per_model, "model", data_vars="all", coords="minimal", join="exact")
+        names, plotted = list(self.named_conditions), self._plotted
+        pieces = self.each(
+            lambda piece: self._parts(*piece, own_folder(folder)),
+            {
+                name: piece
+                for sweep in range(len(self._sweeps))
+                for name, piece in self._pieces((sweep, list(range(len(names))))).items()
+            },
+            "wakes",
+            split=lambda piece: self._pieces(piece, 1),
+        )
+        results = assembled(
+            (part for _, parts in pieces for part in parts),
+            model=len(self._labels()),
+            condition=len(names),
+            plot_condition=len(plotted),
+            point=self._scorecard.size,
+        )
         results = results.assign_coords(
             model=self._labels(),
-            condition=list(self.named_conditions),
+            condition=names,
             plot_condition=plotted,
             x_D=("x", self._x()),
         )
-        if folder and "swift" in self.export:
-            self._write_submissions(folder / "swift")
-        return labelled(self._scorecard.scored(results.assign(self._operation(flow))))
+        return labelled(self._scorecard.scored(results.assign(self._operation(self.flow()))))
 
-    def _write_submissions(self, folder: Path) -> None:
-        models = [sweep.one(row) for sweep in self._sweeps() for row in range(len(sweep.labels))]
-        conditions = list(self.named_conditions)
-        for place, condition in zip(file_names(conditions), conditions, strict=True):
-            for name, model in zip(file_names(self._labels()), models, strict=True):
-                write_steady(folder / place, name, model, self, condition)
+    def _pieces(self, piece: Piece, size: int | None = None) -> dict[str, Piece]:
+        (sweep, rows), names = piece, list(self.named_conditions)
+        return {
+            f"{self._sweeps[sweep].name!r} in {name}": (sweep, some)
+            for name, some in batches(rows, size, names.__getitem__).items()
+        }
+
+    def _parts(self, index: int, rows: list[int], folder: Path | None) -> list[Part]:
+        """All that one of the case's models gives in some neighbouring conditions."""
+        sweep, names = self._sweeps[index], list(self.named_conditions)[span(rows)]
+        first = sum(len(one.labels) for one in self._sweeps[:index])
+        models = {"model": slice(first, first + len(sweep.labels))}
+        with within("models", sweep.name):
+            wakes = self._wakes(sweep.model, self.flow(names), self._x(), *self._grid)
+            parts: list[Part] = [(models | {"condition": span(rows)}, wakes)]
+            if shown := [place for place, name in enumerate(self._plotted) if name in names]:
+                curves = self._curves(sweep.model, self.flow(self._plotted[span(shown)]))
+                parts.append((models | {"plot_condition": span(shown)}, curves))
+            for points, found in self._scorecard.predictions(sweep, names):
+                parts.append((models | {"point": points}, found))
+        if folder and "swift" in self.export:
+            places = file_names(list(self.named_conditions))[span(rows)]
+            for row, stem in enumerate(file_names(self._labels())[models["model"]]):
+                for place, name in zip(places, names, strict=True):
+                    write_steady(folder / "swift" / place, stem, sweep.one(row), self, name)
+        return parts
 
     @cached_property
     def _scorecard(self) -> Scorecard:
@@ -155,7 +184,8 @@ class Compare(Setting):
         hub = hub[[*PLOTTED, *PLOTTED_ACROSS]].squeeze("z", drop=True)
         return hub.rename({name: f"plot_{name}" for name in names})
 
-    def _plotted_conditions(self) -> list[str]:
+    @cached_property
+    def _plotted(self) -> list[str]:
         """Those with measurements, and then an even choice of the others."""
         names = list(self.named_conditions)
         measured = [points.condition for points in self._scorecard.sets.values()]
@@ -163,11 +193,12 @@ class Compare(Setting):
         chosen = list(dict.fromkeys(measured + even))[:PLOTTED_CONDITIONS]
         return [name for name in names if name in chosen]
 
+    @cached_property
     def _sweeps(self) -> list[Sweep]:
         return checked_sweeps(self.models)
 
     def _labels(self) -> list[str]:
-        return [label for sweep in self._sweeps() for label in sweep.labels]
+        return [label for sweep in self._sweeps for label in sweep.labels]
 
     def _x(self) -> Array:
         return np.atleast_1d(self.distances)
@@ -183,6 +214,7 @@ class Compare(Setting):
         # Up to 3 D the points are even; a wider span keeps that spacing near the axis.
         return (min(reach, 3) * even + max(reach - 3, 0) * even**5) * self.machine.diameter
 
+    @cached_property
     def _grid(self) -> tuple[Array, Array]:
         y = self._across(30)
         z = self.machine.hub_height + (
@@ -194,5 +226,5 @@ class Compare(Setting):
         )
 
     def _shape(self) -> tuple[int, ...]:
-        counts = (self._labels(), self.named_conditions, self._x(), *self._grid())
+        counts = (self._labels(), self.named_conditions, self._x(), *self._grid)
         return tuple(map(len, counts))

@@ -11,13 +11,16 @@ import xarray as xr
 
 from wakeframe.errors import InputError, within
 from wakeframe.farm.frandsen import frandsen_sigma
-from wakeframe.farm.steady import SteadyFarm
+from wakeframe.farm.steady import STATES_AT_ONCE, SteadyFarm
 from wakeframe.interfaces.box import TIME_STEP
 from wakeframe.interfaces.plugin import Plugin
 from wakeframe.interfaces.wake_model import WakeModel
+from wakeframe.io.text import read_text
 from wakeframe.parameters import Array, Spec, field_with
+from wakeframe.pieces.splitting import batches
+from wakeframe.studies.assembling import Part, assembled
 from wakeframe.studies.farm_history import UNCHANGING, FarmHistory, FarmHistoryFile
-from wakeframe.studies.farm_in_time import InTime, load_controller
+from wakeframe.studies.farm_in_time import ControllerFile, InTime
 from wakeframe.studies.farm_inflow import TurbineInflow
 from wakeframe.studies.farm_rows import Row, along_rows, located
 from wakeframe.studies.farm_setting import (
@@ -28,9 +31,10 @@ from wakeframe.studies.farm_setting import (
     announce_thrust,
     wake_loss,
 )
-from wakeframe.studies.sweeps import checked_sweeps
+from wakeframe.studies.sweeps import one_by_one
 from wakeframe.studies.variables import labelled
 
+FEWEST_AT_ONCE = 16  # conditions in a piece, which makes its own tables of wakes
 ROSE = 24  # from so many directions on, the conditions are taken for a wind rose
 MEANINGS = {
     "east": ("m", "position to the east"),
@@ -135,13 +139,13 @@ class Farm(FarmSetting):
 
     def run(self, folder: Path | None) -> xr.Dataset:
         names, winds, probability = self.climate
-        layout = self.farm
+        layout, models = self.farm, {label: one for label, (_, one) in self._models.items()}
         found = (
-            self._in_time.run(self._models, next(iter(self._mapped), None), folder)
+            self._in_time.run(models, next(iter(self._mapped), None), folder)
             if self.mode == "dynamic"
             else self._steady()
         )
-        for model in self._models.values():
+        for model in models.values():
             self.announce_near_wake(model)
         announce_thrust(found["turbine_ct"].values)
         results = found.assign(
@@ -164,12 +168,8 @@ class Farm(FarmSetting):
         return labelled(results.assign_attrs(mode=self.mode), MEANINGS)
 
     @cached_property
-    def _models(self) -> dict[str, WakeModel]:
-        return {
-            label: one.one(row)
-            for one in checked_sweeps(self.models)
-            for row, label in enumerate(one.labels)
-        }
+    def _models(self) -> dict[str, tuple[str, WakeModel]]:
+        return one_by_one(self.models)
 
     @cached_property
     def _mapped(self) -> list[int]:
@@ -188,52 +188,74 @@ class Farm(FarmSetting):
                 if isinstance(self.history, FarmHistoryFile)
                 else self.history
             )
-        with within("controller_file"):
-            controller = (
-                load_controller(self.controller_file) if self.controller_file else self.controller
-            )
-        if controller is not None and not callable(controller):
+        if (controller := self.controller) is not None and not callable(controller):
             raise InputError(
                 "expected a function. In a file, name it as `controller_file`.", "controller"
             )
+        if self.controller_file:
+            with within("controller_file"):
+                controller = ControllerFile(self.controller_file, read_text(self.controller_file))
+                controller.loaded()
         return InTime(self, self.dt, history or UNCHANGING, controller, self.inflow)
 
     def _steady(self) -> xr.Dataset:
-        winds, parts, film = self.climate[1], [], xr.Dataset()
-        for label, model in self._models.items():
-            with within("models", label):
-                farm = self.steady(model, winds, bool(self.optimise_yaw))
-                parts.append(self._operated(farm))
-                if len(parts) == 1 and self._mapped and len(np.unique(winds.direction)) >= ROSE / 2:
-                    film = self._turning(farm, label)
-        results = xr.merge([xr.concat(parts, "model"), film], combine_attrs="no_conflicts")
-        return results.assign(
+        (names, winds, _), turbines = self.climate, len(self.farm.names)
+        # Neighbouring directions share work. A search for yaws takes a solve for each turbine.
+        order = np.argsort(winds.direction, kind="stable").tolist()
+        size = max(STATES_AT_ONCE // turbines ** (2 if self.optimise_yaw else 1), FEWEST_AT_ONCE)
+        pieces = self.each(
+            lambda piece: self._operated(*piece),
+            {
+                f"{label!r} in {name}": (index, np.array(rows))
+                for index, label in enumerate(self._models)
+                for name, rows in batches(order, size, names.__getitem__).items()
+            },
+            "conditions",
+        )
+        results = assembled(
+            (part for _, parts in pieces for part in parts),
+            model=len(self._models),
+            condition=len(names),
+            map=len(self._mapped),
+        )
+        if "map" in results.dims:
+            results["map"] = [names[index] for index in self._mapped]
+        effective = [self._effective(sigma) for sigma in results["sigma"].values]
+        return results.drop_vars("sigma").assign(
+            effective_ti=xr.concat(effective, "model"),
             power_free=(("condition", "turbine"), self.free_power(winds)),
             effective_ti_frandsen=self._effective(frandsen_sigma(self.farm, winds, self.running)),
         )
 
-    def _operated(self, farm: SteadyFarm) -> xr.Dataset:
-        (names, winds, _), values = self.climate, {}
-        yaw = self.yaws(winds)
-        if self.optimise_yaw:
-            values["power_before"] = farm.solve(yaw).power
-            yaw = farm.best_yaw(yaw, self.optimise_yaw)
-        found = farm.solve(yaw)
-        values |= {
-            "power": found.power,
-            "turbine_speed": found.speed,
-            "turbine_ti": found.sigma / np.where(found.speed > 0, found.speed, np.nan),
-            "turbine_ct": found.ct,
-            "turbine_yaw": yaw,
-        }
-        results = xr.Dataset({key: (("condition", "turbine"), one) for key, one in values.items()})
-        if self._mapped:
-            axes = self.map_axes(MAP_POINTS)
-            maps = [farm.flow_map(i, winds.direction[i], yaw[i], *axes) for i in self._mapped]
-            results.update(
-                self.mapped("map", "map", [names[i] for i in self._mapped], maps, MAP_POINTS)
-            )
-        return results.assign(effective_ti=self._effective(found.sigma))
+    def _operated(self, index: int, rows: np.ndarray) -> list[Part]:
+        """One model in some conditions, with the maps of those."""
+        (label, (name, model)), winds = list(self._models.items())[index], self.climate[1]
+        with within("models", name):
+            farm = self.steady(model, winds, bool(self.optimise_yaw))
+            yaw, values = self.yaws(winds.rows(rows)), {}
+            if self.optimise_yaw:
+                values["power_before"] = farm.solve(yaw, rows).power
+                yaw = farm.best_yaw(yaw, self.optimise_yaw, rows)
+            found = farm.solve(yaw, rows)
+            values |= {
+                "power": found.power,
+                "turbine_speed": found.speed,
+                "turbine_ti": found.sigma / np.where(found.speed > 0, found.speed, np.nan),
+                "turbine_ct": found.ct,
+                "turbine_yaw": yaw,
+                "sigma": found.sigma,
+            }
+            own = xr.Dataset({key: (("condition", "turbine"), one) for key, one in values.items()})
+            parts: list[Part] = [({"model": index, "condition": rows}, own)]
+            for place, row in enumerate(self._mapped):
+                for angles in yaw[rows == row]:
+                    axes = self.map_axes(MAP_POINTS)
+                    speed = farm.flow_map(row, winds.direction[row], angles, *axes)
+                    one = self.mapped("map", "map", [0], [speed], MAP_POINTS)
+                    parts.append(({"model": index, "map": place}, one.isel(map=0, drop=True)))
+                    if index == place == 0 and len(np.unique(winds.direction)) >= ROSE / 2:
+                        parts.append(({}, self._turning(farm, label)))
+        return parts
 
     def _turning(self, farm: SteadyFarm, label: str) -> xr.Dataset:
         """The mapped condition, with its wind from all round."""

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import nullcontext
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import attrs
 import numpy as np
@@ -19,8 +19,11 @@ from wakeframe.interfaces.turbulence import SLOWEST
 from wakeframe.interfaces.wake_model import WakeModel
 from wakeframe.io.output import file_names
 from wakeframe.parameters import Array
+from wakeframe.pieces.outcome import own_folder
+from wakeframe.pieces.splitting import each, reporting_to
 from wakeframe.registry.plugin_file import run_file
 from wakeframe.studies import field_layout
+from wakeframe.studies.assembling import Part, assembled
 from wakeframe.studies.farm_history import FarmHistory
 from wakeframe.studies.farm_inflow import TurbineInflow
 from wakeframe.studies.farm_setting import FILM_POINTS, FarmSetting
@@ -29,11 +32,18 @@ SLOWEST_WAKE = 0.75  # of the wind; it sets the spin-up
 MOST_STEPS = 10**7
 
 
-def load_controller(path: Path) -> Any:
-    found = getattr(run_file(path), "control", None)
-    if not callable(found):
-        raise InputError("it defines no function `control(time, farm)`. Add it.", place=str(path))
-    return found
+@attrs.frozen
+class ControllerFile:
+    path: Path
+    source: str
+
+    def loaded(self) -> Controller:
+        """Afresh, so that no simulation depends on what an earlier one left in its variables."""
+        found = getattr(run_file(self.path, self.source), "control", None)
+        if not callable(found):
+            message = "it defines no function `control(time, farm)`. Add it."
+            raise InputError(message, place=str(self.path))
+        return found
 
 
 @attrs.frozen(eq=False)
@@ -41,7 +51,7 @@ class InTime:
     setting: FarmSetting
     dt: float
     history: FarmHistory
-    controller: Controller | None
+    controller: Controller | ControllerFile | None
     inflow: TurbineInflow | None
 
     def check(self) -> None:
@@ -97,17 +107,20 @@ class InTime:
         self, models: Mapping[str, WakeModel], filmed: int | None, folder: Path | None
     ) -> xr.Dataset:
         setting, names = self.setting, self.setting.climate[0]
-        conditions, films = [], []
-        for condition in range(len(names)):
-            seeds = [
-                self._one(models, condition, seed, condition == filmed, folder)
-                for seed in setting.seeds
-            ]
-            films += [one for _, one in seeds if one]
-            conditions.append(xr.concat([one for one, _ in seeds], "seed"))
-        results = xr.concat(conditions, "condition").transpose("model", "condition", "seed", ...)
-        results["power_free"] = results["power_free"].isel(seed=0)
-        return xr.merge([results, *films], combine_attrs="no_conflicts").assign_coords(
+
+        def work(at: tuple[int, int]) -> tuple[xr.Dataset, xr.Dataset | None]:
+            is_filmed = at == (filmed, 0)
+            return self._one(models, at[0], setting.seeds[at[1]], is_filmed, own_folder(folder))
+
+        parts: list[Part] = []
+        # A controller from Python may remember what it saw, so it meets all winds in turn, here.
+        with reporting_to(None) if callable(self.controller) else nullcontext():
+            for (i, j), (found, frames) in each(work, setting.seeded(names), "winds"):
+                parts += [({"condition": i, "seed": j}, found), ({}, frames or xr.Dataset())]
+        results = assembled(parts, condition=len(names), seed=len(setting.seeds))
+        results = results.transpose("model", "condition", "seed", ...)
+        results["power_free"] = results["power_free"].max("seed")  # the same for all that ran
+        return results.assign_coords(
             seed=list(setting.seeds), time=self.dt * np.arange(self._steps)
         )
 
@@ -127,7 +140,9 @@ class InTime:
         found, filmed = [], None
         for stem, (label, model) in zip(file_names(list(models)), models.items(), strict=True):
             wakes = WakeSets(model, layout, weather, bool(yaw.any() or self.controller))
-            farm = DynamicFarm(wakes, layout, weather, box, yaw, setting.running, self.controller)
+            given = self.controller
+            control = given.loaded() if isinstance(given, ControllerFile) else given
+            farm = DynamicFarm(wakes, layout, weather, box, yaw, setting.running, control)
             series = {
                 "power": farm.power(),
                 "turbine_speed": farm.speed,
@@ -144,7 +159,7 @@ class InTime:
                     )
                 )
             found.append(own)
-            if is_filmed and seed == setting.seeds[0] and filmed is None:
+            if is_filmed and filmed is None:
                 times, frames = film(farm, *setting.map_axes(FILM_POINTS))
                 filmed = setting.mapped("film", "film_time", times, frames, FILM_POINTS)
                 filmed.attrs["filmed"] = f"{label}, {names[condition]}"

@@ -117,6 +117,7 @@ class InflowStudy(Study):
         assert scans is not None
         turbine, files = self.turbine.loaded, ScanFiles(scans)
         stream = LidarPeriods(
+            scans=scans,
             reconstruction=Reconstruction(lidar=lidar, turbine=turbine, induction=self.induction),
             spectra=BeamSpectra(lidar, self.gamma),
             filters=self.filters.completed(),
@@ -124,10 +125,10 @@ class InflowStudy(Study):
             wake_distance=turbine.diameter * self.wakes.distance,
             expects_wakes=self.wakes.is_wanted,
         )
-        stream.read(files, scans.paths())
-        if not stream.rays:
+        found, rays = stream.read(files)
+        if not rays:
             raise files.error("the files hold no beams.")
-        if not stream.found:
+        if not found:
             raise InputError(
                 "no beam points into the air above this lidar on the ground. Check its `mount`."
                 if lidar.mount == "ground"
@@ -142,7 +143,7 @@ class InflowStudy(Study):
             "cause": list(gates),
             "gates_removed": ("cause", list(gates.values())),
         }
-        return dict(sorted(stream.found.items())), counts | files.reported(rays=stream.rays)
+        return found, counts | files.reported(rays=rays)
 
     def _from_mast(self) -> pd.DataFrame:
         """On the intervals of its periods."""

@@ -1,7 +1,7 @@
 """Lidar files of any number, reduced to 10-minute periods with few gates in memory at a time."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from itertools import chain
 from pathlib import Path
 
 import attrs
@@ -17,7 +17,9 @@ from wakeframe.lidar.profiles import profile
 from wakeframe.lidar.reconstruction import LEAST_BLOCKS, UNDETERMINED, Reconstruction
 from wakeframe.lidar.wake_detection import side_intensities
 from wakeframe.parameters import Array
+from wakeframe.pieces.splitting import batches, each, singly
 from wakeframe.studies.mast_stream import EARLIER_BY
+from wakeframe.studies.scada import TimedFiles
 from wakeframe.studies.scan_files import ScanFiles
 from wakeframe.studies.scan_inflow import PERIOD
 
@@ -47,39 +49,86 @@ class Reduced:
     if_waked: "Reduced | None" = None  # the fit with fewer unknowns
 
 
+@attrs.frozen(eq=False)
+class Extent:
+    """Of one file."""
+
+    rays: int
+    first: float  # its earliest time
+    starts: list[float]  # of the periods that it has gates in
+
+
 @attrs.define(eq=False, kw_only=True)
 class LidarPeriods:
+    scans: TimedFiles
     reconstruction: Reconstruction
     spectra: BeamSpectra
     filters: GateFilters
     upwind: Array  # m: the nearest and the farthest gate of a nacelle lidar
     wake_distance: float  # m
     expects_wakes: bool
-    found: dict[float, Reduced] = attrs.Factory(dict)  # by their starts, in seconds
-    gates: Counter[str] = attrs.Factory(Counter)  # `all`, and those that each cause removed
-    rays: dict[Path, int] = attrs.Factory(dict)
-    _open: dict[float, list[Gates]] = attrs.Factory(lambda: defaultdict(list))
+    gates: Counter[str] = attrs.field(init=False, factory=Counter)  # `all`, and by their cause
 
-    def read(self, files: ScanFiles, paths: Sequence[Path]) -> None:
-        """Files whose names are not in the order of time are read a second time."""
-        firsts, in_order = {}, True
+    def read(self, files: ScanFiles) -> tuple[dict[float, Reduced], dict[Path, int]]:
+        """The periods by their starts in seconds, and each file's number of rays.
+
+        Files may overlap, and be named in any order, so a first pass finds each period's.
+        """
+        extents: dict[Path, Extent] = {}
+        shares = batches(self.scans.paths())
+        for _, (own, some, gates) in each(self._extents, shares, "files", split=singly):
+            files.absorb(own)
+            extents |= some
+            self.gates.update(gates)
+        holders: dict[float, list[Path]] = defaultdict(list)
+        for path in (ordered := sorted(extents, key=lambda path: extents[path].first)):
+            for start in extents[path].starts:
+                holders[start].append(path)
+
+        def of_files(paths: list[Path]) -> dict[float, list[Path]]:
+            """The periods that begin in these files."""
+            starts = (start for path in paths for start in extents[path].starts)
+            return {start: holders[start] for start in starts if holders[start][0] in paths}
+
+        found: dict[float, Reduced] = {}
+        shares = batches([path for path in ordered if of_files([path])])
+        pieces = {f"the periods of {name}": of_files(paths) for name, paths in shares.items()}
+        for _, (periods, gates) in each(self._periods, pieces, "periods", split=_by_period):
+            found |= periods
+            self.gates.update(gates)
+        return dict(sorted(found.items())), {path: one.rays for path, one in extents.items()}
+
+    def _extents(self, paths: list[Path]) -> tuple[ScanFiles, dict[Path, Extent], Counter[str]]:
+        own, files, found = attrs.evolve(self), ScanFiles(self.scans), {}
         for path, data in files.each(paths):
-            time = files.scans.seconds(data.variables["time"].values)
-            if stamps := files.scans.timestamps or data.attrs.get("timestamps"):
-                time = time + (0.5 - EARLIER_BY[stamps]) * PERIOD * _is_averaged(data)
-            self.rays[path] = len(time)
-            if np.isfinite(time).any():
-                firsts[path] = np.nanmin(time)
-                in_order &= bool(firsts[path] >= max(self.found, default=-np.inf) + PERIOD)
-                if in_order:
-                    self._close(before=firsts[path])
-                    self._add(self._gates(data, time))
-        if in_order:
-            self._close(before=np.inf)
-            return
-        for gathered in (self.found, self.gates, self._open):
-            gathered.clear()
-        self.read(files, sorted(firsts, key=firsts.__getitem__))
+            known = (time := self._time(data))[np.isfinite(time)]
+            starts = _starts(own._gates(data, time)) if len(known) else known
+            found[path] = Extent(len(time), known.min(initial=np.inf), np.unique(starts).tolist())
+        return files, found, own.gates
+
+    def _periods(
+        self, holders: dict[float, list[Path]]
+    ) -> tuple[dict[float, Reduced], Counter[str]]:
+        """Each period is reduced as soon as all its files have been read."""
+        own, files, found = attrs.evolve(self), ScanFiles(self.scans), {}
+        waiting: dict[float, dict[Path, Gates]] = defaultdict(dict)
+        for path, data in files.each(list(dict.fromkeys(chain(*holders.values())))):
+            gates = attrs.evolve(self)._gates(data, self._time(data))  # they have been counted
+            starts = _starts(gates)
+            for start in holders.keys() & np.unique(starts).tolist():
+                waiting[start][path] = gates[starts == start]
+                if len(waiting[start]) == len(holders[start]):
+                    parts = waiting.pop(start)
+                    found[start] = own._reduced(Gates.joined([parts[p] for p in holders[start]]))
+        if files.failures:
+            raise files.error("")
+        return found, own.gates
+
+    def _time(self, data: xr.Dataset) -> Array:
+        time = self.scans.seconds(data.variables["time"].values)
+        if stamps := self.scans.timestamps or data.attrs.get("timestamps"):
+            return time + (0.5 - EARLIER_BY[stamps]) * PERIOD * _is_averaged(data)
+        return time
 
     @property
     def _on_ground(self) -> bool:
@@ -120,15 +169,6 @@ class LidarPeriods:
             share=np.nan_to_num(np.isfinite(speed) * optional("rws_availability", 1))[used],
         )
 
-    def _add(self, gates: Gates) -> None:
-        starts = gates.time // PERIOD * PERIOD
-        for start in np.unique(starts):
-            self._open[start].append(gates[starts == start])
-
-    def _close(self, before: float) -> None:
-        for start in [start for start in self._open if start + PERIOD <= before]:
-            self.found[start] = self._reduced(Gates.joined(self._open.pop(start)))
-
     def _reduced(self, gates: Gates) -> Reduced:
         turbine, aloft = self.reconstruction.turbine, {}
         if self._on_ground:
@@ -165,6 +205,17 @@ class LidarPeriods:
             sides = side_intensities(probes, radial_variance(probes, wind), self.wake_distance)
             found.values |= dict(zip(("ti_left", "ti_right"), sides, strict=True))
         return found
+
+
+def _starts(gates: Gates) -> Array:
+    return gates.time // PERIOD * PERIOD
+
+
+def _by_period(holders: dict[float, list[Path]]) -> dict[str, dict[float, list[Path]]]:
+    return {
+        f"the period of {np.datetime64(int(start), 's')}": {start: paths}
+        for start, paths in holders.items()
+    }
 
 
 def _blocks(gates: Gates) -> np.ndarray:

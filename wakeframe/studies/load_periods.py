@@ -1,23 +1,20 @@
 """The periods of a `loads` study: each one's inflow, and what was measured in it."""
 
-from collections import Counter
 from collections.abc import Iterator, Mapping
 from fnmatch import fnmatch
-from pathlib import Path
 from typing import Any, ClassVar
 
 import attrs
 import numpy as np
-import pandas as pd
 
-from wakeframe.errors import InputError, warn, within
+from wakeframe.errors import InputError, warn
 from wakeframe.interfaces.wake_model import DISTANCE, OFFSET
 from wakeframe.parameters import Array, Spec, field_with
 from wakeframe.site.angles import bearing, difference
 from wakeframe.site.conditions import DIRECTION, Condition
 from wakeframe.studies.clocks import Clock
 from wakeframe.studies.file_sets import FileSet
-from wakeframe.studies.load_records import WIND, Record, read_record, require_columns
+from wakeframe.studies.load_records import WIND, Record
 from wakeframe.studies.setting import ConditionsFile
 from wakeframe.turbulence.spectra import fit_mann, measured_spectra
 
@@ -74,52 +71,6 @@ def wake_class(upwind: float, offset: float) -> str:
     if not upwind > 0 or abs(offset) > PARTIAL_WAKE:
         return "free"
     return "full" if abs(offset) <= FULL_WAKE else "partial"
-
-
-def records(
-    files: Measurements, conditions: Mapping[str, Period], duration: float, others: list[str]
-) -> Iterator[tuple[str, Path, Record]]:
-    """A file is one period. With conditions it is that of its name, or those whose times it has."""
-    with within("periods"):
-        sources = [files.applied_to(path) for path in files.paths()]
-    stems = [source.file.stem for source in sources]
-    repeats, names = Counter(stems), list(conditions)
-    starts = pd.to_datetime(
-        pd.Series(names, dtype=str), errors="coerce", format="ISO8601", utc=True
-    )
-    seconds = (starts - pd.Timestamp(0, tz="UTC")).dt.total_seconds().to_numpy()
-    seen, unmatched = set(), []
-    for source, stem in zip(sources, stems, strict=True):
-        record = read_record(source, others, files)
-        seen |= set(record.signals)
-        if not conditions or stem in conditions:
-            is_plain = conditions or repeats[stem] == 1
-            name = stem if is_plain else f"{source.file.parent.name}/{source.file.name}"
-            yield name, source.file, record
-            continue
-        ends = np.searchsorted(record.seconds, [seconds, seconds + duration])
-        parts = {
-            names[index]: record.between(seconds[index], seconds[index] + duration)
-            for index in np.flatnonzero(ends[1] - ends[0] > 1)
-        }
-        parts = {k: part for k, part in parts.items() if part.duration >= LEAST_SHARE * duration}
-        if not parts:
-            unmatched.append((source.file.name, record.seconds[:1]))
-        yield from ((name, source.file, part) for name, part in parts.items())
-    require_columns(sources[0], seen)
-    if len(unmatched) == len(sources):
-        file, first = unmatched[0]
-        raise InputError(
-            f"no file has the name of a condition, or half of its time. {file} starts at "
-            f"{''.join(map(str, pd.to_datetime(first, unit='s').round('s')))} UTC, and the first "
-            f"condition is '{names[0]}'. Check the names, or set `time_zone` or `clock_offset`.",
-            "periods",
-        )
-    if unmatched:
-        warn(
-            f"{len(unmatched)} file(s), such as {unmatched[0][0]}, match no condition by name or "
-            "by time, and are not used."
-        )
 
 
 def from_wind(record: Record) -> dict[str, Any]:

@@ -23,22 +23,19 @@ from wakeframe.io.source import Source
 from wakeframe.io.units import plain_name
 from wakeframe.loads.fatigue import WOHLER, statistics, usual_wohler
 from wakeframe.loads.response import in_nacelle_frame, load_series
-from wakeframe.parallel import in_order, thread_count
-from wakeframe.parameters import Array, Spec, field_with
-from wakeframe.progress import track
+from wakeframe.parallel import thread_count
+from wakeframe.parameters import Spec, field_with
+from wakeframe.pieces.inputs import depends_on
+from wakeframe.pieces.outcome import own_folder
+from wakeframe.pieces.splitting import batches, each
 from wakeframe.studies.field_layout import Layout, RotorGrid
+from wakeframe.studies.load_measurements import BY_PERIOD, Item, Measuring, Statistics, period_of
 from wakeframe.studies.load_periods import (
-    ANGLES,
     LEAST_SHARE,
     Measurements,
     Neighbour,
     Period,
     PeriodsFile,
-    chosen,
-    columns_in,
-    fitted_tensor,
-    from_wind,
-    records,
     wake_class,
 )
 from wakeframe.studies.load_records import WIND, Record, read_record, require_columns
@@ -46,8 +43,7 @@ from wakeframe.studies.load_results import Weibull, gathered
 from wakeframe.studies.rotor_winds import RotorWinds
 from wakeframe.studies.setting import Setting
 
-BY_PERIOD = ("shear", "veer", "yaw", "air_density", "direction", "wake")
-Statistics = dict[str, Array]  # by channel
+OFFSETS_AT_ONCE = 8
 
 
 @attrs.frozen(kw_only=True)
@@ -56,14 +52,8 @@ class Simulated(Source):
 
     skip: float = field_with(Spec("s", (0, 1e6)), 0.0)
 
-
-@attrs.frozen(eq=False)
-class Item:
-    inflow: Period
-    measured: Statistics
-    spikes: dict[str, int]
-    upwind: float = np.nan  # the neighbour, in D
-    offset: float = np.nan
+    def of_run(self, stem: str) -> Path:
+        return self.file.with_name(self.file.name.replace("{name}", stem))
 
 
 @attrs.frozen(kw_only=True)
@@ -128,37 +118,30 @@ class Loads(Setting):
         return len(self.export) * len(self._items) * len(self.seeds) * self._layout.nbytes
 
     def run(self, folder: Path | None) -> xr.Dataset:
-        stems = dict(zip(self._items, file_names(list(self._items)), strict=True))
+        exports, names = folder if self.export else None, list(self._items)
+        stems = dict(zip(names, file_names(names), strict=True))
         runs = {
             f"{stems[name]}_seed{seed}": (name, seed) for name, seed in product(stems, self.seeds)
         }
-        exports = folder if self.export else None
-        only_exports = (
-            bool(exports) and self.machine.structure is None and self.load_model.name == "modal"
-        )
+        alike: dict[tuple[Period, int], list[str]] = {}  # a neighbour's offsets share their boxes
+        for stem, (name, seed) in runs.items():
+            alike.setdefault((self._items[name].inflow, seed), []).append(stem)
+        pieces: dict[str, list[str | Path]] = {
+            f"{name} with seed {seed}": [*some, *filter(None, map(self._result_file, some))]
+            for (_, seed), own in alike.items()
+            for name, some in batches(own, OFFSETS_AT_ONCE, lambda stem: runs[stem][0]).items()
+        }
 
-        def one(stem: str) -> Statistics:
-            item, seed = self._items[runs[stem][0]], runs[stem][1]
-            wind = (
-                self._winds.of(item.inflow, item.upwind, item.offset, seed)
-                if exports or not self.simulated
-                else None
-            )
-            if wind and exports:
-                self._export(wind, item.inflow, exports, stem)
-            if self.simulated:
-                return self._read_back(self.simulated, stem)
-            if wind is None or only_exports:
-                return {}
-            turned = in_nacelle_frame(wind, item.inflow.yaw)
-            series = load_series(
-                self.machine, turned, self.load_model, air_density=self._density(item.inflow)
-            )
-            signals = {str(name): values.values for name, values in series.items()}
-            return self._statistics(Record(series["time"].values, signals))
+        def work(piece: list[str | Path]) -> dict[str, Statistics]:
+            # A copy, whose boxes go when the piece ends.
+            winds, own = attrs.evolve(self._winds), own_folder(exports)
+            stems = [stem for stem in piece if isinstance(stem, str)]
+            return {stem: self._predicted(winds, stem, *runs[stem], own) for stem in stems}
 
-        found = in_order(one, runs)
-        predicted = [next(found) for _ in track(list(runs), "runs")]
+        found: dict[str, Statistics] = {}
+        for _, some in each(work, pieces, "runs", threaded=True):
+            found |= some
+        predicted = [found.get(stem, {}) for stem in runs]
         if self.simulated and not any(predicted):
             raise InputError(
                 "no run has a file with a known channel. Check it, and `columns`.", "simulated"
@@ -169,6 +152,23 @@ class Loads(Setting):
         if exports:
             self._write_manifest(runs, exports)
         return self._results(predicted)
+
+    def _predicted(
+        self, winds: RotorWinds, stem: str, name: str, seed: int, exports: Path | None
+    ) -> Statistics:
+        item = self._items[name]
+        if exports or not self.simulated:
+            wind = winds.of(item.inflow, item.upwind, item.offset, seed)
+        if exports:
+            self._export(wind, item.inflow, exports, stem)
+        if self.simulated:
+            return self._read_back(self.simulated, stem)
+        if exports and self.machine.structure is None and self.load_model.name == "modal":
+            return {}  # only the exports can be had
+        turned, density = in_nacelle_frame(wind, item.inflow.yaw), self._density(item.inflow)
+        series = load_series(self.machine, turned, self.load_model, air_density=density)
+        signals = {str(name): values.values for name, values in series.items()}
+        return self._statistics(Record(series["time"].values, signals))
 
     @property
     def _options(self) -> dict[str, Any]:
@@ -182,13 +182,22 @@ class Loads(Setting):
     @cached_property
     def _items(self) -> dict[str, Item]:
         given: dict[str, Any] = self.named_conditions if self.conditions else {}
+        entries = {key: getattr(self, key) for key in BY_PERIOD}
         items = (
             {
-                name: Item(self._inflow(name, attrs.asdict(one), None), {}, {})
+                name: Item(period_of(name, attrs.asdict(one), entries), {}, {})
                 for name, one in given.items()
             }
             if not self.periods
-            else self._measured(given)
+            else Measuring(
+                files=attrs.evolve(self.periods, **self._options),
+                conditions=given,
+                entries=entries,
+                duration=self.duration,
+                spike_threshold=self.spike_threshold,
+                fits_tensor=self._winds.takes_tensor,
+                statistics=self._statistics,
+            ).items()
         )
         if self.neighbour is None:
             return items
@@ -203,54 +212,6 @@ class Loads(Setting):
                 for name, item in items.items()
                 for label, upwind, offset in self.neighbour.places(name, item.inflow)
             }
-
-    def _measured(self, given: Mapping[str, Period]) -> dict[str, Item]:
-        assert self.periods is not None
-        files = attrs.evolve(self.periods, **self._options)
-        others = [name for key in BY_PERIOD[:-1] for name in columns_in(getattr(self, key))]
-        # A direction that crosses north would pass for spikes.
-        angles = [name for key in ANGLES for name in columns_in(getattr(self, key))]
-        items: dict[str, Item] = {}
-        windless = []
-        for name, file, raw in records(files, given, self.duration, others):
-            record, spikes = raw.despiked(self.spike_threshold, [*angles, *map(plain_name, angles)])
-            wind = attrs.asdict(given[name]) if given else from_wind(record)
-            if not wind:
-                windless.append(file.name)
-                continue
-            if not given and self._winds.takes_tensor:
-                wind |= fitted_tensor(record)
-            signals = {
-                k: v
-                for k, v in record.signals.items()
-                if k not in (*WIND, *others, *map(plain_name, others))
-            }
-            measured = self._statistics(Record(record.seconds, signals))
-            if old := items.get(name):  # its sensors are logged in several files
-                items[name] = Item(old.inflow, measured | old.measured, spikes | old.spikes)
-            else:
-                items[name] = Item(self._inflow(name, wind, record, file.name), measured, spikes)
-        if not items:
-            raise InputError(
-                "no file has a wind. Name its speed, as in `columns: {u: ...}`, or give "
-                "`conditions` with the files' names or times.",
-                "periods",
-            )
-        if windless:
-            warn(f"{len(windless)} file(s), such as {windless[0]}, lack the wind and are not used.")
-        return items
-
-    def _inflow(
-        self, name: str, values: dict[str, Any], record: Record | None, file: str = ""
-    ) -> Period:
-        for key in BY_PERIOD:
-            if (value := chosen(key, getattr(self, key), [name, file], record)) is not None:
-                values[key] = value
-        values["wake"] = str(values.get("wake", ""))
-        try:
-            return Period(**values)
-        except InputError as error:
-            raise InputError(f"in the period '{name}', {error}") from None
 
     def _density(self, inflow: Period) -> float:
         return inflow.air_density or self.machine.air_density
@@ -292,8 +253,11 @@ class Loads(Setting):
         ]
         write_csv(pd.DataFrame(rows), folder / "manifest.csv")
 
+    def _result_file(self, stem: str) -> Path | None:
+        return self.simulated.of_run(stem) if self.simulated else None
+
     def _read_back(self, simulated: Simulated, stem: str) -> Statistics:
-        file = simulated.file.with_name(simulated.file.name.replace("{name}", stem))
+        depends_on(file := simulated.of_run(stem))
         if not file.exists():
             warn("Some runs of the manifest have no file under `simulated`, and are left out.")
             return {}

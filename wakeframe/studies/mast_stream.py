@@ -23,9 +23,11 @@ class PeriodStream:
     length: int  # of a period, in seconds
     reduce: Callable[[Periods, Records, float], Statistics]
     timestamps: str | None = None
+    is_part: bool = False  # of a longer record, whose earlier files may share its first period
     found: list[Statistics] = attrs.Factory(list)
     repeated: int = 0  # samples whose time had been seen, or whose period was over
-    _closed: set[int] = attrs.Factory(set)
+    _closed: dict[int, int] = attrs.Factory(dict)  # each period's number of samples
+    _head: tuple[np.ndarray, Records, float] | None = None
     _time: np.ndarray = attrs.Factory(lambda: np.array([], np.int64))
     _waiting: dict[Channel, Array] = attrs.Factory(dict)
     _step: float = np.nan
@@ -46,10 +48,29 @@ class PeriodStream:
         if self._origin is None:  # dated periods follow the clock; others start with the record
             self._origin = 0 if piece["time"].attrs.get("dated", 1) else int(time[0])
         if earlier := EARLIER_BY[self.timestamps or piece.attrs.get("timestamps", "start")]:
-            time = time - round(earlier * np.nan_to_num(self._step) * NANO)
+            time = time - round(earlier * np.nan_to_num(self._step, nan=self.length) * NANO)
+        self._take(time, _channels(piece))
 
+    def absorb(self, part: "PeriodStream") -> None:
+        """Continue with an unfinished part, whose first and last period are still samples."""
+        if part._origin is None:
+            return
+        self._origin, self.repeated = part._origin, self.repeated + part.repeated
+        for found in part.found:
+            numbers = self._period_of(found["start"].view(np.int64)).tolist()
+            is_new = np.array([number not in self._closed for number in numbers])
+            self.repeated += sum(part._closed[n] for n in numbers if n in self._closed)
+            self._closed |= {number: part._closed[number] for number in numbers}
+            self.found.append({key: values[is_new] for key, values in found.items()})
+        for time, records, step in filter(
+            None, [part._head, (part._time, part._waiting, part._step)]
+        ):
+            self._step = self._step if np.isnan(step) else step
+            self._take(time, records)
+
+    def _take(self, time: np.ndarray, records: Records) -> None:
         still_open = self._period_of(time[-1])
-        time, records = self._joined(time, _channels(piece))
+        time, records = self._joined(time, records)
         later = self._period_of(time) == still_open
         self._time, self._waiting = time[later], {c: v[later] for c, v in records.items()}
         self._close(time[~later], {c: v[~later] for c, v in records.items()})
@@ -81,17 +102,26 @@ class PeriodStream:
             fresh = ~np.isin(self._period_of(time), list(self._closed))
             time, records = time[fresh], {c: v[first[fresh]] for c, v in records.items()}
             self.repeated += count - len(time)
+        numbers = self._period_of(time)
+        firsts = np.flatnonzero(np.diff(numbers, prepend=numbers[:1] - 1))
+        counts = np.diff(firsts, append=len(time))
+        self._closed |= zip(numbers[firsts].tolist(), counts.tolist(), strict=True)
+        if len(time) and self.is_part and self._head is None:
+            end = counts[0]
+            head = {channel: values[:end].copy() for channel, values in records.items()}
+            self._head = (time[:end].copy(), head, self._step)
+            time, numbers = time[end:], numbers[end:]
+            records = {channel: values[end:] for channel, values in records.items()}
         if len(time) == 0:
             return
-        periods = Periods((time - time[0]) / NANO, self._period_of(time))
-        self._closed.update(periods.numbers.tolist())
+        periods = Periods((time - time[0]) / NANO, numbers)
         start = (self._origin + periods.numbers * self.length * NANO).view("datetime64[ns]")
         step = self.length if np.isnan(self._step) else self._step
         self.found.append({"start": start} | self.reduce(periods, records, step))
 
     def _is_new(self, time: np.ndarray) -> bool:
         first, last = self._period_of(time[[0, -1]]).tolist()
-        return self._closed.isdisjoint(range(first, last + 1))
+        return self._closed.keys().isdisjoint(range(first, last + 1))
 
 
 def _channels(piece: xr.Dataset) -> Records:

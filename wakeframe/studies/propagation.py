@@ -1,5 +1,6 @@
 """What the `uncertainty` and `sensitivity` studies share: outputs of many draws."""
 
+from collections import Counter
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, Literal
@@ -9,15 +10,16 @@ import numpy as np
 import xarray as xr
 
 from wakeframe.errors import InputError, within
+from wakeframe.farm.steady import STATES_AT_ONCE
 from wakeframe.farm.winds import Winds
 from wakeframe.inference.joint import Joint
 from wakeframe.interfaces.sampler import Sampler
 from wakeframe.interfaces.turbulence import require_one_case
 from wakeframe.interfaces.wake_model import DISTANCE, Wake, WakeModel
-from wakeframe.parallel import in_order
 from wakeframe.parameters import Array, field_with
-from wakeframe.progress import track
+from wakeframe.pieces.splitting import batches
 from wakeframe.site.flow import Flow
+from wakeframe.studies.assembling import span
 from wakeframe.studies.farm_outputs import OF_THE_FARM, check_variation, farm_draws, farm_outputs
 from wakeframe.studies.farm_setting import FarmSetting
 from wakeframe.studies.setting import check_axis
@@ -40,7 +42,8 @@ Output = Literal[
     "farm_power",
 ]
 OF_THE_WAKE = {"max_deficit", "wake_radius", "deflection"}
-DRAWS_AT_ONCE = 2**13  # and a sixteenth of that in the fixed frame, so that threads share the work
+WAKES_AT_ONCE = 2**13  # in a piece, and a sixteenth of that in the fixed frame
+FARMS_AT_ONCE = 8
 
 
 @attrs.frozen(kw_only=True)
@@ -103,8 +106,7 @@ class Propagation(FarmSetting):
         if self.distances is None:
             raise InputError("the key 'distances' is missing. Add it, or a farm's `layout`.")
         check_axis(self.x_D, "distances")
-        self.flow()
-        _ = self.variation
+        _ = self._flow, self.variation
 
     def idle_parts(self) -> tuple[str, ...]:
         return () if self.layout else super().idle_parts()
@@ -153,24 +155,42 @@ class Propagation(FarmSetting):
 
     def evaluated(self, values: Mapping[str, Array], coarse: bool = False) -> Array:
         """On (draws, *axes)."""
+        count, is_fixed = len(next(iter(values.values()))), bool(set(self.outputs) - OF_THE_WAKE)
         if self.layout:
-            draws = farm_draws(self, self.variation, values)
-            with within("model"):
-                return np.array([self.of_farm(*draw) for draw in track(draws, "draws")])
-        count, flow = len(next(iter(values.values()))), self.flow()
-        is_fixed = bool(set(self.outputs) - OF_THE_WAKE)
-        step = max(DRAWS_AT_ONCE // (16 if is_fixed else 1) // flow.wakes, 1)
-        cases = (
-            self.variation.applied(
-                {name: drawn[first : first + step] for name, drawn in values.items()}, flow
-            )
-            for first in range(0, count, step)
+            step = STATES_AT_ONCE // (len(self.climate[0]) * len(self.farm.names))
+            step = min(step, FARMS_AT_ONCE)
+        else:
+            step = WAKES_AT_ONCE // (16 if is_fixed else 1) // len(self.named_conditions)
+        shares = batches(range(count), max(step, 1), lambda draw: draw + 1)
+        pieces = self.each(
+            lambda some: self._of_draws(some, coarse),
+            {
+                f"draws {name}": {key: drawn[span(rows)] for key, drawn in values.items()}
+                for name, rows in shares.items()
+            },
+            "draws",
+            needs_all=True,  # without the draws that fail, the spread would be biased
+            threaded=is_fixed and not self.layout,  # the solver has its own threads
         )
+        found = []
+        for _, (outputs, held) in pieces:
+            found.append(outputs)
+            self.variation.held.update(held)
+        return np.concatenate(found)
+
+    def _of_draws(self, values: Mapping[str, Array], coarse: bool) -> tuple[Array, Counter[str]]:
+        """With the counts of draws that were held within their range."""
+        variation = self.variation.afresh()
+        if self.layout:
+            draws = farm_draws(self, variation, values)
+            with within("model"):
+                return np.array([self.of_farm(*draw) for draw in draws]), variation.held
         with within("model"):
-            runner: Any = in_order if is_fixed else map  # the solver has its own threads
-            return np.concatenate(
-                list(runner(lambda case: self.outputs_of(case[0], case[1], coarse), cases))
-            )
+            return self.outputs_of(*variation.applied(values, self._flow), coarse), variation.held
+
+    @cached_property
+    def _flow(self) -> Flow:
+        return self.flow()
 
     def of_farm(self, model: WakeModel, winds: Winds) -> Array:
         found = farm_outputs(self, model, winds)

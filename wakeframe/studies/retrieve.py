@@ -11,9 +11,10 @@ from wakeframe.errors import InputError, within
 from wakeframe.interfaces.lidar import Lidar
 from wakeframe.interfaces.plugin import Plugin
 from wakeframe.interfaces.wake_model import WakeModel
+from wakeframe.pieces.splitting import batches, each, singly
 from wakeframe.reading import TurbineEntry
 from wakeframe.site.conditions import Condition
-from wakeframe.studies.campaign import Campaign
+from wakeframe.studies.campaign import Campaign, Yield
 from wakeframe.studies.campaign_results import MEANINGS, results_of
 from wakeframe.studies.retrieving import Retrieving
 from wakeframe.studies.scada import TimedFiles, read_scada
@@ -82,12 +83,21 @@ class Retrieve(Study, Retrieving):
         return labelled(self.scored(results, turbine), MEANINGS)
 
 
-def retrieved(campaign: Campaign, scans: TimedFiles) -> xr.Dataset:
-    files = ScanFiles(scans)
-    counts = {
-        path: campaign.add(data, scans.seconds(data.variables["time"].values))
-        for path, data in files.each(scans.paths())
-    }
+def retrieved(empty: Campaign, scans: TimedFiles) -> xr.Dataset:
+    def reduced(paths: list[Path]) -> tuple[Yield, ScanFiles, dict[Path, int]]:
+        part, own = empty.afresh(), ScanFiles(scans)
+        counts = {
+            path: part.add(data, scans.seconds(data.variables["time"].values))
+            for path, data in own.each(paths)
+        }
+        return part.detached(), own, counts
+
+    campaign, files = empty.afresh(), ScanFiles(scans)
+    counts: dict[Path, int] = {}
+    for _, (part, own, own_counts) in each(reduced, batches(scans.paths()), "files", split=singly):
+        campaign.absorb(part)
+        files.absorb(own)
+        counts |= own_counts
     if not campaign.records:
         raise files.error("the files hold no whole sweep.")
     per_file = files.reported(scans=counts)

@@ -99,6 +99,10 @@ class Retrieving:
             sets, {label: flow_of(turbine, [conditions[label]]) for label in sets}
         )
         sweeps = checked_sweeps(self.models)
-        predicted = xr.concat([scorecard.predict(sweep) for sweep in sweeps], "model")
+        rows = (
+            xr.concat([one for _, one in scorecard.predictions(sweep, conditions)], "point")
+            for sweep in sweeps
+        )
+        predicted = xr.concat(list(rows), "model")
         labels = [label for sweep in sweeps for label in sweep.labels]
         return scorecard.scored(results.merge(predicted).assign_coords(model=labels))

@@ -1,6 +1,6 @@
 """The whole wind on a grid around a rotor, in free air or behind a neighbour."""
 
-from functools import lru_cache
+from collections.abc import Callable
 from typing import Any
 
 import attrs
@@ -18,25 +18,17 @@ from wakeframe.studies.load_periods import Period
 from wakeframe.wake.added_box import added_box, isotropic
 from wakeframe.wake.sampler import FieldSampler
 
-KEPT_BYTES = 2**28
-KEPT_ADDED = 12  # boxes of at most 6 MB
 
-
+@attrs.define(eq=False)
 class RotorWinds:
     """All offsets up to `reach`, in D, meet the same eddies, so that they can be compared."""
 
-    def __init__(
-        self,
-        turbine: Turbine,
-        layout: Layout,
-        turbulence: Turbulence,
-        model: WakeModel,
-        reach: float,
-    ) -> None:
-        self._turbine, self._layout, self._reach = turbine, layout, reach
-        self._turbulence, self._model = turbulence, model
-        self._box = lru_cache(KEPT_BYTES // (12 * layout.nbytes) if reach else 0)(self._made)
-        self._added = lru_cache(KEPT_ADDED if reach else 0)(self._made_added)
+    _turbine: Turbine
+    _layout: Layout
+    _turbulence: Turbulence
+    _model: WakeModel
+    _reach: float
+    _last: dict[str, tuple[Any, Box]] = attrs.field(init=False, factory=dict)
 
     @property
     def takes_length_scale(self) -> bool:
@@ -56,15 +48,16 @@ class RotorWinds:
         grid, widest = self._layout.grid(), 2 + 0.2 * upwind  # no wake reaches further aside
         x, y = np.nan_to_num([upwind, offset]) * self._turbine.diameter * (upwind > 0)
         aside = min(max(self._reach, abs(offset)), widest) if x else 0.0
-        box, model = self._box(period, x, aside, seed), self._model
+        box, model = self._kept(self._made, period, x, aside, seed), self._model
         if not x or abs(offset) > widest:
             x, y, model = 0.0, 0.0, attrs.evolve(model, meandering=None)
         box = attrs.evolve(box, grid=attrs.evolve(box.grid, y=box.grid.y - y))
         # The period's yaw is that of the loaded turbine, and its neighbour faces the wind.
         flow = attrs.evolve(self.flow(period, x != 0), yaw=0)
         with within("model"):
-            is_shared = self._reach and x
-            added = self._added(period, box.grid.duration, seed) if is_shared else isotropic(flow)
+            added: Box | Turbulence = isotropic(flow)
+            if self._reach and x:
+                added = self._kept(self._made_added, period, box.grid.duration, seed)
             sampler = FieldSampler(model, flow, box, None, added, seed)
             velocity = sampler.plane(x, grid.time, grid.y - y, grid.z)
         return Box(velocity, grid, periodic=box.periodic)
@@ -74,6 +67,13 @@ class RotorWinds:
         if is_waked:
             return single_flow(self._turbine, period)
         return single_flow(attrs.evolve(self._turbine, curves=None), period, 0.0)
+
+    def _kept(self, make: Callable[..., Box], *arguments: Any) -> Box:
+        """The last one again, if it was made of the same."""
+        old, box = self._last.pop(make.__name__, (None, None))
+        box = box if box and old == arguments else make(*arguments)
+        self._last[make.__name__] = (arguments, box)
+        return box
 
     def _made_added(self, period: Period, duration: float, seed: int) -> Box:
         flow = self.flow(period)

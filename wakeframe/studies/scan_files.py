@@ -12,7 +12,6 @@ from wakeframe.errors import Ambiguous, InputError, warn
 from wakeframe.io.losses import Losses
 from wakeframe.io.source import joined
 from wakeframe.parallel import in_order
-from wakeframe.progress import track
 from wakeframe.reading import pieces
 from wakeframe.studies.scada import TimedFiles
 
@@ -24,13 +23,17 @@ class ScanFiles:
     failures: dict[Path, InputError] = attrs.Factory(dict)
 
     def each(self, paths: Sequence[Path]) -> Iterator[tuple[Path, xr.Dataset]]:
-        for path, data in zip(paths, in_order(self._read, track(paths, "files")), strict=True):
+        for path, data in zip(paths, in_order(self._read, paths), strict=True):
             if isinstance(data, InputError):
                 self.failures[path] = data
                 self.about[path] = {"problem": data.message} | Losses().as_attributes()
             else:
                 self.about[path] = {"problem": ""} | Losses.total([data.attrs]).as_attributes()
                 yield path, data
+
+    def absorb(self, other: "ScanFiles") -> None:
+        self.about |= other.about
+        self.failures |= other.failures
 
     def error(self, otherwise: str) -> InputError:
         """For when nothing is left: the first file's fault, if there was one."""

@@ -1,5 +1,6 @@
 """The few scans that a report shows."""
 
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -43,6 +44,12 @@ class Gallery:
                 np.isfinite(plane).any(axis=0), np.abs(cells.z - cells.hub_height), np.inf
             )
             self._lines.setdefault(record, {})[station] = plane[:, distance.argmin()].copy()
+
+    def absorb(self, later: "Gallery") -> None:
+        self._sweeps = (self._sweeps + later._sweeps)[:CANDIDATES]
+        self._lines = dict(islice((self._lines | later._lines).items(), LINES))
+        for station, shown in later._planes.items():
+            self._planes[station] = (self._planes.get(station, []) + shown)[:PLANES]
 
     def variables(self, retrieval: Retrieval, place: dict["Record", int]) -> dict[str, Any]:
         """`place` gives each record's index along `scan`."""

@@ -1,6 +1,6 @@
 """Models at the measured points, and how far off they are."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 import attrs
@@ -34,15 +34,20 @@ class Scorecard:
                 sets |= observation.sets(name, setting.machine, setting.named_conditions)
         return cls(sets, {name: setting.flow([points.condition]) for name, points in sets.items()})
 
-    def predict(self, sweep: Sweep) -> xr.Dataset:
-        """`predicted(model, point)`, or nothing if there are no measurements."""
-        if not self.sets:
-            return xr.Dataset()
-        parts = [
-            predicted(sweep.model, len(sweep.labels), self.flows[name], points)
-            for name, points in self.sets.items()
-        ]
-        return xr.Dataset({"predicted": (("model", "point"), np.hstack(parts))})
+    @property
+    def size(self) -> int:
+        return sum(len(points.value) for points in self.sets.values())
+
+    def predictions(
+        self, sweep: Sweep, conditions: Collection[str]
+    ) -> Iterator[tuple[slice, xr.Dataset]]:
+        """`predicted(model, point)` for each set in these conditions, with its place."""
+        end = 0
+        for name, points in self.sets.items():
+            own = slice(end, end := end + len(points.value))
+            if points.condition in conditions:
+                values = predicted(sweep.model, len(sweep.labels), self.flows[name], points)
+                yield own, xr.Dataset({"predicted": (("model", "point"), values)})
 
     def scored(self, results: xr.Dataset) -> xr.Dataset:
         """Add the measurements, and each model's errors and rank."""
@@ -58,8 +63,12 @@ class Scorecard:
         def by(members: np.ndarray, values: Array) -> Array:
             """The mean over each member's points, on (model, member)."""
             table = pd.DataFrame(values.T).groupby(members, sort=False).mean()
-            return table.to_numpy().T
+            is_gapped = pd.DataFrame(np.isnan(misses).T).groupby(members, sort=False).any()
+            return table.mask(is_gapped).to_numpy().T
 
+        if "predicted" not in results:  # all of those pieces failed
+            shape = (results.sizes["model"], self.size)
+            results = results.assign(predicted=(("model", "point"), np.full(shape, np.nan)))
         misses = results["predicted"].values - joined("value")[1]
         relative = misses / np.repeat([self._scale(name) for name in self.sets], counts)
         errors = joined("error")[1]
@@ -79,7 +88,10 @@ class Scorecard:
             "group_rmse": (("model", "group"), group_rmse),
             "group_bias": (("model", "group"), by(groups, relative)),
             "score": ("model", score),
-            "rank": ("model", 1 + (score[:, None] > score + 1e-9).sum(axis=1)),
+            "rank": (
+                "model",
+                1 + (np.nan_to_num(score, nan=np.inf)[:, None] > score + 1e-9).sum(axis=1),
+            ),
         }
         for field in ("condition", "frame", "quantity", "source", "group"):
             variables[f"observation_{field}"] = ("observation", [getattr(p, field) for p in sets])

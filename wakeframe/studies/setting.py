@@ -1,6 +1,6 @@
 """The turbine and conditions that every study of wakes starts from."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar, Literal
@@ -14,6 +14,7 @@ from wakeframe.interfaces.plugin import Plugin
 from wakeframe.interfaces.turbulence import Turbulence
 from wakeframe.io.source import Source
 from wakeframe.parameters import Array, Spec, field_with, specs
+from wakeframe.pieces.splitting import Item, Result, each
 from wakeframe.reading import TurbineEntry, rows
 from wakeframe.site.conditions import Condition, flow_of, single_flow
 from wakeframe.site.flow import SHEAR, SPREAD, Flow
@@ -185,6 +186,23 @@ class Setting(Study):
 
     def density_in(self, name: str) -> float:
         return self.named_conditions[name].air_density or self.machine.air_density
+
+    def each(
+        self, work: Callable[[Item], Result], items: Mapping[str, Item], label: str, **options: Any
+    ) -> Iterator[tuple[Item, Result]]:
+        """As `pieces.each`, and notes whether a piece drew on the turbulence."""
+        pieces = each(lambda item: (work(item), self.ensemble.is_used), items, label, **options)
+        for item, (result, is_used) in pieces:
+            self.ensemble.is_used |= is_used
+            yield item, result
+
+    def seeded(self, names: list[str]) -> dict[str, tuple[int, int]]:
+        """As pieces: the indices of each of these names with each seed."""
+        return {
+            f"{name!r} with seed {seed}": (i, j)
+            for i, name in enumerate(names)
+            for j, seed in enumerate(self.seeds)
+        }
 
     def used_seeds(self) -> tuple[int, ...]:
         return self.seeds if self.ensemble.is_used else ()

@@ -1,7 +1,6 @@
 """The `site` study: from mast records to conditions."""
 
-import itertools
-from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
@@ -12,15 +11,13 @@ import xarray as xr
 
 from wakeframe.errors import Ambiguous, InputError, warn, within
 from wakeframe.io.losses import Losses
-from wakeframe.parallel import in_order
 from wakeframe.parameters import Spec, field_with
-from wakeframe.progress import track
+from wakeframe.pieces.splitting import batches, each, singly
 from wakeframe.reading import pieces
 from wakeframe.site import mast
 from wakeframe.site.flow import LENGTH
-from wakeframe.site.periods import Periods
 from wakeframe.site.selection import Bins, Filters, stability_classes
-from wakeframe.site.sensors import Processing, Statistics
+from wakeframe.site.sensors import Processing
 from wakeframe.studies.file_sets import FileSet
 from wakeframe.studies.mast_stream import PeriodStream
 from wakeframe.studies.study import Study
@@ -34,6 +31,14 @@ class Mast(FileSet):
     """The files of one mast, which follow each other in time."""
 
     timestamps: Literal["start", "middle", "end"] | None = None
+
+
+@attrs.frozen(eq=False)
+class MastFile:
+    about: dict[str, Any]
+    failure: InputError | None
+    tables: list[pd.DataFrame]  # if it has times of day alone, and so is a record of its own
+    repeated: int
 
 
 @attrs.frozen(kw_only=True)
@@ -93,31 +98,16 @@ class Site(Study):
 
     def _read(self, paths: list[Path]) -> tuple[pd.DataFrame, pd.DataFrame, int]:
         """The periods, what became of each file, and the number of repeated samples."""
-        dated, tables, files, repeated = self._stream(), [], {}, 0
-        failures: list[InputError] = []
-        for path, content in zip(track(paths, "files"), in_order(self._begun, paths), strict=True):
-            # A file with times of day alone is a record of its own.
-            undated, about = self._stream(), {"records": 0, "first": pd.NaT, "problem": ""}
-            losses, source = Losses(), self.mast.applied_to(path)
-            try:
-                with source.blamed():
-                    for piece in content:
-                        time = piece.variables.get("time")
-                        (dated if time is None or time.attrs.get("dated", 1) else undated).add(
-                            piece
-                        )
-                        losses = Losses.total([losses.as_attributes(), piece.attrs])
-                        _count(about, time)
-                    undated.finish()
-            except Ambiguous:
-                raise
-            except InputError as error:
-                failures.append(error)
-                about["problem"] = error.message
-            files[path] = about | losses.as_attributes()
-            tables += _as_table(undated, path.stem)
-            repeated += undated.repeated
-        if len(failures) == len(paths):
+        dated = self._stream()
+        files: dict[Path, MastFile] = {}
+        for _, (part, own) in each(
+            self._part, batches(paths), "files", split=singly, threaded=True
+        ):
+            dated.absorb(part)
+            files |= own
+        failures = [file.failure for file in files.values() if file.failure]
+        tables = [table for file in files.values() for table in file.tables]
+        if len(failures) == len(files):
             raise failures[0]
         dated.finish()
         if not (tables := _as_table(dated, "") + tables):
@@ -125,27 +115,40 @@ class Site(Study):
         periods = pd.concat(tables)
         repeats = periods.groupby(level=0).cumcount()  # namesakes in different folders
         periods.index = [f"{name} ({n + 1})" if n else name for name, n in repeats.items()]
-        return periods, pd.DataFrame.from_dict(files, orient="index"), repeated + dated.repeated
+        about = pd.DataFrame([file.about for file in files.values()], list(files))
+        return periods, about, dated.repeated + sum(file.repeated for file in files.values())
 
-    def _begun(self, path: Path) -> Iterator[xr.Dataset]:
-        """A file's pieces. The first is read at once, so that threads can share many files."""
-        rest = pieces(self.mast.applied_to(path))
+    def _part(self, paths: list[Path]) -> tuple[PeriodStream, dict[Path, MastFile]]:
+        dated = self._stream(is_part=True)
+        return dated, {path: self._file(path, dated) for path in paths}
+
+    def _file(self, path: Path, dated: PeriodStream) -> MastFile:
+        undated, about = self._stream(), {"records": 0, "first": pd.NaT, "problem": ""}
+        losses, source, failure = Losses(), self.mast.applied_to(path), None
         try:
-            return itertools.chain(list(itertools.islice(rest, 1)), rest)
+            with source.blamed():
+                for piece in pieces(source):
+                    time = piece.variables.get("time")
+                    (dated if time is None or time.attrs.get("dated", 1) else undated).add(piece)
+                    losses = Losses.total([losses.as_attributes(), piece.attrs])
+                    _count(about, time)
+                undated.finish()
+        except Ambiguous:
+            raise
         except InputError as error:
-            return _failing(error)
+            failure, about["problem"] = error, error.message
+        tables = _as_table(undated, path.stem)
+        return MastFile(about | losses.as_attributes(), failure, tables, undated.repeated)
 
-    def _stream(self) -> PeriodStream:
-        def reduce(periods: Periods, records: mast.Records, step: float) -> Statistics:
-            heights = (self.height, self.stability_height)
-            return mast.statistics(periods, records, step, self.period, self.processing, *heights)
-
-        return PeriodStream(round(self.period), reduce, self.mast.timestamps)
-
-
-def _failing(error: InputError) -> Iterator[xr.Dataset]:
-    yield from ()
-    raise error
+    def _stream(self, is_part: bool = False) -> PeriodStream:
+        reduce = partial(
+            mast.statistics,
+            length=self.period,
+            how=self.processing,
+            height=self.height,
+            stability_height=self.stability_height,
+        )
+        return PeriodStream(round(self.period), reduce, self.mast.timestamps, is_part)
 
 
 def _count(about: dict[str, Any], time: xr.Variable | None) -> None:

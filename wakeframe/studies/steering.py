@@ -12,22 +12,24 @@ import xarray as xr
 from wakeframe.errors import InputError, muted, warn, within
 from wakeframe.interfaces.wake_model import WakeModel
 from wakeframe.parameters import Array, Spec, field_with
-from wakeframe.progress import track
+from wakeframe.pieces.splitting import batches
 from wakeframe.site.angles import difference
 from wakeframe.site.conditions import DIRECTION, Condition, gathered
 from wakeframe.site.flow import YAW
 from wakeframe.site.rotor_average import POINTS
 from wakeframe.studies import steering_periods
+from wakeframe.studies.assembling import Part, assembled, span
 from wakeframe.studies.setting import ConditionsFile, Setting, check_axis
 from wakeframe.studies.steering_periods import Period, PeriodsFile
 from wakeframe.studies.steering_schedule import Vane, best, expected_power, gain
-from wakeframe.studies.sweeps import checked_sweeps
+from wakeframe.studies.sweeps import one_by_one
 from wakeframe.studies.variables import labelled
 from wakeframe.wake.frames import fixed_frame
 from wakeframe.wake.pair import Pair
 
 USUAL_ANGLES = np.arange(-30.0, 31)
 SHOWN_YAW = 25.0
+PERIODS_AT_ONCE = 256
 TURBINES = ["upstream", "downstream"]
 MEANINGS = {
     "power": ("W", "electrical power"),
@@ -61,7 +63,7 @@ class Steering(Setting):
             raise InputError("its power is unknown. Add `curves` with a power column.", "turbine")
         check_axis(self._directions, "directions")
         check_axis(np.atleast_1d(self.yaws), "yaws")
-        checked_sweeps(self.models)
+        _ = self._models
         for name, condition in self.named_conditions.items():
             if condition.yaw:
                 message = "a condition is swept over `yaws`. Remove its yaw, or make it a period."
@@ -84,14 +86,29 @@ class Steering(Setting):
         every = [*self._directions, *gathered(list(self._periods.values()), "direction")]
         if (np.abs(difference(np.array(every), self.aligned_direction)) > 135).any():
             warn("From some directions the second turbine is upwind. Its own wake is left out.")
-        labels, per_model = [], []
-        for sweep in track(checked_sweeps(self.models), "models"):
-            labels += sweep.labels
-            with within("models", sweep.name):
-                per_model += [self._of_model(sweep.one(row)) for row in range(len(sweep.labels))]
-        results = xr.concat(per_model, "model", data_vars="all", coords="minimal", join="exact")
+        names = list(self._periods)
+        tasks: dict[str, int | list[int]] = {
+            repr(name): row for row, name in enumerate(self.named_conditions)
+        }
+        for name, rows in batches(range(len(names)), PERIODS_AT_ONCE, names.__getitem__).items():
+            tasks[f"the periods {name}"] = rows
+        pieces = self.each(
+            lambda piece: self._parts(*piece),
+            {
+                f"{label!r} in {name}": (index, task)
+                for index, label in enumerate(self._models)
+                for name, task in tasks.items()
+            },
+            "conditions",
+        )
+        results = assembled(
+            (part for _, parts in pieces for part in parts),
+            model=len(self._models),
+            condition=len(self.named_conditions),
+            period=len(names),
+        )
         results = results.assign_coords(
-            model=labels,
+            model=list(self._models),
             condition=list(self.named_conditions),
             direction=self._directions,
             yaw=np.atleast_1d(self.yaws),
@@ -112,6 +129,10 @@ class Steering(Setting):
         return dict(self.periods)
 
     @cached_property
+    def _models(self) -> dict[str, tuple[str, WakeModel]]:
+        return one_by_one(self.models)
+
+    @cached_property
     def _pair(self) -> Pair:
         keys = {key: getattr(self, key) for key in ("spacing", "aligned_direction", "ahead")}
         return Pair(turbine=self.machine, points=self.rotor_points, **keys)
@@ -124,20 +145,22 @@ class Steering(Setting):
 
     @property
     def _shape(self) -> tuple[int, ...]:
-        models = sum(len(sweep.labels) for sweep in checked_sweeps(self.models))
-        return models, len(self.named_conditions), len(self._directions), np.size(self.yaws)
+        counts = len(self._models), len(self.named_conditions), len(self._directions)
+        return *counts, np.size(self.yaws)
 
-    def _of_model(self, model: WakeModel) -> xr.Dataset:
-        sweeps = [
-            self._swept(model, name) for name in track(list(self.named_conditions), "conditions")
-        ]
-        found = xr.concat(sweeps, "condition").merge(self._cross_sections(model))
-        if not self._periods:
-            return found
-        periods = list(self._periods.values())
-        return found.assign(
-            steering_periods.evaluated(self._pair, model, periods, self.threshold, self.ensemble)
-        )
+    def _parts(self, index: int, task: int | list[int]) -> list[Part]:
+        """One model in one condition, or in some periods."""
+        name, model = list(self._models.values())[index]
+        with within("models", name):
+            if isinstance(task, list):
+                periods = list(self._periods.values())
+                found = steering_periods.evaluated(
+                    self._pair, model, periods, span(task), self.threshold, self.ensemble
+                )
+                return [({"model": index, "period": span(task)}, xr.Dataset(found))]
+            swept = self._swept(model, list(self.named_conditions)[task])
+            parts: list[Part] = [({"model": index, "condition": task}, swept)]
+            return parts + ([] if task else [({"model": index}, self._cross_sections(model))])
 
     def _swept(self, model: WakeModel, condition: str) -> xr.Dataset:
         flow, density = self.single_flow(condition), np.array(self.density_in(condition))

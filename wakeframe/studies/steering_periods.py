@@ -38,11 +38,13 @@ def mean_inflow(periods: list[Condition]) -> Condition:
 def evaluated(
     pair: Pair,
     model: WakeModel,
-    periods: list[Condition],
+    every: list[Condition],
+    own: slice,
     threshold: float,
     boxes: object,
 ) -> dict[str, Any]:
-    """One model's variables on `period`."""
+    """One model's variables on `period`, for some of the periods."""
+    periods = every[own]
     yaw, direction = gathered(periods, "yaw"), gathered(periods, "direction")
 
     def power(inflow: list[Condition], yaw: Array) -> Array:
@@ -51,7 +53,7 @@ def evaluated(
         return _swung(pair, model, flow, direction, yaw, density)
 
     steered, unyawed = power(periods, np.array([yaw, 0 * yaw]))
-    (averaged,) = power([mean_inflow(periods)], yaw[None])
+    (averaged,) = power([mean_inflow(every)], yaw[None])
     # The first turbine without yaw makes what the second would in free wind.
     change = (steered - unyawed)[:, 1] / np.where(unyawed[:, 0] > 0, unyawed[:, 0], np.inf)
     outcome = np.select(

@@ -24,7 +24,7 @@ class Study(ABC):
 
     @abstractmethod
     def run(self, folder: Path | None) -> xr.Dataset:
-        """With a folder, it also writes its exports there, and its pieces into the results."""
+        """With a folder, it also writes its exports there, and its bulk into the results."""
 
     @abstractmethod
     def outline(self) -> str:
@@ -53,19 +53,20 @@ class Study(ABC):
     def used_seeds(self) -> tuple[int, ...]:
         return ()
 
-    def pieces(self) -> int:
-        """The bytes of further results, which go to a folder piece by piece if there is one."""
+    def bulk(self) -> int:
+        """The bytes of further results, which go straight to a folder if there is one."""
         return 0
 
     def disk(self) -> int:
         """The bytes of those and of the exports."""
-        return self.pieces()
+        return self.bulk()
 
-    def require_room(self, folder: Path | None) -> None:
-        memory = self.memory() + (self.pieces() if folder is None else 0)
+    def require_room(self, folder: Path | None, reusable: int = 0) -> None:
+        """`reusable` counts the bytes that an earlier run has left in the folder."""
+        memory = self.memory() + (self.bulk() if folder is None else 0)
         needs = [("memory", memory, memory_limit())]
         if folder is not None:
-            needs.append(("disk space", self.disk(), shutil.disk_usage(folder).free))
+            needs.append(("disk space", self.disk(), shutil.disk_usage(folder).free + reusable))
         for kind, needed, there in needs:
             if needed > there:
                 raise InputError(

@@ -56,3 +56,12 @@ def checked_sweeps(models: Mapping[str, WakeModel]) -> list[Sweep]:
         if count > 1:
             raise InputError(f"two models are labelled '{label}'. Keep one.", "models")
     return sweeps
+
+
+def one_by_one(models: Mapping[str, WakeModel]) -> dict[str, tuple[str, WakeModel]]:
+    """By label: the model's name in the case, and the model with plain numbers."""
+    return {
+        label: (sweep.name, sweep.one(row))
+        for sweep in checked_sweeps(models)
+        for row, label in enumerate(sweep.labels)
+    }

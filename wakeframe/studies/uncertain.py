@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from copy import copy as copy_of
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -114,6 +115,11 @@ class Variation:
                 )
             with within(name):
                 marginal.within(*self.spec(name).range)
+
+    def afresh(self) -> "Variation":
+        """A copy that counts for itself."""
+        (copy := copy_of(self)).held = Counter()
+        return copy
 
     def spec(self, name: str) -> Spec:
         return self._known[name][1] if name in self._known else specs(Flow)[_bare(name)]

@@ -112,7 +112,7 @@ class Uncertainty(Propagation):
         )
         count = max(PROFILE_WAKES // (flow.wakes * len(self.x_D)), 64)
         with muted():
-            case = self.variation.applied(
+            case = self.variation.afresh().applied(
                 {name: drawn[:count] for name, drawn in values.items()}, flow
             )
             frame = fixed_frame(*case, x=self.x_D, y=y)

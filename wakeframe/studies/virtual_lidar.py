@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from contextlib import nullcontext
-from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -27,12 +26,14 @@ from wakeframe.lidar.geometry import WEST
 from wakeframe.lidar.les import GriddedWind
 from wakeframe.lidar.virtual import Flight, Wind, checked_beams
 from wakeframe.parameters import Array, Spec, field_with
-from wakeframe.progress import track
+from wakeframe.pieces.outcome import own_folder
+from wakeframe.pieces.splitting import each
 from wakeframe.registry.catalogue import current
 from wakeframe.registry.describing import describe
 from wakeframe.site.conditions import Condition
 from wakeframe.site.flow import Flow
 from wakeframe.studies import lidar_truth
+from wakeframe.studies.assembling import Part, assembled
 from wakeframe.studies.campaign_results import MEANINGS
 from wakeframe.studies.lidar_truth import SCORES, Centre
 from wakeframe.studies.retrieve import retrieved
@@ -62,6 +63,13 @@ class FieldFile(Source):
                 k: data[k] - v for k, v in zip("xy", self.origin, strict=True) if k in data.coords
             }
             return GriddedWind(data.assign_coords(moved), speed)
+
+
+@attrs.frozen(eq=False)
+class Piece:
+    first: xr.Dataset  # what the first lidar retrieved
+    scores: list[xr.Dataset]  # by lidar
+    excursion: Excursion
 
 
 @attrs.frozen(kw_only=True)
@@ -104,36 +112,39 @@ class VirtualLidar(Setting, Retrieving):
         return 24 * math.prod(self._box_shape(fastest)) + self.cell_memory(self.machine)
 
     def run(self, folder: Path | None) -> xr.Dataset:
-        cases = list(product(self.named_conditions, self.seeds))
-        places = dict(
-            zip(self.named_conditions, file_names(list(self.named_conditions)), strict=True)
-        )
-        excursion, scores, shown = Excursion(), [], None
-        with nullcontext(folder) if folder else TemporaryDirectory() as top:
-            for condition, seed in track(cases, "fields"):
-                flow = self._flow(condition)
-                truth = self._truth(flow, seed, excursion)
-                for (name, lidar), place in zip(
-                    self.lidars.items(), file_names(list(self.lidars)), strict=True
-                ):
-                    with within("lidars", name):
-                        home = Path(top) / "scans" / place / f"{places[condition]}_seed{seed}"
-                        found, own = self._flown(lidar, condition, seed, truth, home)
-                    scores.append(own[list(SCORES)])
-                    shown = shown or found.merge(own.drop_vars(list(SCORES)))
-        excursion.announce()
-        assert shown is not None
         axes: dict[str, Any] = {
             "flown_condition": list(self.named_conditions),
             "seed": list(self.seeds),
             "lidar": list(self.lidars),
         }
-        shape = (*map(len, axes.values()), -1)
-        table = {
-            key: ((*axes, "x"), np.reshape([one[key] for one in scores], shape)) for key in SCORES
-        }
-        results = self.scored(shown, self.machine).assign_coords(axes).assign(table)
+        excursion, shown = Excursion(), None
+        parts: list[Part] = []
+        fields = self.seeded(axes["flown_condition"])
+        for at, one in each(lambda at: self._scanned(*at, own_folder(folder)), fields, "fields"):
+            shown = shown or one.first
+            excursion.merge(one.excursion)
+            for lidar, scores in enumerate(one.scores):
+                parts.append((dict(zip(axes, (*at, lidar), strict=True)), scores))
+        excursion.announce()
+        assert shown is not None
+        table = assembled(parts, **{name: len(labels) for name, labels in axes.items()})
+        results = self.scored(shown, self.machine).assign_coords(axes).assign(table.variables)
         return labelled(results, MEANINGS | SCORES)
+
+    def _scanned(self, condition: int, seed: int, folder: Path | None) -> Piece:
+        """One wind, by all lidars."""
+        names, excursion = list(self.named_conditions), Excursion()
+        name, seed, scores, first = names[condition], self.seeds[seed], [], None
+        truth = self._truth(self._flow(name), seed, excursion)
+        with nullcontext(folder) if folder else TemporaryDirectory() as top:
+            for key, place in zip(self.lidars, file_names(list(self.lidars)), strict=True):
+                home = Path(top) / "scans" / place / f"{file_names(names)[condition]}_seed{seed}"
+                with within("lidars", key):
+                    found, own = self._flown(self.lidars[key], name, seed, truth, home)
+                scores.append(xr.Dataset({score: ("x", own[score].values) for score in SCORES}))
+                first = first or found.merge(own.drop_vars(list(SCORES)))
+        assert first is not None
+        return Piece(first, scores, excursion)
 
     def _flow(self, condition: str) -> Flow:
         wind = self.named_conditions[condition]

@@ -1,11 +1,10 @@
 """The `wind_field` study: waked turbulent inflow, over conditions, seeds and distances."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import cached_property
-from itertools import product
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 import attrs
 import numpy as np
@@ -17,34 +16,45 @@ from wakeframe.interfaces.induction import InductionModel
 from wakeframe.interfaces.turbulence import Turbulence, checked_box, require_one_case
 from wakeframe.interfaces.wake_model import DISTANCE, WakeModel
 from wakeframe.io.box_files import WRITERS, Inflow
-from wakeframe.io.netcdf import PieceWriter
 from wakeframe.io.output import file_names
 from wakeframe.parameters import Array, field_with, with_values
-from wakeframe.progress import track
+from wakeframe.pieces.outcome import own_folder
+from wakeframe.pieces.splitting import each
 from wakeframe.site.flow import Flow
 from wakeframe.site.history import STEPS, History
 from wakeframe.studies import field_diagnostics as diagnostics
-from wakeframe.studies import swift_submission
+from wakeframe.studies import field_planes, swift_submission
+from wakeframe.studies.assembling import Part, assembled
 from wakeframe.studies.field_layout import BoxEntry, GridEntry, Layout, require_cover
+from wakeframe.studies.field_planes import DIMENSIONS, Planes, put_aside
 from wakeframe.studies.history_file import HistoryFile
 from wakeframe.studies.setting import Setting, check_axis
-from wakeframe.studies.variables import attributes, labelled
-from wakeframe.version import RESULTS
+from wakeframe.studies.variables import labelled
 from wakeframe.wake.added_box import isotropic
 from wakeframe.wake.paths import Excursion, is_recorded
 from wakeframe.wake.sampler import ROTORS, FieldSampler, all_rotors
 
-Store = Callable[[tuple[int, ...], Mapping[str, Velocity]], None]
-
-DIMENSIONS = ("condition", "seed", "x", "time", "y", "z")
-HISTORY = [f"history_{key}" for key in STEPS]
+OVER_SEEDS = (
+    "sigma_target",
+    "spectrum_target",
+    "spectrum_achieved",
+    *(f"history_{key}" for key in STEPS),
+)
 DISK_SHARES = {"turbsim": 0.5, "hawc2": 1.0}  # of a plane's bytes
 MEANINGS = {
-    "u": ("m s-1", "streamwise speed"),
+    **field_planes.MEANINGS,
     "u_std": ("m s-1", "standard deviation of the streamwise speed in time"),
     "u_eff": ("m s-1", "mean of u_mean over a rotor in the middle of the grid"),
     "sigma_eff": ("m s-1", "mean of u_std over a rotor in the middle of the grid"),
 }
+
+
+@attrs.frozen(eq=False)
+class Piece:
+    record: xr.Dataset
+    planes: list[Velocity | str]
+    excursion: Excursion
+    frames: xr.Dataset | None
 
 
 @attrs.frozen(kw_only=True)
@@ -100,48 +110,55 @@ class WindField(Setting):
         paths = 64 * math.prod(list(self._sizes.values())[:4])
         return max(2 * box, box + 3 * self._layout.nbytes) + paths + 1500 * self._layout.steps
 
-    def pieces(self) -> int:
+    def bulk(self) -> int:
         return 12 * math.prod(self._sizes.values())
 
     def disk(self) -> int:
+        """The planes are there twice until the run ends: as pieces, and in the results."""
         shares = sum(DISK_SHARES.get(kind, 0) for kind in set(self.export))
         shares += ("swift" in self.export) * len(swift_submission.DISTANCES) / len(self._x_D)
-        return int(self.pieces() * (1 + shares))
+        return int(self.bulk() * (2 + shares))
 
     def run(self, folder: Path | None) -> xr.Dataset:
-        grid, excursion = self._layout.grid(), Excursion()
-        store, fields = self._store(folder)
-        conditions, records = list(self.named_conditions), {}
-        for i, j in track(list(product(range(len(conditions)), range(len(self.seeds)))), "boxes"):
-            sampler = self._sampler(conditions[i], self.seeds[j], grid)
-            planes = []
-            for k, x in enumerate(self._x_D * self.machine.diameter):
-                with within("model"):
-                    velocity = sampler.plane(x, grid.time, grid.y, grid.z)
-                    y, z = sampler.centre(np.full(grid.steps, x), grid.time, excursion)
-                store((i, j, k), dict(zip("uvw", velocity, strict=True)))
-                found = diagnostics.statistics(velocity[0], grid, self.machine.diameter / 2)
-                planes.append(
-                    xr.Dataset(found | {"centre_y": ("time", y), "centre_z": ("time", z)})
-                )
-                if folder:
-                    self._export(folder, sampler, grid, velocity, (i, j, k))
-                del velocity
-            record = xr.concat(planes, "x").assign(diagnostics.ambient(sampler, grid))
-            frequency = record["frequency"].values
-            records[i, j] = record.assign(diagnostics.targets(self.turbulence, sampler, frequency))
-            if i == j == 0:
-                frames = diagnostics.animation(
-                    sampler, grid, self._x_D.max() * self.machine.diameter
-                )
-            if folder and "swift" in self.export:
-                place, name = folder / "swift" / self._file_names[i], f"seed{self.seeds[j]}"
-                swift_submission.write_unsteady(place, name, sampler, grid, self, conditions[i])
-            del sampler  # the next box is made without this one in the memory
+        grid, excursion, names = self._layout.grid(), Excursion(), list(self.named_conditions)
+        planes, boxes = Planes(self._sizes, folder), self.seeded(names)
+        parts: list[Part] = []
+        frames = None
+        for (i, j), one in each(lambda at: self._box(*at, own_folder(folder)), boxes, "boxes"):
+            planes.take((i, j), one.planes)
+            parts.append(({"condition": i, "seed": j}, one.record))
+            excursion.merge(one.excursion)
+            frames = frames or one.frames or self._frames(self._sampler(names[i], self.seeds[j]))
+        assert frames is not None
         excursion.announce()
-        results = self._gathered(records, grid)
+        results = self._gathered(assembled(parts, **self._sizes), grid)
         diagnostics.announce(results)
-        return labelled(results.merge(frames).assign(fields), MEANINGS)
+        return labelled(results.merge(frames).assign(planes.finished()), MEANINGS)
+
+    def _box(self, i: int, j: int, folder: Path | None) -> Piece:
+        """One condition with one seed."""
+        grid, excursion, name = self._layout.grid(), Excursion(), list(self.named_conditions)[i]
+        sampler, planes, records = self._sampler(name, self.seeds[j]), [], []
+        for k, x in enumerate(self._x_D * self.machine.diameter):
+            with within("model"):
+                velocity = sampler.plane(x, grid.time, grid.y, grid.z)
+                y, z = sampler.centre(np.full(grid.steps, x), grid.time, excursion)
+            planes.append(put_aside(velocity, (i, j, k), folder))
+            found = diagnostics.statistics(velocity[0], grid, self.machine.diameter / 2)
+            records.append(xr.Dataset(found | {"centre_y": ("time", y), "centre_z": ("time", z)}))
+            if folder:
+                self._export(folder, sampler, grid, velocity, (i, j, k))
+            del velocity
+        record = xr.concat(records, "x").assign(diagnostics.ambient(sampler, grid))
+        record.update(diagnostics.targets(self.turbulence, sampler, record["frequency"].values))
+        if folder and "swift" in self.export:
+            place, stem = folder / "swift" / self._file_names[i], f"seed{self.seeds[j]}"
+            swift_submission.write_unsteady(place, stem, sampler, grid, self, name)
+        return Piece(record, planes, excursion, None if i or j else self._frames(sampler))
+
+    def _frames(self, sampler: FieldSampler) -> xr.Dataset:
+        farthest = self._x_D.max() * self.machine.diameter
+        return diagnostics.animation(sampler, self._layout.grid(), farthest)
 
     @property
     def _x_D(self) -> Array:
@@ -188,29 +205,16 @@ class WindField(Setting):
         means = {k: np.interp(time, history.time, v).mean() for k, v in history.series().items()}
         return with_values(flow, means), history
 
-    def _sampler(self, condition: str, seed: int, grid: Grid) -> FieldSampler:
+    def _sampler(self, condition: str, seed: int) -> FieldSampler:
         flow, history = self._inflow(condition)
         with within("turbulence"):
             box = checked_box(self.turbulence, self._box_layout(flow).grid(), flow, seed)
-        require_cover(box.grid, box.periodic, grid)
+        require_cover(box.grid, box.periodic, self._layout.grid())
         added, rotors = (
             self.added_box or isotropic(flow),
             all_rotors(self.rotors, self.machine.diameter),
         )
         return FieldSampler(self.model, flow, box, history, added, seed, self.induction, rotors)
-
-    def _store(self, folder: Path | None) -> tuple[Store, dict[str, Any]]:
-        """How a plane is kept, and the variables that are kept in the memory."""
-        if folder:
-            described = {name: attributes(name, MEANINGS) for name in "uvw"}
-            return PieceWriter(folder / RESULTS, self._sizes, described).write, {}
-        arrays = {name: np.empty(tuple(self._sizes.values()), np.float32) for name in "uvw"}
-
-        def keep(index: tuple[int, ...], plane: Mapping[str, Velocity]) -> None:
-            for name, values in plane.items():
-                arrays[name][index] = values
-
-        return keep, {name: (DIMENSIONS, values) for name, values in arrays.items()}
 
     def _export(
         self,
@@ -248,15 +252,11 @@ class WindField(Setting):
             stem = f"{self._file_names[index[0]]}_seed{sampler.seed}_{x_D:.10g}D"
             WRITERS[kind](inflow, folder / kind, stem)
 
-    def _gathered(self, records: dict[tuple[int, int], xr.Dataset], grid: Grid) -> xr.Dataset:
+    def _gathered(self, results: xr.Dataset, grid: Grid) -> xr.Dataset:
         names = list(self.named_conditions)
         flows = [self._inflow(name)[0] for name in names]
-        nested = [[records[i, j] for j in range(len(self.seeds))] for i in range(len(names))]
-        results = xr.concat([xr.concat(row, "seed") for row in nested], "condition")
-        for name in {"sigma_target", "spectrum_target", "spectrum_achieved", *HISTORY} & set(
-            results
-        ):
-            results[name] = results[name].mean("seed", skipna=False)
+        for name in filter(results.__contains__, OVER_SEEDS):
+            results[name] = results[name].mean("seed")
         keys = ("speed", "ti", "shear", "veer", "yaw", "ct")
         return results.assign(
             {key: ("condition", [getattr(flow, key) for flow in flows]) for key in keys}

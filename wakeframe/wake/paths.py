@@ -99,6 +99,12 @@ class Excursion:
             self._needed = np.maximum(self._needed, 2 * np.array(reach) + flow.diameter)
             self._left = grid
 
+    def merge(self, other: "Excursion") -> None:
+        self._needed, self._left = (
+            np.maximum(self._needed, other._needed),
+            other._left or self._left,
+        )
+
     def announce(self) -> None:
         if (grid := self._left) is not None:
             width, height = np.maximum(self._needed, [np.ptp(grid.y), np.ptp(grid.z)])
@@ -134,15 +140,15 @@ class Ensemble:
     source: Any  # a Turbulence or its entry, or one Box
     duration: float = DURATION
     seeds: tuple[int, ...] = SEEDS
+    is_used: bool = False
     _kept: tuple[Flow, list[Box]] | None = None
 
     @classmethod
     def of(cls, turbulence: object) -> "Ensemble":
         return turbulence if isinstance(turbulence, cls) else cls(turbulence or "mann")
 
-    @property
-    def is_used(self) -> bool:
-        return self._kept is not None
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Ensemble, (self.source, self.duration, self.seeds)  # boxes are not worth sending
 
     def centres(
         self, meandering: Meandering, x: Array, flow: Flow
@@ -181,6 +187,7 @@ class Ensemble:
                 y=y, z=flow.hub_height + z, dt=self.duration / steps, steps=min(steps, MOST_STEPS)
             )
             self._kept = flow, [checked_box(turbulence, grid, flow, seed) for seed in self.seeds]
+            self.is_used = True
         return self._kept[1]
 
 

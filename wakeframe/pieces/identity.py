@@ -1,0 +1,31 @@
+"""A name for a case, under which its pieces are found again."""
+
+import os
+import re
+import sys
+from collections.abc import Mapping
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import cloudpickle
+
+from wakeframe.pieces.store import digest
+from wakeframe.registry.catalogue import Rank, installed
+
+LIBRARIES = ("numpy", "scipy", "pandas", "xarray")
+_CLASS_TAG = re.compile(rb"\x8c ([0-9a-f]{32})")  # cloudpickle's, drawn anew in each process
+
+
+def identity_of(case: str | os.PathLike[str] | Mapping[str, Any]) -> str:
+    """The content of files is left to the store, which learns of them as they are read."""
+    entries = installed().entries
+    versions = [sys.version, *map(metadata.version, LIBRARIES)]
+    versions += sorted({f"{entry.package} {entry.version}" for entry in entries})
+    given = (case, Path.cwd()) if isinstance(case, Mapping) else Path(case).resolve()
+    try:
+        content = cloudpickle.dumps((given, [one.cls for one in entries if one.rank == Rank.OWN]))
+    except Exception:  # then nothing can tell that it is the same case
+        content = os.urandom(16)
+    text = ascii(case).encode()
+    return digest(versions, _CLASS_TAG.sub(lambda tag: tag[0] * (tag[1] in text), content))

@@ -1,0 +1,58 @@
+"""One piece's work, and all that comes of it. The same code runs here and on a worker."""
+
+import time
+from collections.abc import Callable
+from contextvars import ContextVar, copy_context
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from wakeframe.errors import held_back
+from wakeframe.pieces.inputs import Inputs, Stamps, recording
+
+Work = Callable[[Any], Any]
+
+_is_inside: ContextVar[bool] = ContextVar("is_inside", default=False)
+_folder: ContextVar[Path | None] = ContextVar("folder", default=None)
+
+
+@attrs.define(eq=False)
+class Outcome:
+    result: Any = None
+    error: Exception | None = None
+    warnings: list[str] = attrs.Factory(list)
+    inputs: Stamps = attrs.Factory(dict)
+    seconds: float = 0.0
+    files: dict[str, bytes] = attrs.Factory(dict)  # from a worker that has a disk of its own
+
+
+def performed(work: Work, item: Any, folder: Path | None) -> Outcome:
+    """`folder` is for the piece's files, if the run has an output folder."""
+
+    def perform() -> Outcome:
+        _is_inside.set(True)
+        _folder.set(folder)
+        inputs, start = Inputs(folder) if folder else None, time.perf_counter()
+        with held_back() as warnings, recording(inputs):
+            try:
+                outcome = Outcome(work(item))
+            except Exception as error:
+                outcome = Outcome(error=error)
+        outcome.warnings, outcome.inputs = warnings, inputs.stamps if inputs else {}
+        outcome.seconds = time.perf_counter() - start
+        return outcome
+
+    return copy_context().run(perform)
+
+
+def is_inside_piece() -> bool:
+    return _is_inside.get()
+
+
+def own_folder(folder: Path | None) -> Path | None:
+    """Where a piece writes what belongs in the study's folder. It is there once the piece ends."""
+    if folder and (own := _folder.get()):
+        own.mkdir(parents=True, exist_ok=True)
+        return own
+    return folder

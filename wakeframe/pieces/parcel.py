@@ -1,0 +1,117 @@
+"""Packs work for another process, with the source of the user's own modules."""
+
+import io
+import pickle
+import sys
+import threading
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import cache
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from importlib.util import spec_from_file_location
+from pathlib import Path
+from types import MemberDescriptorType, ModuleType
+from typing import Any
+
+import attrs
+import cloudpickle
+
+from wakeframe.errors import InputError
+from wakeframe.io.text import read_text
+from wakeframe.registry.plugin_file import SOURCE, local_modules
+from wakeframe.version import __version__
+
+Sources = dict[str, tuple[str, str]]  # by module: its file and its text
+
+INSTALLED_EVERYWHERE = ("wakeframe", "wakeframe_plugins", "__main__", "__mp_main__")
+
+
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    def reducer_override(self, value: Any) -> Any:
+        """attrs leaves out cached properties, and a worker would read their files again."""
+        cls: Any = type(value)
+        if not _slots(cls):
+            return super().reducer_override(value)
+        state = dict(getattr(value, "__dict__", {}))
+        for name, slot in _slots(cls).items():
+            with suppress(AttributeError):
+                state[name] = slot.__get__(value)
+        return object.__new__, (cls,), state, None, None, _fill
+
+
+@cache
+def _slots(cls: type) -> dict[str, MemberDescriptorType]:
+    if not attrs.has(cls) or cls.__reduce__ is not object.__reduce__:
+        return {}
+    members = {name: one for base in cls.__mro__[::-1] for name, one in vars(base).items()}
+    return {name: one for name, one in members.items() if isinstance(one, MemberDescriptorType)}
+
+
+def _fill(value: object, state: Mapping[str, Any]) -> None:
+    for name, part in state.items():
+        object.__setattr__(value, name, part)
+
+
+def pickled(value: object) -> bytes:
+    _Pickler(file := io.BytesIO(), pickle.HIGHEST_PROTOCOL).dump(value)
+    return file.getvalue()
+
+
+def _versions() -> str:
+    return f"wakeframe {__version__} on Python {sys.version_info.major}.{sys.version_info.minor}"
+
+
+def packed(value: object) -> bytes:
+    sources: Sources = {}
+    for name, (module, file) in local_modules().items():
+        if name.partition(".")[0] not in INSTALLED_EVERYWHERE and file.endswith(".py"):
+            with suppress(InputError):  # the file has gone since, and may not be needed
+                sources[name] = (file, vars(module).get(SOURCE) or read_text(Path(file)))
+    return pickle.dumps((_versions(), sources, pickled(value)))
+
+
+def unpacked(parcel: bytes) -> Any:
+    versions, sources, value = pickle.loads(parcel)
+    if versions != _versions():
+        raise InputError(f"a worker has {_versions()}, but this is {versions}. Install the same.")
+    with _RECEIVED.lock:
+        _RECEIVED.offer(sources)
+        return pickle.loads(value)
+
+
+class _Received(MetaPathFinder, Loader):
+    """Imports modules from the text that was sent, whether or not their files are here."""
+
+    def __init__(self) -> None:
+        self.lock = threading.Lock()
+        self._sources: Sources = {}
+
+    def offer(self, sources: Sources) -> None:
+        if sources != self._sources:  # a worker outlives a run, and the user edits in between
+            for name in self._sources:
+                if getattr(sys.modules.get(name), "__loader__", None) is self:
+                    del sys.modules[name]
+        # Workers that are threads of the user's own process have the modules already.
+        self._sources = {
+            name: source
+            for name, source in sources.items()
+            if getattr(sys.modules.get(name), "__loader__", self) is self
+        }
+        if self not in sys.meta_path:
+            sys.meta_path.insert(0, self)
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        if name not in self._sources:
+            return None
+        file = Path(self._sources[name][0])
+        inside = [str(file.parent)] if file.name == "__init__.py" else None
+        return spec_from_file_location(name, file, loader=self, submodule_search_locations=inside)
+
+    def exec_module(self, module: ModuleType) -> None:
+        file, source = self._sources[module.__name__]
+        setattr(module, SOURCE, source)
+        exec(compile(source, file, "exec"), vars(module))
+
+
+_RECEIVED = _Received()
