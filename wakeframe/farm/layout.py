@@ -1,12 +1,13 @@
 """Where the turbines stand, and of which kind each is."""
 
+from collections import Counter
 from functools import cached_property
 from typing import Any
 
 import attrs
 import numpy as np
 
-from wakeframe.errors import InputError, muted
+from wakeframe.errors import InputError, muted, within
 from wakeframe.interfaces.wake_model import DISTANCE
 from wakeframe.parameters import Array, Value
 from wakeframe.site.flow import check_ground_clearance
@@ -26,9 +27,12 @@ class Layout:
     kinds: list[Turbine]
 
     def __attrs_post_init__(self) -> None:
-        check_ground_clearance(2 * self.radius, self.hub_height)
-        if len(set(self.names)) < len(self.names):
-            raise InputError("two turbines have one name. Give each its own.")
+        lowest = np.argmin(self.hub_height - self.radius)
+        with within(self.names[lowest]):
+            check_ground_clearance(2 * self.radius[lowest], self.hub_height[lowest])
+        name, count = Counter(self.names).most_common(1)[0]
+        if count > 1:
+            raise InputError(f"{count} turbines are named '{name}'. Give each its own name.")
         if len(self.names) < 2:
             return
         gaps, other = self._neighbours
@@ -46,9 +50,10 @@ class Layout:
                 "that the positions are in metres."
             )
         if self.extent > 4 * DISTANCE.range[1] * self.radius.min():
+            loneliest = self.names[gaps.argmax()]
             raise InputError(
-                f"the farm is {self.extent / 1000:.4g} km across. Look for a mistyped position, or "
-                "split it."
+                f"the farm is {self.extent / 1000:.4g} km across, and '{loneliest}' is farthest "
+                "from the rest. Look for a mistyped position, or split the farm."
             )
 
     @cached_property

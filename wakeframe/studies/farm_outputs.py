@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import attrs
 import numpy as np
 
-from wakeframe.errors import InputError
+from wakeframe.errors import InputError, warn
 from wakeframe.farm.winds import Winds
 from wakeframe.interfaces.wake_model import WakeModel
 from wakeframe.parameters import Array, with_values
@@ -25,6 +25,11 @@ def check_variation(setting: FarmSetting, variation: Variation) -> None:
         if key not in known:
             raise InputError(
                 "in a farm only the model and the wind can vary. Remove this.", "parameters", name
+            )
+        if variation.marginals[name].mode == "value" and np.ptp(known[key]) > 0:
+            warn(
+                f"Each draw of {name} replaces that of every wind. To keep them apart, give it "
+                "`mode: factor` or `mode: offset`."
             )
     if not all(kind.has("power") for kind in setting.farm.kinds):
         raise InputError("a farm's outputs need the turbines' power. Add `curves`.", "outputs")

@@ -5,6 +5,7 @@ from typing import TypeVar
 
 import attrs
 import numpy as np
+import xarray as xr
 
 from wakeframe.errors import InputError, warn
 from wakeframe.io.source import Source
@@ -25,15 +26,17 @@ class HistoryFile(Source):
     """Its first row is at time 0."""
 
     def history(self) -> History:
-        return timed_columns(self, _COLUMNS, History)
+        return timed_columns(self, rows(self), _COLUMNS, History)
 
 
 def timed_columns(
-    source: Source, known: Mapping[str, tuple[str, str]], kind: Callable[..., Built]
+    source: Source,
+    table: xr.Dataset,
+    known: Mapping[str, tuple[str, str]],
+    kind: Callable[..., Built],
 ) -> Built:
     """From the time in seconds and those of the known columns that the table has."""
     with source.blamed():
-        table = rows(source)
         columns = source.known_columns(table, known)
         if "time" not in table.variables or not columns:
             raise InputError(
@@ -53,5 +56,6 @@ def timed_columns(
         try:
             return kind(time=seconds, **series)
         except InputError as error:
-            where = f"in the column for {error.keys[0]}, " if error.keys else ""
+            column = " ".join(key for key in error.keys if isinstance(key, str))
+            where = f"in the column for {column}, " if column else ""
             raise InputError(where + error.message) from None

@@ -10,17 +10,17 @@ from wakeframe.io.source import Source
 from wakeframe.parameters import Array, Spec, field_with
 from wakeframe.reading import TurbineEntry, rows
 from wakeframe.site.flow import LENGTH, YAW
-from wakeframe.studies.farm_files import built, holding, is_windio
+from wakeframe.studies.farm_files import built, built_from_table, headers, holding, is_windio
 
 PLACE = Spec("m", (-1e8, 1e8))
 _LAYOUT = {
-    "east": ("m", "east easting x utm_x x_utm utm_e"),
-    "north": ("m", "north northing y utm_y y_utm utm_n"),
+    "east": ("m", "east easting x utm_x x_utm utm_e utm_east utm_easting"),
+    "north": ("m", "north northing y utm_y y_utm utm_n utm_north utm_northing"),
     "hub_height": ("m", "hub_height hh"),
     "yaw": ("degree", "yaw"),
 }
 _LABELS = {
-    "name": ["name", "id", "label", "turbine", "turbine_id", "wtg"],
+    "name": ["name", "turbine_name", "id", "label", "turbine", "turbine_id", "turbine_no", "wtg"],
     "type": ["type", "turbine_type", "model"],
 }
 
@@ -59,12 +59,13 @@ class LayoutFile(Source):
             raise InputError(
                 "it holds latitude and longitude. Give east and north in metres, as in UTM."
                 if is_angular
-                else "it needs the columns east and north, in metres. Name them with `columns`."
+                else "it needs the columns east and north, in metres. Name them, or give their "
+                f"places, as in `columns: {{east: 1, north: 2}}`. {headers(table)}"
             )
         for key, names in _LABELS.items():
             for name in [name for name in names if name in table][:1]:
                 found[key] = [str(value).strip() for value in table[name].values]
-        return built(Positions, found)
+        return built_from_table(Positions, found, table, self)
 
     def _windio(self) -> tuple[Positions, dict[str, TurbineEntry]]:
         found: dict[str, list[Any]] = {"east": [], "north": [], "name": [], "type": []}

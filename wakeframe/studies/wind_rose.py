@@ -1,5 +1,6 @@
 """Wind roses, from a case, a table or windIO."""
 
+from statistics import median_low
 from typing import Any
 
 import attrs
@@ -7,13 +8,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from wakeframe.errors import InputError, within
+from wakeframe.errors import InputError, warn, within
 from wakeframe.io.source import Source
 from wakeframe.parameters import Array, Spec, field_with, specs
 from wakeframe.reading import rows
 from wakeframe.site.conditions import DIRECTION
 from wakeframe.site.flow import SHEAR, SPEED, TI
-from wakeframe.studies.farm_files import built, holding, is_windio
+from wakeframe.studies.farm_files import built, built_from_table, headers, holding, is_windio
 
 SHARE = Spec("-", (0, 1e9))
 USUAL_STEP = 2.0  # degrees between the directions that a sector with a Weibull curve is cut into
@@ -26,13 +27,16 @@ _WINDIO = {
     "frequency": "probability",
     "sectors": "sector_probability",
 }
+_OF_A_WIND = {"wind_direction", "wind_speed", "time"}  # windIO's other axes are places
+_COMPASS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split()  # noqa: SIM905
 _ROSE = {
-    "direction": ("degree", "direction wind_direction wd sector"),
+    "direction": ("degree", "direction wind_direction wd dir angle sector"),
     "frequency": ("1", "frequency probability freq f"),
     "speed": ("m s-1", "speed wind_speed ws"),
     "scale": ("m s-1", "scale weibull_a a"),
     "shape": ("1", "shape weibull_k k"),
     "ti": ("1", "ti turbulence_intensity"),
+    "shear": ("1", "shear shear_exponent alpha"),
 }
 
 
@@ -58,6 +62,12 @@ class WindRose:
         if not np.sum(self.frequency) > 0:
             raise InputError("they are all 0. Give how often each wind blows.", "frequency")
 
+    @property
+    def sector_width(self) -> float:
+        """The usual gap between directions, so that a rose may leave sectors out."""
+        centres = np.unique(np.asarray(self.direction) % 360)
+        return float(median_low(np.diff(centres, append=centres[0] + 360)))
+
     def table(self, speeds: Array) -> pd.DataFrame:
         """A row for each wind, with its `probability`. Weibull's are binned at these speeds."""
         given = {key: getattr(self, key) for key in specs(WindRose) if key != "direction_step"}
@@ -65,7 +75,7 @@ class WindRose:
             {k: v * np.ones(np.size(self.direction)) for k, v in given.items() if v is not None}
         )
         table["probability"] = table["frequency"] / table["frequency"].sum()
-        width = 360 / (table["direction"] % 360).nunique()
+        width = self.sector_width
         if self.speed is None:
             table = table.merge(pd.Series(speeds, name="speed"), how="cross")
             low, high = (
@@ -90,12 +100,18 @@ class RoseFile(Source):
     direction_step: float | None = field_with(specs(WindRose)["direction_step"], None)
 
     def rose(self) -> WindRose:
+        keys = ("ti", "shear", "direction_step")
+        own = {key: value for key in keys if (value := getattr(self, key)) is not None}
         with self.blamed():
-            found = self._windio() if is_windio(self) else self.known_columns(rows(self), _ROSE)
-            own = {key: getattr(self, key) for key in ("ti", "shear", "direction_step")}
-            return built(
-                WindRose, found | {key: value for key, value in own.items() if value is not None}
-            )
+            if is_windio(self):
+                return built(WindRose, _with_ti(self._windio() | own))
+            table = _in_degrees(rows(self))
+            found = self.known_columns(table, _ROSE)
+            found = {key: values for key, values in found.items() if not np.isnan(values).all()}
+            for key in sorted({"direction", "frequency"} - set(found))[:1]:
+                raise InputError(f"it needs a {key}. Name it with `columns`. {headers(table)}")
+            _refuse_numbered(found["direction"])
+            return built_from_table(WindRose, _with_ti(found | own), table, self)
 
     def _windio(self) -> dict[str, Any]:
         site = next(holding(self.yaml(), "wind_resource"), None)
@@ -113,13 +129,60 @@ class RoseFile(Source):
                     found[key] = xr.DataArray(
                         np.atleast_1d(entry).astype(float), dims=along or [name]
                     )
-            found["frequency"] = found.get("frequency", xr.DataArray(1.0)) * found.pop(
-                "sectors", 1.0
-            )
-            return {
-                key: one.values.ravel()
-                for key, one in zip(found, xr.broadcast(*found.values()), strict=True)
-            }
+            sectors = found.pop("sectors", 1.0)
+            found["frequency"] = found.get("frequency", xr.DataArray(1.0)) * sectors
+            shear = resource.get("shear") or {}
+            if "alpha" in shear:
+                found["shear"] = xr.DataArray(float(shear["alpha"]))
+            winds = xr.Dataset(dict(zip(found, xr.broadcast(*found.values()), strict=True)))
         except (LookupError, TypeError, ValueError, AttributeError) as error:
             with within("wind_resource"):
                 raise InputError(f"its arrays cannot be read ({error}). Mend them.") from None
+        if winds.sizes.get("height", 1) > 1:
+            raise InputError("its wind is given at several heights. Keep that at the hub.")
+        places = [str(axis) for axis in winds.dims if axis not in _OF_A_WIND]
+        if any(winds.sizes[axis] > 1 for axis in places):
+            warn(f"The wind of {self.file.name} varies over {', '.join(places)}. Its mean is used.")
+        if height := resource.get("reference_height", shear.get("h_ref")):
+            warn(f"The wind of {self.file.name}, at {height} m, is taken for that at hub height.")
+        return {str(key): one.values.ravel() for key, one in _mean_over(places, winds).items()}
+
+
+def _mean_over(places: list[str], winds: xr.Dataset) -> xr.Dataset:
+    """Directions are averaged as vectors."""
+    if not places:
+        return winds
+    mean = winds.mean(places)
+    if "direction" in winds:
+        angle = winds["direction"] * np.pi / 180
+        east, north = (
+            angle.copy(data=part(angle.values)).mean(places) for part in (np.sin, np.cos)
+        )
+        mean["direction"] = (
+            east.copy(data=np.degrees(np.arctan2(east.values, north.values))).round(9) % 360
+        )
+    return mean
+
+
+def _with_ti(values: dict[str, Any]) -> dict[str, Any]:
+    if "ti" not in values:
+        raise InputError("it holds no TI. Add it, as in `wind_rose: {file: ..., ti: 0.07}`.")
+    return values
+
+
+def _in_degrees(table: xr.Dataset) -> xr.Dataset:
+    """For directions that are points of the compass."""
+    for name in set(_ROSE["direction"][1].split()) & set(table.data_vars):
+        points = [str(value).strip().upper() for value in table[name].values.ravel()]
+        if set(points) <= set(_COMPASS):
+            table[name] = table[name].dims, [22.5 * _COMPASS.index(point) for point in points]
+    return table
+
+
+def _refuse_numbered(direction: Array) -> None:
+    found = np.unique(direction)
+    if 4 <= len(found) <= 72 and found[0] in (0, 1) and (np.diff(found) == 1).all():
+        raise InputError(
+            f"its directions, {found[0]:g} to {found[-1]:g}, look like the numbers of sectors. "
+            "Add a column `direction` with their middles in degrees."
+        )
