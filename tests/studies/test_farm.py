@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 import wakeframe as wf
 
 SCATTERED = np.array([[0, 500, 1100, 300, 900, 1500], [0, 40, -30, 400, 350, 60]], float)
+PAIR = {"east": [0, 540], "north": [0, 0]}
 MACHINE = wf.turbine(CURVES, diameter=90, hub_height=80)
 
 
@@ -180,6 +181,8 @@ def test_windio_systems_run_to_an_annual_energy(name, turbines, rated):
     results = wf.run({"study": "farm", "layout": file, "models": ["bastankhah"], "maps": []})
     assert results.sizes["turbine"] == turbines
     assert 0.3 < results["annual_energy"].sum() / (8760 * turbines * rated) < 1
+    if name == "1_2":  # the wind is always the rated one
+        assert results["annual_energy_free"].sum() == pytest.approx(8760 * turbines * rated)
     assert 0.02 < results["wake_loss"] < 0.3
 
 
@@ -194,7 +197,9 @@ def test_a_windio_farm_of_two_types():
     [
         ({"east": [7.80, 7.81, 7.82], "north": [55.5, 55.5, 55.51]}, "latitude and longitude"),
         ({"east": [0, 500, 0]}, "'1' and '3' are 0 m apart"),
-        ({"east": [0, 500, 5e6]}, "mistyped"),
+        ({"east": [0, 500, 5e6]}, "'3' is farthest from the rest. Look for a mistyped"),
+        ({"layout": PAIR | {"name": ["A", "A"]}}, "2 turbines are named 'A'"),
+        ({"layout": PAIR | {"name": ["A", "B"], "hub_height": [80, 8]}}, "B.hub_height"),
         ({"north": [0, 1]}, "expected 3 values"),
         ({"conditions": {"a": {"speed": 8, "ti": 0.1}}}, "needs a `direction`"),
         ({"stopped": ["T9"]}, "no turbine 'T9'"),
@@ -225,8 +230,22 @@ def test_a_table_of_latitudes_is_explained(tmp_path):
 def test_the_example_has_every_figure(tmp_path):
     assert cli("run", "--example", "farm", "-o", tmp_path).exit_code == 0
     page = (tmp_path / "report.html").read_text()
-    for words in ("Annual energy", "Power along the rows", "image/gif", "Effective turbulence"):
+    for words in (
+        "Annual energy",
+        "each direction",
+        "along the rows",
+        "image/gif",
+        "effective turb",
+    ):
         assert words in page
+
+
+def test_a_farm_without_power_curves_reports_speeds(tmp_path):
+    turbine = {"diameter": 90, "hub_height": 80, "ct": 0.8}
+    results = wf.run(farm(turbine=turbine, models=["jimenez"], stopped=[2]), tmp_path)
+    page = (tmp_path / "report.html").read_text()
+    assert f">{results['turbine_speed'].mean().item():.2f}<" in page
+    assert "stopped turbines" in page and "Mean power" not in page
 
 
 def uncertain(study, parameters, **changes):
@@ -241,6 +260,13 @@ def test_error_bars_reach_annual_energy(tmp_path):
     assert results["annual_energy"][3] == pytest.approx(alone["annual_energy"].sum().item())
     assert results["wake_loss"].dims == ("sample",) and results["std"].min() > 0
     assert "P90" in (tmp_path / "report.html").read_text()
+
+
+def test_a_draw_that_flattens_the_winds_gets_a_warning():
+    case = uncertain("sensitivity", {"speed": {"uniform": [7, 9]}}, model="jimenez")
+    winds = {"a": WEST, "b": WEST | {"speed": 12}}
+    with pytest.warns(wf.WakeframeWarning, match="mode: factor"):
+        wf.run(case | {"conditions": winds, "layout": {"east": [0], "north": [0]}})
 
 
 def test_sobol_indices_of_a_farm(tmp_path):

@@ -109,7 +109,7 @@ def _bars(results: xr.Dataset) -> Picture:
             label: {"color": COLOURS[i], "linewidth": 6} for i, label in enumerate(ORDERS.values())
         },
     )
-    return picture(figure, f"{_case(results)}.")
+    return picture(figure, f"{_case(results)}: each parameter's share of the variance.")
 
 
 def _convergence(results: xr.Dataset) -> Picture:

@@ -67,13 +67,16 @@ def _of_farm(results: xr.Dataset) -> Iterator[Chapter]:
     figure, axes = panels(["Share of the draws"], [FARM_UNITS[name][0] for name in outputs], "")
     for column, (name, axis) in enumerate(zip(outputs, axes[0], strict=True)):
         unit = FARM_UNITS[name][1]
-        counts, edges = np.histogram(np.nan_to_num(results[name].values / unit), 20)
+        counts, edges = np.histogram(np.nan_to_num(results[name].values / unit), "sturges")
         axis.stairs(counts / counts.sum(), edges, fill=True, color=DRAWS["color"])
         for index, value in enumerate(results["published"].values[:, column]):
             axis.axvline(value / unit, **line_style(index))
     legend(figure, results["calibration"].values.tolist(), others={"draws": DRAWS})
     caption = "The farm's outputs, beside those of the published calibrations."
-    text = "The spread comes from the parameters alone. P90 is exceeded by 90 % of the draws."
+    text = (
+        "The spread comes from the parameters alone, without the model's own error. P90 is "
+        "exceeded by 90 % of the draws, and 95 % lie between the outer two columns."
+    )
     yield Chapter("Results", text, [_farm_table(results), picture(figure, caption)])
 
 
