@@ -72,8 +72,9 @@ def parts_of(model: Plugin, catalogue: Catalogue, role: str = "model") -> list[d
             },
         }
     ]
+    unused = ("superposition", "build_up") if role == "deflection" else ()
     for field in attrs.fields(cls):
-        if isinstance(part := getattr(model, field.name), Plugin):
+        if field.name not in unused and isinstance(part := getattr(model, field.name), Plugin):
             parts += parts_of(part, catalogue, field.name)
     return parts
 

@@ -50,10 +50,12 @@ def _importing_from(folder: Path) -> Iterator[None]:
     finally:
         sys.path.remove(str(folder))
         sys.dont_write_bytecode = spares_bytecode
-        for name in local_modules().keys() - before:
+        for name, (module, file) in local_modules().items():
             top = folder / name.partition(".")[0]
-            if top.name not in before and (top.is_dir() or top.with_suffix(".py").is_file()):
+            is_beside = Path(file).is_relative_to(top) or Path(file) == top.with_suffix(".py")
+            if is_beside and top.name not in before and file.endswith(".py"):
                 _neighbours.add(name)
+                setattr(module, SOURCE, read_text(Path(file)))
 
 
 def run_file(path: Path, source: str | None = None) -> ModuleType:

@@ -1,0 +1,86 @@
+"""A small synthetic case of each study, each with several pieces."""
+
+import inflow_samples
+import numpy as np
+import pandas as pd
+from farm_samples import TURBINE, WEST, farm
+from helpers import ROOT, small_case
+
+EXAMPLES = ROOT / "wakeframe" / "examples"
+WINDS = {"low": {"speed": 7, "ti": 0.08}, "high": {"speed": 9, "ti": 0.12, "shear": 0.1}}
+FORWARD = {"type": "avent-5beam", "ranges": [49, 121, 235]}
+SWEEP = {"type": "halo-streamline", "reach": 420, "ray_time": 0.3}
+CONTROL = """\
+calls = []
+
+def control(time, farm):
+    calls.append(time)
+    return {"yaw": [min(len(calls) / 10, 20), 0, 0]}
+"""
+
+
+def small_studies(folder):
+    (folder / "control.py").write_text(CONTROL)
+    common = {"turbine": TURBINE, "conditions": WINDS}
+    winds = {name: WEST | wind for name, wind in WINDS.items()}
+    uncertain = common | {
+        "distances": [4],
+        "model": "keck",
+        "parameters": {"eddy_viscosity.k1": {"normal": [0.02, 0.02]}, "ti": {"uniform": [0, 0.2]}},
+        "outputs": ["max_deficit", "u_eff"],
+    }
+    return {
+        "compare": small_case(conditions=WINDS, models=["keck", "bastankhah"]),
+        "steering": common
+        | {"study": "steering", "spacing": 5, "models": ["qian"], "yaws": [-10, 0, 10]}
+        | {"periods": {"one": winds["low"] | {"yaw": 10}}, "directions": [265, 270]},
+        "wind_field": common
+        | {"study": "wind_field", "distances": [3, 5], "duration": 30, "seeds": [1, 2]}
+        | {"grid": {"ny": 6, "nz": 6, "dt": 1}, "export": ["hawc2"]},
+        "virtual_lidar": common
+        | {"study": "virtual_lidar", "lidars": {"sweep": SWEEP}, "distances": [3]}
+        | {"duration": 60, "box_spacing": 0.25},
+        "retrieve": _scans(folder / "behind", SWEEP, 60)
+        | {"study": "retrieve", "distances": [3], "inflow": WINDS["low"]},
+        "inflow": _scans(folder / "ahead", FORWARD, 100),
+        "site": {"study": "site", "mast": _mast(folder), "height": 10},
+        "uncertainty": uncertain | {"study": "uncertainty", "samples": 300, "y": [0]},
+        "sensitivity": uncertain | {"study": "sensitivity", "samples": 8},
+        "calibrate": {
+            "study": "calibrate",
+            "turbine": {"diameter": 27, "hub_height": 32.1, "ct": 0.84},
+            "model": "conti",
+            "observations": EXAMPLES / "synthetic_profiles.csv",
+            "frame": "meandering",
+            "priors": {"eddy_viscosity.k1": {"uniform": [0.001, 0.2]}},
+            "sampler": {"chains": 3, "together": 2, "draws": 10, "warm_up": 20},
+        },
+        "loads": {
+            "study": "loads",
+            "turbine": {"openfast": EXAMPLES / "synthetic_turbine.fst"},
+            "conditions": WINDS,
+            "neighbour": {"distance": 5, "offset": [0, 0.5]},
+            "duration": 20,
+            "grid": {"ny": 6, "nz": 6, "dt": 1},
+        },
+        "farm": farm(conditions=winds, models=["bastankhah", "qian"], maps=["high"]),
+        "farm in time": farm(conditions=winds, mode="dynamic", duration=20, dt=4, seeds=[1, 2])
+        | {"models": ["bastankhah"], "controller_file": folder / "control.py"},
+    }
+
+
+def _scans(folder, lidar, duration):
+    folder.mkdir()
+    field, _ = inflow_samples.field_of(inflow_samples.still_box(), speed=7.0)
+    for number in range(3):
+        inflow_samples.write_period(folder, number, lidar, field, duration=duration)
+    return inflow_samples.case(folder, lidar)
+
+
+def _mast(folder):
+    time = pd.date_range("2024-03-04", periods=3600, freq="s")
+    u, v, w = np.random.default_rng(1).normal([8, 0, 0], 0.5, (len(time), 3)).T
+    table = pd.DataFrame({"time": time, "u": u, "v": v, "w": w})
+    for index, first in enumerate((0, 1300, 2600)):
+        table[first : first + 1300].to_csv(folder / f"mast {index}.csv", index=False)
+    return folder / "mast *.csv"
