@@ -6,7 +6,7 @@ import wakeframe as wf
 
 # A module may import from its own layer and from those before it.
 LAYERS = [
-    {"_ext", "version", "errors", "parameters", "machine", "parallel", "progress"},
+    {"_ext", "version", "errors", "parameters", "machine", "limits", "parallel", "progress"},
     {"site", "batch", "io"},
     {"interfaces"},
     {"wake", "turbulence", "registry"},

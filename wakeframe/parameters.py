@@ -11,13 +11,13 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from wakeframe import limits
 from wakeframe.errors import InputError, suggest, within
 
 Array: TypeAlias = NDArray[np.float64]
 Value: TypeAlias = float | Array
 Owner = TypeVar("Owner")
 
-MOST_STEPS = 1_000_000
 LARGEST = float(np.finfo(float).max)
 _NUMBER_WITH_TEXT = re.compile(r"\s*([-+]?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)\s*(.*)", re.IGNORECASE)
 _SAME_VALUES = attrs.cmp_using(
@@ -68,10 +68,12 @@ class Spec:
         if value is None and self.may_be_nan:
             return np.array(np.nan)
         if isinstance(value, list | tuple) and any(not _is_number(item) for item in value):
-            items = []
+            items, count = [], 0
             for index, item in enumerate(value):
                 with within(index):
                     items.append(self._as_array(item))
+                count += 0 if isinstance(item, np.ndarray) else items[-1].size
+                limits.NUMBERS.check(count, "these lists and ranges hold")
             value = items
         elif isinstance(value, str) and self.labels:
             label = re.sub(r"[\s_]+", "-", value.strip().lower())
@@ -112,12 +114,14 @@ class Spec:
 
 def _steps(first: Value, last: Value, step: Value) -> Array:
     """{from: 0, to: 10, step: 5} is [0, 5, 10]."""
-    if np.ndim(first + last + step) or not step or not 0 <= (last - first) / step <= MOST_STEPS:
+    if any(map(np.ndim, (first, last, step))) or not step or not (last - first) / step >= 0:
         raise InputError(
-            f"this range's step leads away from its end, or takes over {MOST_STEPS} steps. Write "
-            "it as in {from: -10, to: 10, step: 2}, which also passes through north."
+            "this range's step leads away from its end. Write it as in "
+            "{from: -10, to: 10, step: 2}, which also passes through north."
         )
-    return (first + step * np.arange(int((last - first) / step + 1e-9) + 1)).round(12)
+    limits.STEPS.check(float((last - first) / step), "this range takes")
+    values = first + step * np.arange(int((last - first) / step + 1e-9) + 1)
+    return values.round(12) if np.abs(values).max() < 1e15 else values
 
 
 def _is_number(value: object) -> bool:

@@ -80,7 +80,7 @@ def reader_for(source: Source) -> Reader:
     # A stranger's reader is asked before the built-ins, since it knows its own files best.
     entries = sorted(current().in_slot(Reader), key=lambda entry: entry.package == "wakeframe")
     readers: list[Any] = [entry.cls() for entry in entries]
-    _ = source.head  # a file that cannot be opened is no reader's fault
+    _ = source.head, source.netcdf_names  # a file that cannot be opened is no reader's fault
     for reader in sorted(readers, key=lambda reader: reader.is_fallback):
         try:
             if reader.recognises(source):

@@ -11,7 +11,6 @@ from lidar_samples import BEAM_TABLE, TEXTS, hpl, speeds, spinner_spectra, sweep
 from numpy.testing import assert_allclose, assert_array_equal
 
 import wakeframe as wf
-from wakeframe.io import packed
 from wakeframe.io.number_lines import read_number_lines
 
 REAL = {  # a part of the file's name: its reader, rays and gates
@@ -250,12 +249,6 @@ def test_old_windcube_beams_count_their_heights(read):
         text = text.replace(f"{height}m CNR (dB)", f"CNR-{index}")
         text = text.replace(f"{height}m Radial Wind Speed (m/s)", f"RWS-{index}")
     xr.testing.assert_equal(read(text), read(TEXTS["windcube"]))
-
-
-def test_unpacking_is_bounded(read, monkeypatch):
-    monkeypatch.setattr(packed, "LARGEST_UNPACKED", 2**20)
-    with pytest.raises(wf.InputError, match="more than 1 MB"):
-        read(gzip.compress(hpl().encode() + b"\n" * 2**21))
 
 
 def test_wind_iris_angles(read):

@@ -1,5 +1,6 @@
 """Columns under plain names and in SI units, whether from a table or a netCDF file."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
@@ -46,14 +47,15 @@ def named_columns(source: "Source", headers: list[str], units: list[str]) -> lis
         _find(columns, wanted).unit = unit
 
     taken = {"line", "row"}
+    copies: Counter[str] = Counter()
     chosen = [id(column) for _, column in mapped]
     for column in sorted(columns, key=lambda column: id(column) not in chosen):
         if unit_of(column.unit) == UNITS["d"]:  # x [D] is x_D
             column.name, column.unit = column.name.removesuffix("_d") + "_d", ""
-        stem, count = column.name, 1
+        stem = column.name
         while column.name in taken:
-            count += 1
-            column.name = f"{stem}_copy{count}"
+            copies[stem] += 1
+            column.name = f"{stem}_copy{copies[stem] + 1}"
         taken.add(column.name)
     return columns
 

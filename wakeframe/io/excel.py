@@ -1,48 +1,44 @@
 """A spreadsheet's cells as tab-separated text, so that the one table reader serves."""
 
-from collections.abc import Sequence
+import zipfile
 from pathlib import Path
 
+from wakeframe import limits
 from wakeframe.errors import Ambiguous, InputError, suggest
+from wakeframe.io import guarded
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # .xlsx and .ods; .xls
 
 
 def sheet_as_text(path: Path, sheet: str | None) -> str:
     """The named sheet, or the only one that holds a table of numbers."""
-    from python_calamine import CalamineError, CalamineWorkbook
-
+    size, claimed = path.stat().st_size, _unpacked_size(path)
+    limits.require_plausible(claimed, size, "it unpacks to", str(path))
+    limits.UNPACKED.check(max(claimed, size), "it unpacks to", str(path))
+    turns = 1 + size // limits.SPREADSHEET_PER_TIME
     try:
-        with path.open("rb") as file:
-            book = CalamineWorkbook.from_filelike(file)
-            names = [
-                name for name in book.sheet_names if sheet is None or name.lower() == sheet.lower()
-            ]
-            sheets = {
-                name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-                for name in names
-            }
-    except CalamineError as error:
-        raise InputError(f"it is no readable spreadsheet ({error}). Save it again.") from None
+        every = guarded.ask("python_calamine", path, sheet, limits.CELLS.most, turns=turns)
+    except guarded.Unreadable as error:
+        raise InputError(
+            f"it is no readable spreadsheet ({error}). Save it again, or unpack it if it is an "
+            "archive."
+        ) from None
+    sheets = {name: found for name, found in every.items() if found}
     if not sheets:
-        raise Ambiguous(f"it has no sheet {sheet!r}. {suggest(sheet, book.sheet_names, 'sheets')}")
-    tables = [name for name, rows in sheets.items() if sum(map(_holds_numbers, rows)) > 1]
+        raise Ambiguous(f"it has no sheet {sheet!r}. {suggest(sheet, every, 'sheets')}")
+    for name, found in sheets.items():
+        limits.CELLS.check(found["cells"], f"its sheet {name!r} spans")
+    tables = [name for name, found in sheets.items() if found["rows_of_numbers"] > 1]
     if len(tables) > 1:
         raise Ambiguous(f"several sheets hold tables. Set `sheet` to one of: {', '.join(tables)}.")
-    rows = sheets[tables[0]] if tables else max(sheets.values(), key=len)
-    return "".join("\t".join(map(_text, row)) + "\n" for row in rows)
+    texts = (sheets[name]["text"] for name in tables or sheets)
+    return max(texts, key=lambda text: text.count("\n"))
 
 
-def _holds_numbers(row: Sequence[object]) -> bool:
-    filled = [cell for cell in row if cell != ""]
-    return (
-        len(filled) > 1
-        and any(isinstance(cell, int | float) for cell in filled)
-        and (sum(isinstance(cell, str) for cell in filled) < len(filled) / 2)
-    )
-
-
-def _text(cell: object) -> str:
-    if isinstance(cell, float):
-        return f"{cell:.16e}"  # never mistaken for grouped thousands
-    return " ".join(str(cell).replace('"', "").split())
+def _unpacked_size(path: Path) -> int:
+    """As the archive claims it. A false claim meets the limits on the library."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return sum(member.file_size for member in archive.infolist())
+    except (zipfile.BadZipFile, NotImplementedError, ValueError, OSError):
+        return 0  # an .xls file is no archive, and the library names any damage

@@ -6,6 +6,7 @@ from collections import Counter
 
 import attrs
 
+from wakeframe import limits
 from wakeframe.errors import InputError
 from wakeframe.io.cells import Kind, decimal_mark, kind_of
 from wakeframe.io.units import unit_of
@@ -66,6 +67,7 @@ def find_layout(lines: list[str], decimal: str | None = None) -> Layout:
             "no table of numbers was found in it. It needs two or more columns and a row of data; "
             "if it is in another format, name that with `format`."
         )
+    limits.COLUMNS.check(width, "it has")
     rows = [(index, cells_of(line, separator)) for index, line in filled]
     full = [row for row in rows if len(row[1]) == width]
     kinds = _column_kinds([cells for _, cells in full[-SAMPLE_ROWS // 2 :]])

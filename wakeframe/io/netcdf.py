@@ -6,34 +6,53 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from wakeframe import limits
 from wakeframe.errors import InputError
+from wakeframe.io import guarded
+from wakeframe.io.text import read_bytes
 
 if TYPE_CHECKING:
     import xarray as xr
+
+Sizes = dict[str, dict[str, int]]  # the bytes of each variable in each group; the root is ""
 
 SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 LOADED_UP_TO = 2**27  # bytes
 _LOCK = threading.RLock()  # the netCDF library is not thread-safe
 
 
-def variable_names(path: Path) -> dict[str, set[str]]:
-    """In lower case, for the root, named "", and each group in it. Empty for a damaged file."""
-    import netCDF4
+def claimed_sizes(path: Path) -> Sizes:
+    """What the header says, once the scout has opened the file unharmed."""
+    stored = len(read_bytes(path, 1)) and path.stat().st_size
+    try:
+        sizes: Sizes = guarded.ask("netCDF4", path)
+    except guarded.Unreadable as error:
+        raise _invalid(error) from None
+    claimed = sum(sum(group.values()) for group in sizes.values())
+    limits.require_plausible(claimed, stored, "its header claims", str(path))
+    return sizes
 
-    with _LOCK:
-        try:
-            with netCDF4.Dataset(path) as file:
-                groups = {"": file, **file.groups}
-                return {key: set(map(str.lower, group.variables)) for key, group in groups.items()}
-        except Exception:  # `read_netcdf` will say what is wrong
-            return {}
+
+def _invalid(error: Exception) -> InputError:
+    return InputError(
+        f"it is cut off or is no valid netCDF file ({error}). Copy or export it again, and unpack "
+        "it if it is compressed."
+    )
 
 
 def read_netcdf(
-    path: Path, only: Collection[str] | None = None, group: str = "", decode_times: bool = True
+    path: Path,
+    only: Collection[str] | None = None,
+    group: str = "",
+    decode_times: bool = True,
+    sizes: Sizes | None = None,
 ) -> "xr.Dataset":
+    """`sizes` are its `claimed_sizes`, if they are known already."""
     import xarray as xr
 
+    held = (sizes or claimed_sizes(path)).get(group, {})
+    wanted = sum(size for name, size in held.items() if only is None or name in only)
+    limits.require_memory(wanted, "its variables hold", str(path))
     with _LOCK:
         try:
             with path.open("rb") as file:
@@ -49,10 +68,7 @@ def read_netcdf(
             ) as data:
                 return (data if only is None else data[[n for n in only if n in data]]).load()
         except Exception as error:  # each engine fails in its own ways
-            raise InputError(
-                f"it is cut off or is no valid netCDF file ({error}). Copy or export it again, "
-                "and unpack it if it is compressed."
-            ) from None
+            raise _invalid(error) from None
 
 
 def write_netcdf(dataset: "xr.Dataset", path: Path) -> None:

@@ -7,9 +7,9 @@ import zlib
 from io import BufferedReader
 from pathlib import Path
 
+from wakeframe import limits
 from wakeframe.errors import InputError
 
-LARGEST_UNPACKED = 2**30  # bytes; a small file can unpack to more than any memory holds
 _STEP = 2**23
 _GZIP = b"\x1f\x8b\x08"
 _SEVEN_ZIP = b"7z\xbc\xaf\x27\x1c"
@@ -22,21 +22,21 @@ class Unpacked:
         self._stream, self._place = stream, str(path)
 
     def read(self, size: int = -1) -> bytes:
-        if size < 0:
-            return b"".join(iter(lambda: self.read(_STEP), b""))
         try:
-            data = self._stream.read(size)
+            return self._stream.read(size)
         except (EOFError, OSError, MemoryError, lzma.LZMAError, zlib.error):
             raise InputError(
                 "it is compressed, and is cut off or damaged. Copy it again.", place=self._place
             ) from None
-        if self._stream.tell() > LARGEST_UNPACKED:
-            raise InputError(
-                f"it unpacks to more than {LARGEST_UNPACKED / 2**20:.0f} MB. If that is right, "
-                "unpack it first.",
-                place=self._place,
-            )
-        return data
+
+    def checked_size(self, stored: int) -> int:
+        """Unpack it once without keeping anything, as no header can be trusted to tell."""
+        while self.read(_STEP):
+            limits.UNPACKED.check(self._stream.tell(), "it unpacks to", self._place)
+            limits.require_plausible(self._stream.tell(), stored, "it unpacks to", self._place)
+        size = self._stream.tell()
+        self._stream.seek(0)
+        return size
 
 
 def unpacked(file: BufferedReader, path: Path) -> BufferedReader | Unpacked:

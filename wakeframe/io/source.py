@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import attrs
 
+from wakeframe import limits
 from wakeframe.errors import InputError
 from wakeframe.io import excel, netcdf, text
 from wakeframe.io.losses import Losses
@@ -73,12 +74,13 @@ class Source(ReadOptions):
 
     def number_lines(self, width: int) -> NumberLines:
         """The first `width` numbers of every line, for text that is no table."""
-        return read_number_lines(b"".join(text.utf8_blocks(self.file, self.encoding)), width)
+        return read_number_lines(text.read_utf8(self.file, self.encoding), width)
 
     @cached_property
     def netcdf_names(self) -> dict[str, set[str]]:
         """The variables of the root, "", and of each group; empty unless the file is netCDF."""
-        return netcdf.variable_names(self.file) if self.is_netcdf else {}
+        groups = self._netcdf_sizes if self.is_netcdf else {}
+        return {key: set(map(str.lower, variables)) for key, variables in groups.items()}
 
     def netcdf(
         self, only: Collection[str] | None = None, *, group: str = "", decode_times: bool = True
@@ -86,7 +88,7 @@ class Source(ReadOptions):
         """The file's variables, or only these, under the user's `columns` and in SI units."""
         from wakeframe.io.columns import in_si, named_columns
 
-        dataset = netcdf.read_netcdf(self.file, only, group, decode_times)
+        dataset = netcdf.read_netcdf(self.file, only, group, decode_times, self._netcdf_sizes)
         names = [str(name) for name in dataset.variables]
         units = [str(dataset.variables[name].attrs.get("units", "")) for name in names]
         renamed = {}
@@ -145,6 +147,12 @@ class Source(ReadOptions):
 
         return column_in(table, names, unit)
 
+    def require_room(self, values: int) -> None:
+        """Refuse to lay the content out as this many numbers, if it cannot fill them."""
+        cause, place = "on one grid its records take", str(self.file)
+        limits.require_plausible(8 * values, self.file.stat().st_size, cause, place)
+        limits.require_memory(8 * values, cause, place)
+
     def beside(self, name: str) -> "Source":
         """A file that this one names, whatever system wrote the name."""
         return Source(file=text.resolve(self.file.parent, name), encoding=self.encoding)
@@ -157,6 +165,10 @@ class Source(ReadOptions):
         except InputError as error:
             error.place = error.place or str(self.file)
             raise
+
+    @cached_property
+    def _netcdf_sizes(self) -> dict[str, dict[str, int]]:
+        return netcdf.claimed_sizes(self.file)
 
     @cached_property
     def _sheet(self) -> str:

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from wakeframe import limits
 from wakeframe.errors import InputError
 from wakeframe.io.cells import number_in, sentinels_in, unit_in
 from wakeframe.io.columns import Column, in_si, named_columns, time_from_numbers
@@ -35,6 +36,7 @@ def read_pieces(
         raise InputError("it is empty. Export it again.")
     head = first[: first.find(b"\n", HEAD_BYTES) + 1 or None].decode(errors="replace")
     head_lines = head.replace("\0", "").split("\n")
+    limits.LINE.check(max(map(len, head_lines)), "one of its lines holds")
     layout = find_layout(head_lines, source.decimal)
     columns = named_columns(source, layout.headers, layout.units)
     for index, column in enumerate(columns):
@@ -69,6 +71,8 @@ class _BlockReader:
         block += b"" if block.endswith(b"\n") else b"\n"
         lines = self.lines_before + 1 + np.arange(_count(block, "\n"))
         self.lines_before += len(lines)
+        if (cells := len(lines) * len(self.columns)) > len(block):  # more than it can fill
+            limits.CELLS.check(cells, "its short or empty rows span")
         frame = self._parse_if_whole(block, len(lines))
         if frame is None:
             frame, lines = self._parse_line_by_line(block, lines, losses)

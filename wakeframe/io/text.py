@@ -1,17 +1,21 @@
 """The one way in for text files, however they were saved."""
 
 import codecs
+import os
+import stat
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from io import BufferedReader
 from pathlib import Path
 
 import numpy as np
 
+from wakeframe import limits
 from wakeframe.errors import InputError, suggest
 from wakeframe.io.packed import Unpacked, unpacked
 
 BLOCK_BYTES = 2**23
+_END = b"\x1a"  # Ctrl-Z ends some old Windows files
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = [
@@ -26,12 +30,25 @@ _MARKS = [
 def read_bytes(path: Path, size: int = -1) -> bytes:
     """A file's content, or its first `size` bytes."""
     with _opened(path) as file:
+        if size < 0:
+            limits.require_memory(_size(file, path), "it holds", str(path))
         return file.read(size)
 
 
-def read_text(path: Path, encoding: str | None = None) -> str:
+def read_text(path: Path, encoding: str | None = None, limit: limits.Limit = limits.TEXT) -> str:
     """A file's text, with plain line ends."""
-    return b"".join(utf8_blocks(path, encoding)).decode()
+    with _opened(path) as file:
+        limit.check(_size(file, path), "it holds", str(path))
+        data = file.read()
+    text = data.decode(_checked(encoding) or guess_encoding(data), errors="replace")
+    return _plain_ends(text.removeprefix("\ufeff").encode(errors="replace").rstrip(_END)).decode()
+
+
+def read_utf8(path: Path, encoding: str | None = None) -> bytes:
+    """A long text that is needed at once."""
+    with _opened(path) as file:
+        limits.require_memory(_size(file, path), "it holds", str(path))
+        return b"".join(_blocks(file, path, encoding))
 
 
 def peek_text(path: Path, size: int, encoding: str | None = None) -> str:
@@ -44,43 +61,70 @@ def peek_text(path: Path, size: int, encoding: str | None = None) -> str:
 def utf8_blocks(path: Path, encoding: str | None = None) -> Iterator[bytes]:
     """A file of any size as UTF-8, in blocks of whole lines with plain ends."""
     with _opened(path) as file:
-        data, rest = file.read(BLOCK_BYTES), b""
-        encoding = _checked(encoding) or guess_encoding(data)
-        decoder = codecs.getincrementaldecoder(encoding)(errors="replace")
-        mark = codecs.BOM_UTF8
-        while data:
-            following = file.read(BLOCK_BYTES) if len(data) == BLOCK_BYTES else b""
-            if not (encoding == "utf-8" and data.isascii()):
+        _size(file, path)
+        yield from _blocks(file, path, encoding)
+
+
+def _blocks(file: BufferedReader | Unpacked, path: Path, encoding: str | None) -> Iterator[bytes]:
+    data, rest = file.read(BLOCK_BYTES), b""
+    encoding = _checked(encoding) or guess_encoding(data)
+    decoder = codecs.getincrementaldecoder(encoding)(errors="replace")
+    mark = codecs.BOM_UTF8
+    while data:
+        following = file.read(BLOCK_BYTES) if len(data) == BLOCK_BYTES else b""
+        if not (encoding == "utf-8" and data.isascii()):
+            try:
                 data = decoder.decode(data, final=not following).encode(errors="replace")
-            data, mark = rest + data.removeprefix(mark), b""
-            if following:  # a final \r may be half of \r\n, so it waits
-                cut = max(data.rfind(b"\n"), data.rfind(b"\r", 0, -1)) + 1
-                data, rest = data[:cut], data[cut:]
-            if data:
-                yield _plain_ends(data.rstrip(b"\x1a"))  # Ctrl-Z ends some old Windows files
-            data = following
+            except UnicodeError:  # UTF-16 without its mark
+                raise InputError(f"it is not {encoding}. Leave `encoding` out.") from None
+        data, mark = rest + data.removeprefix(mark), b""
+        if following:  # a final \r may be half of \r\n, so it waits
+            cut = max(data.rfind(b"\n"), data.rfind(b"\r", 0, -1)) + 1
+            data, rest = data[:cut], data[cut:]
+            if rest.endswith(b"\0"):  # a logger's unused room
+                rest = rest.rstrip(b"\0") + b"\0"
+            limits.LINE.check(len(rest), "one of its lines holds", str(path))
+        if data:
+            yield _plain_ends(data.rstrip(_END))
+        data = following
 
 
 def resolve(folder: Path, name: str) -> Path:
     """A path as Windows would find it: with either slash, and in any letter case."""
-    path = folder / Path(name.replace("\\", "/")).expanduser()
-    if path.exists() or path.parent == path:
+    given = Path(name.replace("\\", "/"))
+    with suppress(RuntimeError, ValueError):  # ~ may begin a name, as in Excel's ~$book.xlsx
+        given = given.expanduser()
+    path = folder / given
+    try:
+        if path.exists():
+            return path
+    except OSError:  # opening it will say why
         return path
-    parent = resolve(path.parent.parent, path.parent.name) if path.parent.name else path.parent
-    alike = [p for p in _listing(parent) if p.name.lower() == path.name.lower()]
-    return alike[0] if len(alike) == 1 else path
+    found = Path(path.anchor)
+    for part in path.relative_to(found).parts:
+        if not os.path.exists(found / part):  # noqa: PTH110
+            alike = [p.name for p in _listing(found) if p.name.lower() == part.lower()]
+            if len(alike) != 1:
+                return path
+            part = alike[0]
+        found /= part
+    return found
 
 
 def _listing(folder: Path) -> list[Path]:
     try:
         return sorted(folder.iterdir())
-    except OSError:
+    except (OSError, ValueError):
         return []
 
 
 @contextmanager
 def _opened(path: Path) -> Iterator[BufferedReader | Unpacked]:
     try:
+        mode = path.stat().st_mode
+        # A device may never end, and opening a pipe waits for its writer.
+        if not (stat.S_ISREG(mode) or stat.S_ISDIR(mode)):
+            raise ValueError("it is a device or a pipe")
         file = path.open("rb")
     except FileNotFoundError:
         nearby = [other.name for other in _listing(path.parent)[:2000]]
@@ -91,6 +135,12 @@ def _opened(path: Path) -> Iterator[BufferedReader | Unpacked]:
         raise InputError(f"cannot be read: {cause}. Give a file.", place=str(path)) from None
     with file:
         yield unpacked(file, path)
+
+
+def _size(file: BufferedReader | Unpacked, path: Path) -> int:
+    if isinstance(file, Unpacked):
+        return file.checked_size(path.stat().st_size)
+    return os.fstat(file.fileno()).st_size
 
 
 def _plain_ends(data: bytes) -> bytes:
@@ -104,8 +154,8 @@ def _plain_ends(data: bytes) -> bytes:
 
 def _checked(encoding: str | None) -> str | None:
     try:
-        b"a".decode(encoding or "utf-8", errors="replace")
-    except LookupError:
+        b"a\xff".decode(encoding or "utf-8", errors="replace")
+    except (LookupError, ValueError):
         raise InputError(f"unknown encoding {encoding!r}. Try utf-8, utf-16 or cp1252.") from None
     return encoding
 

@@ -22,7 +22,8 @@ _DATE = (
     r"\d{1,4}(?P<mark>[-/.])\d{1,2}(?P=mark)\d{1,4}|\d{8}(?=[ t_]\d)"
     rf"|\d{{1,4}}\.?[-/ ]?{_MONTH}[-/ ,]*\d{{2,4}}|{_MONTH}[- ]\d{{1,2}}[-, ]+\d{{4}}"
 )
-_PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d(:\d\d(\.\d+)?)?")
+_SHAPE = bytes.maketrans(b"012345678", b"999999999")
+_PLAIN_ISO = re.compile(rb"9999-99-99[ T]99:99(:99(\.9{1,9})?)?")
 _STAMP = re.compile(
     rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(?P<date>{_DATE})?[ t_,]*"
     r"(?:(?P<h>\d{1,2})(?(date)[:.]?|:)(?P<m>\d\d)(?:(?(date)[:.]?|:)(?P<s>\d\d(?:[.,]\d+)?))?"
@@ -48,9 +49,11 @@ def split(text: str) -> tuple[str, float] | None:
 
 def plain_iso(stamps: NDArray[np.object_]) -> Times | None:
     """The fast way for what loggers write; None unless every stamp is sound and has no zone."""
-    if not len(stamps) or not all(_PLAIN_ISO.fullmatch(str(stamp)) for stamp in stamps[[0, -1]]):
-        return None
     try:
+        # NumPy takes whatever follows the seconds for a zone, and warns, so each stamp is checked.
+        shapes = "\n".join(stamps.tolist()).encode().translate(_SHAPE).split(b"\n")
+        if len(shapes) != len(stamps) or not all(map(_PLAIN_ISO.fullmatch, set(shapes))):
+            return None
         times = stamps.astype("datetime64[us]")
     except (ValueError, TypeError):
         return None

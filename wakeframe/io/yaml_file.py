@@ -1,22 +1,26 @@
 """YAML 1.2 as plain data, with the line of every key."""
 
 import io
+import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import attrs
 from ruamel.yaml import YAML
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
+from wakeframe import limits
 from wakeframe.errors import InputError, Key, warn
 from wakeframe.io.text import guess_encoding, read_bytes, read_text, resolve
 
-MOST_VALUES = 2_000_000  # counting each use of an alias
-DEEPEST = 60
+LONGEST_PATH = 500  # characters that tell one key's place from another's
+_ENTRY = re.compile(r"[-:](?=\s)")
+_FENCE = re.compile(r"```\w*")
 _STANDARD = "tag:yaml.org,2002:"
 # Text pasted from a word processor or a web page brings these along.
 _LOOKALIKES = str.maketrans({"\xa0": " ", "\u202f": " ", "\u200b": None, "\u2212": "-"})
@@ -45,34 +49,15 @@ class Document:
 
 def read_yaml(path: Path, encoding: str | None = None, includes: bool = False) -> Document:
     """With `includes`, the tag `!include` stands for the content of another YAML file."""
-    return _read(path, encoding, (path.resolve(),) if includes else ())
-
-
-def _read(path: Path, encoding: str | None, chain: tuple[Path, ...]) -> Document:
-    encoding = encoding or guess_encoding(read_bytes(path))
-    if not encoding.lower().startswith("utf") and not chain:
-        warn(f"{path.name} is not UTF-8, and was read as {encoding}. Check the names in it.")
-    text = read_text(path, encoding).translate(_LOOKALIKES)
-    yaml = YAML(typ="safe", pure=True)
-    try:
-        nodes = list(yaml.compose_all(re.sub(r"(?m)[ \t]+$|^```\w*$", "", text)))
-    except YAMLError as error:
-        raise _syntax_error(path, text, error) from None
-    except RecursionError:
-        raise InputError("it is nested too deeply. Flatten it.", place=str(path)) from None
-    nodes = [node for node in nodes if node.value != ""]
-    if len(nodes) > 1:
-        place = f"{path}:{nodes[1].start_mark.line + 1}"
-        raise InputError("a second document begins. Keep one in a file.", place=place)
-    converter = _Converter(path, yaml, chain)
-    return Document(path, converter.convert(nodes[0], ()) if nodes else None, converter.lines)
+    reading = _Reading(includes)
+    return Document(path, reading.converted(reading.root(path, encoding), ""), reading.lines)
 
 
 def from_yaml(text: str) -> Any:
     """A short value, as typed on the command line."""
     try:
         return YAML(typ="safe", pure=True).load(text)
-    except YAMLError:
+    except (YAMLError, ValueError, TypeError, LookupError, RecursionError):
         raise InputError(f"{text!r} is not valid YAML. Write it as {{key: value, ...}}.") from None
 
 
@@ -85,10 +70,15 @@ def to_yaml(data: object) -> str:
 
 
 def _dotted(keys: tuple[Key, ...]) -> str:
-    return ".".join(map(str, keys))
+    return "".join(f".{key}" for key in keys)[:LONGEST_PATH]
 
 
-def _syntax_error(path: Path, text: str, error: YAMLError) -> InputError:
+def _syntax_error(path: Path, text: str, error: Exception) -> InputError:
+    if not isinstance(error, YAMLError):
+        message = (
+            "it holds an escape like \\U or a %YAML line that is not valid. Write paths with /."
+        )
+        return InputError(message, place=str(path))
     if not isinstance(error, MarkedYAMLError) or error.problem_mark is None:
         line = text.count("\n", 0, getattr(error, "position", 0)) + 1
         message = "this is not YAML text: it holds control characters. Save it as plain text."
@@ -104,29 +94,87 @@ def _syntax_error(path: Path, text: str, error: YAMLError) -> InputError:
     return InputError(f"this is not valid YAML: {problem}. {remedy}", place=f"{path}:{line}")
 
 
+class _Extent(NamedTuple):
+    """Of a node, with every alias and include in it written out."""
+
+    values: int
+    characters: int
+    levels: int
+
+
 @attrs.define
-class _Converter:
-    """Keys stay the text that was typed, so a condition may be called 08 or 2020-01-01."""
+class _Reading:
+    """Parses a file and those that it includes, and measures them before anything is expanded."""
 
-    path: Path
-    yaml: YAML
-    chain: tuple[Path, ...]  # the files that include this one, and itself
+    includes: bool
+    yaml: YAML = attrs.Factory(lambda: YAML(typ="safe", pure=True))
+    roots: dict[str, Node | None] = attrs.Factory(dict)  # by real path
+    chain: list[str] = attrs.Factory(list)  # the files that are being measured
+    included: dict[Node, Node | None] = attrs.Factory(dict)
+    extents: dict[Node, _Extent] = attrs.Factory(dict)
     lines: dict[str, int] = attrs.Factory(dict)
-    count: int = 0
 
-    def convert(self, node: Node, keys: tuple[Key, ...]) -> Any:
-        self.count += 1
-        if self.count > MOST_VALUES or len(keys) > DEEPEST:
-            raise self._error(node, "it is too large or too deep. Check its aliases.")
-        self.lines.setdefault(_dotted(keys), node.start_mark.line + 1)
-        if self.chain and node.tag == "!include" and isinstance(node, ScalarNode):
-            return self._include(node)
+    def root(self, path: Path, encoding: str | None = None, level: int = 0) -> Node | None:
+        text = read_text(path, encoding, limits.YAML).translate(_LOOKALIKES)
+        encoding = encoding or guess_encoding(read_bytes(path))
+        if not encoding.lower().startswith("utf") and not self.includes:
+            warn(f"{path.name} is not UTF-8, and was read as {encoding}. Check the names in it.")
+        root = _parsed(text, path)
+        self.chain.append(os.path.realpath(path))
+        if root is not None:
+            self._extent(root, level)
+        self.roots[self.chain.pop()] = root
+        return root
+
+    def _extent(self, node: Node, level: int) -> _Extent:
+        known = self.extents.get(node)
+        limits.NESTING.check(level + (known.levels if known else 0), "it has", _place(node))
+        if known:
+            return known
+        if isinstance(node, ScalarNode):
+            inner = self._include(node, level) if self.includes and node.tag == "!include" else None
+            return self._extent(inner, level) if inner else _Extent(1, len(node.value), 0)
+        is_mapping = isinstance(node, MappingNode)
+        children = [one for pair in node.value for one in pair] if is_mapping else node.value
+        parts = [self._extent(child, level + 1) for child in children]
+        extent = self.extents[node] = _Extent(
+            1 + sum(part.values for part in parts),
+            sum(part.characters for part in parts),
+            1 + max((part.levels for part in parts), default=-1),
+        )
+        limits.VALUES.check(extent.values, "written out, this holds", _place(node))
+        limits.YAML.check(extent.characters, "written out, this holds", _place(node))
+        return extent
+
+    def _include(self, node: ScalarNode, level: int) -> Node | None:
+        path = resolve(Path(node.start_mark.name).parent, node.value)
+        # windIO also includes netCDF files, which hold no turbine.
+        if path.suffix.lower() not in (".yaml", ".yml"):
+            self.included[node] = ScalarNode(_STANDARD + "str", str(path), node.start_mark)
+            return None
+        read_bytes(path, 0)
+        if (real := os.path.realpath(path)) in self.chain:
+            raise _error(node, f"{node.value} includes itself. Break the circle.")
+        limits.INCLUDES.check(len(self.chain), "this leads through", _place(node))
+        self.included[node] = (
+            self.roots[real] if real in self.roots else self.root(path, None, level)
+        )
+        return self.included[node]
+
+    def converted(self, node: Node | None, path: str | None) -> Any:
+        """Without a path, as in an included file, no lines are noted."""
+        if node is None:
+            return None
+        if path is not None:
+            self.lines.setdefault(path, node.start_mark.line + 1)
+        if node in self.included:
+            return self.converted(self.included[node], None)
         if not str(node.tag).startswith(_STANDARD) or "python" in str(node.tag):
-            raise self._error(node, f"the tag {node.tag} is not known. Remove it.")
+            raise _error(node, f"the tag {node.tag} is not known. Remove it.")
         if isinstance(node, MappingNode):
-            return self._mapping(node, keys)
+            return self._mapping(node, path)
         if isinstance(node, SequenceNode):
-            return [self.convert(item, (*keys, index)) for index, item in enumerate(node.value)]
+            return [self.converted(item, _below(path, i)) for i, item in enumerate(node.value)]
         if str(node.tag).removeprefix(_STANDARD) not in ("int", "float", "bool", "null"):
             return node.value
         try:
@@ -134,33 +182,58 @@ class _Converter:
         except (ValueError, KeyError, IndexError):
             return node.value
 
-    def _mapping(self, node: MappingNode, keys: tuple[Key, ...]) -> dict[str, Any]:
+    def _mapping(self, node: MappingNode, path: str | None) -> dict[str, Any]:
+        """Keys stay the text that was typed, so a condition may be called 08 or 2020-01-01."""
         own: dict[str, Any] = {}
         merged: dict[str, Any] = {}
+        lines: dict[str, int] = {}
         for key, value in node.value:
             if not isinstance(key, ScalarNode):
-                raise self._error(key, "a key must be plain text. Check the brackets.")
+                raise _error(key, "a key must be plain text. Check the brackets.")
             if key.value in own:
-                first = self.lines[_dotted((*keys, key.value))]
-                raise self._error(key, f"'{key.value}' is also given on line {first}. Keep one.")
-            self.lines[_dotted((*keys, key.value))] = key.start_mark.line + 1
-            item = self.convert(value, (*keys, key.value))
+                raise _error(
+                    key, f"'{key.value}' is also given on line {lines[key.value]}. Keep one."
+                )
+            lines[key.value] = key.start_mark.line + 1
+            if (below := _below(path, key.value)) is not None:
+                self.lines[below] = lines[key.value]
+            item = self.converted(value, below)
             if key.value != "<<":
                 own[key.value] = item
                 continue
             for source in item if isinstance(item, list) else [item]:
                 if not isinstance(source, dict):
-                    raise self._error(key, "<< merges mappings only. Point it at one.")
-                merged = source | merged
+                    raise _error(key, "<< merges mappings only. Point it at one.")
+                merged |= {name: one for name, one in source.items() if name not in merged}
         return merged | own
 
-    def _include(self, node: ScalarNode) -> Any:
-        path = resolve(self.path.parent, node.value)
-        if path.suffix.lower() not in (".yaml", ".yml"):
-            return str(path)  # windIO also includes netCDF files, which hold no turbine
-        if path.resolve() in self.chain:
-            raise self._error(node, f"{node.value} includes itself. Break the circle.")
-        return _read(path, None, (*self.chain, path.resolve())).data
 
-    def _error(self, node: Node, message: str) -> InputError:
-        return InputError(message, place=f"{self.path}:{node.start_mark.line + 1}")
+def _parsed(text: str, path: Path) -> Node | None:
+    # The parser would need a minute to find this out.
+    limits.VALUES.check(text.count(",") + len(_ENTRY.findall(text)), "it holds", str(path))
+    lines = (line.rstrip(" \t") for line in text.split("\n"))
+    stream = io.StringIO("\n".join("" if _FENCE.fullmatch(line) else line for line in lines))
+    stream.name = str(path)  # for the marks of its nodes
+    yaml = YAML(typ="safe", pure=True)
+    yaml.composer.warn_double_anchors = False  # YAML allows it: the later one holds
+    try:
+        nodes = list(islice((node for node in yaml.compose_all(stream) if node.value != ""), 2))
+    except (YAMLError, ValueError, OverflowError, AssertionError) as error:
+        raise _syntax_error(path, text, error) from None
+    except RecursionError:
+        raise limits.NESTING.refusal("it has", str(path)) from None
+    if len(nodes) > 1:
+        raise _error(nodes[1], "a second document begins. Keep one in a file.")
+    return nodes[0] if nodes else None
+
+
+def _below(path: str | None, key: Key) -> str | None:
+    return None if path is None else f"{path}.{key}"[:LONGEST_PATH]
+
+
+def _place(node: Node) -> str:
+    return f"{node.start_mark.name}:{node.start_mark.line + 1}"
+
+
+def _error(node: Node, message: str) -> InputError:
+    return InputError(message, place=_place(node))

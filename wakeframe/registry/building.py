@@ -12,6 +12,7 @@ from typing import Any, Literal, TypeVar
 import attrs
 import numpy as np
 
+from wakeframe import limits
 from wakeframe.errors import InputError, suggest, within
 from wakeframe.interfaces import slot_of
 from wakeframe.interfaces.plugin import Plugin
@@ -26,11 +27,23 @@ Built = TypeVar("Built")
 _PLAIN = {str: "text", int: "a whole number", bool: "true or false"}
 
 
+@attrs.define
+class _Tally:
+    """The numbers in a case so far. Each of its ranges may be modest, and their sum too large."""
+
+    numbers: int = 0
+
+    def add(self, count: int) -> None:
+        self.numbers += count
+        limits.NUMBERS.check(self.numbers, "up to here, the lists and ranges hold")
+
+
 @attrs.frozen
 class Builder:
     catalogue: Catalogue
     folder: Path = Path()  # that relative paths start from
     opened: tuple[Path, ...] = ()  # model files that led here
+    tally: _Tally = attrs.field(factory=_Tally, eq=False)
 
     def plugin(self, slot: type[Plugin], entry: object, default: object = None) -> Any:
         """From an object, a name, or a mapping with `type`; without one it changes `default`."""
@@ -62,13 +75,14 @@ class Builder:
         """The `model` of a file, such as a calibration writes."""
         from wakeframe.io.yaml_file import read_yaml
 
+        document = read_yaml(path)
         if path.resolve() in self.opened:
             raise InputError(f"{path.name} names itself as its model. Give a model's name there.")
-        document = read_yaml(path)
+        limits.INCLUDES.check(len(self.opened) + 1, "this model leads through")
         with document.locating():
             if not isinstance(document.data, Mapping) or "model" not in document.data:
                 raise InputError("it has no `model`. Give a file that `calibrate` wrote.")
-            inner = Builder(self.catalogue, path.parent, (*self.opened, path.resolve()))
+            inner = attrs.evolve(self, folder=path.parent, opened=(*self.opened, path.resolve()))
             with within("model"):
                 return inner.plugin(slot, document.data["model"])
 
@@ -107,6 +121,8 @@ class Builder:
         if value is None and default is None:
             return None
         number = spec.convert(value)
+        if isinstance(value, Mapping | list):
+            self.tally.add(np.size(number))
         if np.ndim(number) and not issubclass(cls, Plugin) and _required(hint) is float:
             raise InputError("expected one number, but found a list. Give each its own entry.")
         return number
