@@ -78,7 +78,7 @@ class Spec:
         elif isinstance(value, str) and self.labels:
             label = re.sub(r"[\s_]+", "-", value.strip().lower())
             if label not in self.labels:
-                raise InputError(f"unknown name {value!r}. {suggest(label, self.labels)}")
+                raise InputError(f"unknown name {shown(value)}. {suggest(label, self.labels)}")
             value = self.labels[label]
         try:
             numbers = np.array(value)
@@ -91,7 +91,7 @@ class Spec:
     def _not_a_number(self, value: object) -> str:
         unit = {"": "", "-": "", "fraction": ", as a fraction"}.get(self.unit, f", in {self.unit}")
         problem = f"expected a number, but found {shown(value)}."
-        match = _NUMBER_WITH_TEXT.fullmatch(value) if isinstance(value, str) else None
+        match = _NUMBER_WITH_TEXT.fullmatch(value[:100]) if isinstance(value, str) else None
         if not match:
             return f"{problem} Write a number{unit}."
         number, text = float(match[1].replace(",", ".")), match[2].strip()

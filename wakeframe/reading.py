@@ -13,6 +13,7 @@ from wakeframe.interfaces.plugin import calling
 from wakeframe.interfaces.reader import Reader
 from wakeframe.io.losses import Losses
 from wakeframe.io.source import Source, joined
+from wakeframe.io.turbine_form import check_turbine, is_turbine
 from wakeframe.parameters import field_with
 from wakeframe.registry.building import Builder
 from wakeframe.registry.catalogue import current
@@ -35,7 +36,8 @@ def read(file: str | PathLike[str] | Source, **options: Any) -> "xr.Dataset":
     base = file if isinstance(file, Source) else None
     source = builder.instance(Source, options if base else {"file": file, **options}, base)
     with warning_scope(), source.blamed():
-        return completed(whole(source))
+        data = whole(source)
+        return _completed(data) if is_turbine(data) else data
 
 
 def turbine(curves: Any = None, /, **keys: Any) -> Turbine:
@@ -49,9 +51,28 @@ def pieces(source: Source) -> Iterator["xr.Dataset"]:
     with source.blamed():
         reader = reader_for(source)
         with calling(reader, "read"):
-            for piece in reader.read(source):
+            for piece in _quietly(iter(reader.read(source))):
+                if is_turbine(piece):
+                    check_turbine(piece)
                 piece.attrs.update(source_file=source.file.name, source_format=reader.name)
                 yield piece
+
+
+def _quietly(stream: Iterator["xr.Dataset"]) -> Iterator["xr.Dataset"]:
+    """A garbled number like 1e308 overflows as it is converted; NumPy's remark names no file."""
+    while True:
+        with np.errstate(all="ignore"):
+            piece = next(stream, None)
+        if piece is None:
+            return
+        yield piece
+
+
+def _completed(turbine: "xr.Dataset") -> "xr.Dataset":
+    with np.errstate(all="ignore"):
+        turbine = completed(turbine)
+    check_turbine(turbine)
+    return turbine
 
 
 def whole(source: Source) -> "xr.Dataset":
@@ -61,7 +82,7 @@ def whole(source: Source) -> "xr.Dataset":
 
 def rows(source: Source, texts: Collection[str] = ()) -> "xr.Dataset":
     """A table, or a netCDF file's variables, uninterpreted."""
-    with source.blamed():
+    with source.blamed(), np.errstate(all="ignore"):
         if source.format:
             return whole(source)
         return _announced(source.netcdf() if source.is_netcdf else source.table(texts), source)
@@ -83,8 +104,9 @@ def reader_for(source: Source) -> Reader:
     _ = source.head, source.netcdf_names  # a file that cannot be opened is no reader's fault
     for reader in sorted(readers, key=lambda reader: reader.is_fallback):
         try:
-            if reader.recognises(source):
-                return reader
+            with np.errstate(all="ignore"):
+                if reader.recognises(source):
+                    return reader
         except Exception as error:
             warn(f"The reader '{reader.name}' failed to look at a file ({error}), and was skipped.")
     known = ", ".join(reader.name for reader in readers)
@@ -120,7 +142,7 @@ class TurbineEntry:
             density = self.air_density or STANDARD_DENSITY
             return Turbine(**sizes, fixed_ct=self.ct, air_density=density, yaw_loss=self.yaw_loss)
         density = self.air_density or scalar(data, "air_density", STANDARD_DENSITY)
-        data = completed(data.assign(sizes | {"air_density": density}))
+        data = _completed(data.assign(sizes | {"air_density": density}))
         return Turbine(
             **sizes,
             fixed_ct=self.ct,
@@ -144,8 +166,8 @@ class TurbineEntry:
                 continue
             with within(key), source.blamed():
                 found = whole(source)
-                if "time" in found.dims or "row" in found.dims or not set(wanted) & set(found):
-                    held = ", ".join(map(str, found.variables))
+                if not is_turbine(found) or not set(wanted) & set(found):
+                    held = ", ".join(map(str, list(found.variables)[:40]))
                     raise InputError(
                         f"it should hold {' or '.join(wanted[:2])} over speed, but holds {held}. "
                         f"Name the columns, as in `columns: {{speed: WS, {wanted[0]}: ...}}`."

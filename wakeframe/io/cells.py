@@ -22,6 +22,7 @@ MISSING = {
     *("#n/a", "#na", "#nv", "#value!", "#div/0!", "#num!", "#ref!", "#name?", "#null!"),
 }
 SENTINELS = (99.9, 99.99, 999, 999.9, 999.99, 6999, 7999, 9999, 9999.9, 9999.99, 99999, 999999)
+LONGEST_VALUE = 100  # characters of a number or a time
 
 _SHAPE = str.maketrans("012345678", "999999999")
 _NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,' ]\d{3})*[.,]?\d*|[.,]\d+)(?:[ed][-+]?\d+)?")
@@ -31,6 +32,8 @@ _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+") for ma
 
 
 def _normal(cell: str) -> str:
+    if len(cell := cell.strip()) > LONGEST_VALUE:
+        return "text"  # the patterns below would take minutes over it
     text = unicodedata.normalize("NFKC", cell).strip().lower().replace("\u2212", "-")
     text = text.replace("\u2019", "'").lstrip("'")
     negative = _ACCOUNTING.fullmatch(text)

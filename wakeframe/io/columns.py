@@ -18,6 +18,7 @@ from wakeframe.parameters import Array
 if TYPE_CHECKING:
     from wakeframe.io.source import Source
 
+LONGEST_HEADER = 200  # bytes; netCDF allows a name few more
 _TIME_NAMES = ("time", "timestamp", "time_stamp", "datetime", "date_time", "date", "t")
 _CALENDAR = ("year", "month", "day", "hour", "minute", "second")
 
@@ -33,14 +34,15 @@ def named_columns(source: "Source", headers: list[str], units: list[str]) -> lis
     """Apply the source's `columns` and `units`, and make the names unique."""
     columns = []
     for header, unit_row in zip(headers, units, strict=True):
+        header = header.encode()[:LONGEST_HEADER].decode(errors="ignore")
         name, unit = split_header(header)
-        stated = [text for text in (unit, unit_row) if kind_of(text) != "missing"]
+        stated = [text for text in (unit, unit_row[:LONGEST_HEADER]) if kind_of(text) != "missing"]
         unit = next((text for text in stated if unit_of(text)), stated[0] if stated else "")
         columns.append(Column(header, plain_name(name) or "column", unit))
 
     mapped = [(plain_name(name), _find(columns, wanted)) for name, wanted in source.columns.items()]
     for name, column in mapped:
-        column.name = name
+        column.name = name or "column"
     for wanted, unit in source.units.items():
         if unit_of(unit) is None:
             raise InputError(f"unknown unit {unit!r}. {suggest(unit, UNITS, 'units')}")
@@ -70,7 +72,7 @@ def _find(columns: list[Column], wanted: str) -> Column:
     ):
         if found := [column for column in columns if spelling(column)]:
             return found[0]
-    if wanted.isdecimal() and 1 <= int(wanted) <= len(columns):
+    if wanted.isdecimal() and len(wanted) < 10 and 1 <= int(wanted) <= len(columns):
         return columns[int(wanted) - 1]
     headers = [column.header for column in columns]
     raise MissingColumn(
@@ -110,8 +112,7 @@ def column_in(table: xr.Dataset, names: Iterable[str], unit: str) -> xr.Variable
 def time_from_numbers(variables: Mapping[str, xr.Variable]) -> Times | None:
     """Times from numeric columns: year, month and so on; 201601091530; or seconds."""
     if all(name in variables for name in _CALENDAR[:4]):
-        parts = pd.DataFrame({n: variables[n].values for n in _CALENDAR if n in variables})
-        return pd.to_datetime(parts, errors="coerce").to_numpy(dtype="datetime64[ns]")
+        return _from_calendar({n: variables[n].values for n in _CALENDAR if n in variables})
     name = next((n for n in _TIME_NAMES if n in variables and variables[n].dtype == float), None)
     if name is None:
         return None
@@ -133,3 +134,12 @@ def time_from_numbers(variables: Mapping[str, xr.Variable]) -> Times | None:
     known = np.abs(values) < 9e9
     milliseconds = np.rint(np.where(known, values, 0) * 1000).astype("datetime64[ms]")
     return np.where(known, milliseconds.astype("datetime64[ns]"), np.datetime64("NaT", "ns"))
+
+
+def _from_calendar(columns: Mapping[str, np.ndarray]) -> Times:
+    parts = pd.DataFrame(columns).apply(pd.to_numeric, errors="coerce")
+    sound = parts["year"].between(1701, 2249) & (parts.abs() <= 9999).all(axis=1)
+    times = np.full(len(parts), np.datetime64("NaT", "ns"))
+    if sound.any():
+        times[sound] = pd.to_datetime(parts[sound], errors="coerce").to_numpy("datetime64[ns]")
+    return times

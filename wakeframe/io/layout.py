@@ -183,7 +183,7 @@ def _header_cells(line: str, separator: str, kinds: list[Kind]) -> list[str] | N
     needed = max(index for index, kind in enumerate(kinds) if kind != "missing") + 1
     ways = [
         cells_of(text, separator),
-        re.findall(r"[^\s\[(]+(?:\s*[\[(][^\])]*[\])])?|[\[(][^\])]*[\])]", text),
+        re.findall(r"[^\s\[(]+(?:\s*[\[(][^\])]{0,99}[\])])?|[\[(][^\])]{0,99}[\])]", text),
         re.split(r"\s{2,}|\t", text.strip()),
         cells_of(text, ","),
     ]

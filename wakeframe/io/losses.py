@@ -1,6 +1,8 @@
 """The count of what could not be read, which travels with the data as attributes."""
 
+import re
 from collections.abc import Iterable, Mapping
+from numbers import Integral
 from typing import Any
 
 import attrs
@@ -24,6 +26,13 @@ class Losses:
             total._note(one.get("damaged_lines", "").split())
         return total
 
+    @staticmethod
+    def is_sound(name: str, value: object) -> bool:
+        """False for a file's own attribute that happens to have one of these names."""
+        if name == "damaged_lines":
+            return isinstance(value, str) and bool(re.fullmatch(r"[0-9 ]{0,100}", value))
+        return name not in attrs.fields_dict(Losses) or isinstance(value, Integral)
+
     def lose_rows(self, lines: Any) -> None:
         self.lost_rows += len(lines)
         self._note(lines[:LISTED_LINES])
@@ -38,11 +47,11 @@ class Losses:
     def message(self, name: str, row: str = "row") -> str:
         """Empty if nothing was lost. `row` is what `lost_rows` counts."""
         counts = {
-            f"{{}} {row}(s) could not be read and were left out": self.lost_rows,
+            "{} {}(s) could not be read and were left out": self.lost_rows,
             "{} value(s) were no numbers and count as missing": self.unreadable_values,
             "{} value(s) were marks like -9999 and count as missing": self.marked_values,
         }
-        said = "; ".join(text.format(count) for text, count in counts.items() if count)
+        said = "; ".join(text.format(count, row) for text, count in counts.items() if count)
         where = f" See line {self.damaged_lines.replace(' ', ', ')}." * bool(self.damaged_lines)
         return f"{name}: {said}.{where}" if said else ""
 

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property
+from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
@@ -89,6 +90,9 @@ class Source(ReadOptions):
         from wakeframe.io.columns import in_si, named_columns
 
         dataset = netcdf.read_netcdf(self.file, only, group, decode_times, self._netcdf_sizes)
+        owners: list[Any] = [dataset, *dataset.variables.values()]
+        for owner in owners:
+            owner.attrs = {k: v for k, v in owner.attrs.items() if _is_usable(k, v)}
         names = [str(name) for name in dataset.variables]
         units = [str(dataset.variables[name].attrs.get("units", "")) for name in names]
         renamed = {}
@@ -99,7 +103,12 @@ class Source(ReadOptions):
                 new.attrs = old.attrs | {"units": new.attrs["units"]}
                 dataset[name] = new
             renamed[name] = column.name
-        return dataset.rename({old: new for old, new in renamed.items() if old != new})
+        try:
+            return dataset.rename({old: new for old, new in renamed.items() if old != new})
+        except ValueError as error:
+            raise InputError(
+                f"its names clash in lower case ({error}). Rename one with `columns`."
+            ) from None
 
     def table_pieces(self, texts: Collection[str] = ()) -> Iterator["xr.Dataset"]:
         """The table in pieces of bounded size, each on the dimension `row`.
@@ -128,6 +137,8 @@ class Source(ReadOptions):
         from wakeframe.io.columns import in_si, named_columns
 
         _, *columns = named_columns(self, ["time", *headers[1:]], list(units))
+        if any(column.name == "time" for column in columns):
+            raise InputError("its time is always its first channel. Take `time` out of `columns`.")
         pairs = zip(columns, values.T[1:], strict=True)
         variables = {column.name: in_si(series, column, "time") for column, series in pairs}
         return xr.Dataset(variables, {"time": ("time", values[:, 0], {"units": "s"})})
@@ -173,6 +184,15 @@ class Source(ReadOptions):
     @cached_property
     def _sheet(self) -> str:
         return excel.sheet_as_text(self.file, self.sheet)
+
+
+def _is_usable(attribute: str, value: object) -> bool:
+    """Those that mean something here must have the type that goes with that meaning."""
+    if attribute in ("units", "long_name", "standard_name", "quantity", "row_name", "remark"):
+        return isinstance(value, str)
+    if attribute in ("height", "hub_height", "hub_speed", "gate_length", "periodic", "dated"):
+        return isinstance(value, Real)
+    return Losses.is_sound(attribute, value)
 
 
 def joined(pieces: Iterable["xr.Dataset"], dimension: str) -> "xr.Dataset":

@@ -93,7 +93,7 @@ class TimeParser:
         if len(running_on) != 1:
             differs = (readings[fitting[1]] != first) & ~np.isnat(first)
             raise Ambiguous(
-                f"'{stamps[differs.argmax()].strip()}' does not show which number is the day. "
+                f"'{stamps[differs.argmax()].strip()[:60]}' does not show which number is the day. "
                 f"Set `date_order` to {' or '.join(fitting)}."
             )
         self.order = running_on[0]
@@ -143,7 +143,7 @@ def _iso_date(text: str, order: DateOrder) -> str:
         year = int(named["y"])
         year += 0 if len(named["y"]) > 2 else 2000 if year < 70 else 1900
         return date(year, month, int(named["d"])).isoformat() if 1700 < year < 2250 else ""
-    except ValueError:
+    except (ValueError, OverflowError):
         return ""
 
 

@@ -44,6 +44,7 @@ class Cfradial(wf.Reader):
         if not sweeps:
             raise wf.InputError("its sweeps hold no rays. Export it again.")
         ranges = np.unique(np.concatenate([sweep["range"].values for sweep in sweeps]))
+        source.require_room(len(ranges) * sum(s.sizes["time"] * len(s) for s in sweeps))
         if any("distance" in sweep for sweep in sweeps):
             sweeps = list(map(_with_distance, sweeps))
         whole = xr.concat([sweep.reindex(range=ranges) for sweep in sweeps], "time", join="exact")

@@ -48,7 +48,11 @@ class Hawc2(wf.Reader):
             known = {"shape": numbers[:3], "spacing": numbers[3:]} | known
         shape = tuple(map(int, self.shape or known.get("shape", ())))
         spacing, speed = self.spacing or known.get("spacing", ()), self.speed or known.get("speed")
-        if len(shape) != 3 or len(spacing) != 3 or min(*shape, *spacing, speed or 1) <= 0:
+        if (
+            len(shape) != 3
+            or len(spacing) != 3
+            or not all(0 < one < 1e9 for one in (*shape, *spacing, speed or 1))
+        ):
             raise wf.InputError(
                 "a HAWC2 box does not hold its own sizes. Put its .htc file beside it, or set "
                 "`format: {type: hawc2, shape: [8192, 32, 32], spacing: [1, 4, 4], speed: 8}`."
@@ -88,7 +92,9 @@ def _from_htc(source: wf.Source, name: str) -> dict[str, Any]:
         if re.split(r"[\\/]", words.get("filename_u", [""])[-1]).pop().lower() != name.lower():
             continue
         try:
-            shape, spacing = np.array([words[f"box_dim_{c}"][:2] for c in "uvw"], float).T
+            shape, spacing = np.asarray_chkfinite(
+                [words[f"box_dim_{c}"][:2] for c in "uvw"], float
+            ).T
             return {
                 "shape": shape.tolist(),
                 "spacing": spacing.tolist(),

@@ -47,6 +47,11 @@ def _as_columns(data: "xr.Dataset", time: str) -> "xr.Dataset":
     import xarray as xr
 
     (along,) = data[time].dims
+    if time != "time" and "time" in data.data_vars:
+        raise wf.InputError(
+            f"its time is '{time}', but 'time' is another variable. Rename that with `columns`."
+        )
+    heights = [n for n in HEIGHT_NAMES if n in data.indexes and data[n].dtype.kind in "iuf"]
     columns, skipped = {}, []
     for name, values in data.drop_vars(time).items():
         levels = [str(dim) for dim in values.dims if dim != along]
@@ -54,7 +59,7 @@ def _as_columns(data: "xr.Dataset", time: str) -> "xr.Dataset":
             continue
         if not levels:
             columns[name] = values.variable
-        elif len(levels) == 1 and levels[0] in HEIGHT_NAMES and levels[0] in data.coords:
+        elif len(levels) == 1 and levels[0] in heights:
             for index, height in enumerate(data[levels[0]].values):
                 label = f"{name}_{height:g}m".replace(".", "p")
                 columns[label] = values.isel({levels[0]: index}).variable

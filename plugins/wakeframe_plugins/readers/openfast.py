@@ -67,6 +67,7 @@ def _blade(aero: InputFile, hub_radius: float) -> dict[str, Any]:
     span, twist, chord, airfoil = file.table("NumBlNds", max(columns) + 1, 2)[:, columns].T
     if len(span) < 2 or span[0] < 0 or (np.diff(span) <= 0).any() or chord.min() < 0:
         raise file.error("BlSpn must rise along the blade, and BlChord be positive. Mend it.")
+    file.source.require_room(len(span) ** 2)  # each annulus weighs every node
     if airfoil.min() < 1 or airfoil.max() > aero.number("NumAFfiles"):
         raise file.error("a BlAFID has no airfoil file. Check NumAFfiles.")
     along = {"radius": hub_radius + span, "twist": twist, "chord": chord}
@@ -78,12 +79,15 @@ def _blade(aero: InputFile, hub_radius: float) -> dict[str, Any]:
 def _polars(aero: InputFile) -> dict[str, Any]:
     """Each airfoil's first table, on all the angles that any of them has."""
     columns = [int(aero.number(f"InCol_{name}")) - 1 for name in ("Alfa", "Cl", "Cd")]
+    if min(columns) < 0 or aero.number("NumAFfiles") < 1:
+        raise aero.error("InCol_Alfa, InCol_Cl, InCol_Cd and NumAFfiles must be 1 or more.")
     tables = []
     for file in aero.files("AFNames", int(aero.number("NumAFfiles"))):
         tables.append(file.table("NumAlf", max(columns) + 1)[:, columns])
         if (np.diff(tables[-1][:, 0]) < 0).any():
             raise file.error("its angles of attack do not rise. Sort them.")
     angle = np.unique(np.concatenate([table[:, 0] for table in tables]))
+    aero.source.require_room(len(angle) * len(tables))
     lift, drag = ([np.interp(angle, t[:, 0], t[:, column]) for t in tables] for column in (1, 2))
     dims = ("airfoil", "angle_of_attack")
     return {"angle_of_attack": (dims[1], angle), "lift": (dims, lift), "drag": (dims, drag)}
@@ -133,6 +137,8 @@ def _beam(file: InputFile, part: str, start: float, end: float) -> dict[str, Any
 
 def _drive_train(main: InputFile, structure: InputFile) -> dict[str, Any]:
     gearbox, ratio = structure.number("GBoxEff") / 100, structure.number("GBRatio")
+    if gearbox <= 0 or ratio == 0:
+        raise structure.error("GBoxEff and GBRatio cannot be 0. Give 100 and 1 for a direct drive.")
     if main.number("CompServo") == 0:
         return {"efficiency": gearbox}
     servo = main.file("ServoFile")

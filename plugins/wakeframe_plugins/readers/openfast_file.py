@@ -6,6 +6,7 @@ import numpy as np
 
 import wakeframe as wf
 
+LARGEST = 1e30  # products of a few such numbers stay finite
 _WORD = re.compile(r"""@?"[^"]*"|'[^']*'|[^\s,]+""")
 
 
@@ -70,7 +71,7 @@ class InputFile:
             values = [float(word.lower().replace("d", "e")) for word in row[1][:count]]
         except ValueError:
             values = []
-        if len(values) < count or not np.isfinite(values).all():
+        if len(values) < count or not (np.abs(values) < LARGEST).all():
             raise self.error(f"expected {count} number(s) here. Mend the line.", row[0])
         return values
 

@@ -13,8 +13,10 @@ import wakeframe as wf
 if TYPE_CHECKING:
     import xarray as xr
 
-_NAMES_AND_UNITS = re.compile(r"(?im)^\s*(Time\s.*)\n\s*(\(s(?:ec)?\)\s+\(.*)$")
-_SIZES = re.compile(r"(?i)Scans\s+Channels.*\n\s*(\d+)\s+(\d+)\s+(\S+)\s+(BINARY|ASCII)")
+_NAMES_AND_UNITS = re.compile(r"(?im)^[ \t]*(Time[ \t].*)\n\s*(\(s(?:ec)?\)\s+\(.*)$")
+_SIZES = re.compile(
+    r"(?i)Scans\s+Channels.{0,200}\n\s*(\d{1,12})\s+(\d{1,12})\s+(\S+)\s+(BINARY|ASCII)"
+)
 _CHANNEL = re.compile(r"(?m)^ *\d+ {2,}(\S.{0,29}) *(\S*).*$")
 TIMED, PACKED, PLAIN, LONG_NAMES = 1, 2, 3, 4  # the kinds of .outb
 
@@ -32,7 +34,7 @@ class OpenfastOutput(wf.Reader):
         if source.signature[1:2] == b"\0" and source.signature[0] <= LONG_NAMES:
             yield _binary(source)
         elif header := _NAMES_AND_UNITS.search(source.head):
-            names, units = header[1].split(), re.findall(r"\((.*?)\)(?=\s|$)", header[2])
+            names, units = header[1].split(), re.findall(r"\((.{0,40}?)\)(?=\s|$)", header[2])
             if len(names) != len(units):
                 raise wf.InputError("its channels and units differ in number. It may be cut off.")
             yield _text(source, source, names, units, source.head[: header.end()].count("\n") + 1)
@@ -72,6 +74,8 @@ def _binary(source: wf.Source) -> "xr.Dataset":
     (kind,) = take("<i2")
     width = max(int(take("<i2")[0]), 1) if kind == LONG_NAMES else 10
     (count, steps), (first, second) = take("<i4", 2).tolist(), take("<f8", 2)
+    if count < 0:
+        raise wf.InputError("its header is damaged. Copy it again.")
     scale, offset = (1, 0) if kind == PLAIN else (take("<f4", count), take("<f4", count))
     take("u1", take("<i4")[0])  # a description
     names, units = (

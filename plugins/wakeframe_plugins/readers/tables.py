@@ -104,6 +104,8 @@ def turbine_curves(table: "xr.Dataset", source: wf.Source) -> "xr.Dataset":
             columns[name] = _with_settled_unit(name, found)
     if "speed" not in columns or len(columns) < 2:
         raise wf.InputError("its columns of speed, power or ct are empty. Export it again.")
+    if any(values.shape != (columns["speed"].size,) for values in columns.values()):
+        raise wf.InputError("its curves are not all lists along its speed. Export it again.")
     whole = np.isfinite(list(columns.values())).all(axis=0)
     if not whole.all():
         where = table["line"].values[~whole][:5] if "line" in table else np.flatnonzero(~whole)[:5]

@@ -72,7 +72,7 @@ def curves(speed: Any, over_speed: Mapping[str, Any], **constants: Any) -> "xr.D
 def numbers(values: Any, name: str) -> wf.Array:
     try:
         array = np.array(values, dtype=float)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         array = np.array(np.nan)
     if array.ndim != 1 or not np.isfinite(array).all():
         raise wf.InputError(

@@ -46,6 +46,8 @@ class Turbsim(wf.Reader):
             wf.warn(f"{source.file.name}: {cut} Those are kept.")
         stored = np.frombuffer(content, "<i2", whole * per_step, start).reshape(whole, -1, 3)
         velocity = np.moveaxis((stored - offset) / slope, 2, 0)
+        if not np.isfinite((np.array([[-32768], [32767]], np.int16) - offset) / slope).all():
+            raise wf.InputError("the scales in its header are damaged. Copy it again.")
         data = boxes.dataset(
             velocity[..., : nz * ny].reshape(3, whole, nz, ny).swapaxes(2, 3),
             *(dt, dy, dz, bottom),

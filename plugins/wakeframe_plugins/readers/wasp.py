@@ -23,9 +23,12 @@ class Wasp(wf.Reader):
         return "<WindTurbineGenerator" in source.head
 
     def read(self, source: wf.Source) -> Iterator["xr.Dataset"]:
+        # The text is decoded already, whatever its declaration says.
+        text = re.sub(r"<\?xml.{0,200}?\?>", "", source.text(), count=1)
+        if "<!ENTITY" in text:
+            raise wf.InputError("it defines XML entities, which can grow without end. Remove them.")
         try:
-            # The text is decoded already, whatever its declaration says.
-            root = ElementTree.fromstring(re.sub(r"<\?xml.*?\?>", "", source.text(), count=1))
+            root = ElementTree.fromstring(text)
         except ElementTree.ParseError as error:
             raise wf.InputError(
                 f"its XML is cut off or damaged ({error}). Copy it again."
@@ -43,7 +46,7 @@ class Wasp(wf.Reader):
             )
         sizes = {"diameter": root.get("RotorDiameter"), "hub_height": root.findtext(".//{*}Height")}
         known = {key: turbines.numbers([text], key)[0] for key, text in sizes.items() if text}
-        data = tables[0] if len(tables) == 1 else _combined(tables)
+        data = tables[0] if len(tables) == 1 else _combined(tables, source)
         yield data.assign(turbines.dataset(known)).assign_attrs(title=root.get("Description", ""))
 
 
@@ -64,11 +67,12 @@ def _table(element: ElementTree.Element) -> "xr.Dataset":
     )
 
 
-def _combined(tables: list["xr.Dataset"]) -> "xr.Dataset":
+def _combined(tables: list["xr.Dataset"], source: wf.Source) -> "xr.Dataset":
     """`power` and `ct` are those nearest the standard density; all are kept beside them."""
     tables = sorted(tables, key=lambda table: float(table["air_density"]))
     densities = np.array([float(table["air_density"]) for table in tables])
     speed = np.unique(np.concatenate([table["speed"] for table in tables]))
+    source.require_room(len(tables) * len(speed))
     standard = int(np.abs(densities - 1.225).argmin())
     variables = {"speed": ("speed", speed), "table_density": ("table_density", densities)}
     for name in ("power", "ct"):

@@ -1,0 +1,182 @@
+"""Damages synthetic files and cases at random, and reports every crash, hang and traceback.
+
+    make fuzz
+    PYTHONPATH=tests python tests/trust/fuzz.py --only "file halo" --first 17 --count 1
+
+An input follows from its target and its seed alone. Failing ones are kept in build/fuzz.
+"""
+
+import argparse
+import faulthandler
+import multiprocessing
+import os
+import random
+import resource
+import shutil
+import signal
+import sys
+import tempfile
+import traceback
+import warnings
+from collections import Counter
+from pathlib import Path
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import xarray as xr
+from helpers import ROOT
+from trust import mutations, specimens, verdicts
+
+from wakeframe import examples
+from wakeframe.io.netcdf import SIGNATURES
+from wakeframe.io.yaml_file import to_yaml
+
+MEMORY = 4 * 2**30
+SECONDS = 10  # of processor time for one input
+OPTIONS = [
+    *({"encoding": name} for name in ("utf-16", "cp1252", "hex", "idna", "")),
+    *({"columns": {name: "2"}} for name in ("time", "speed", "u", "range", "line", "")),
+    *({"units": {"2": unit}} for unit in ("kW", "excel", "D", "%")),
+    *({"decimal": ","}, {"date_order": "mdy"}, {"missing": ["0"]}, {"select": "2"}),
+]
+
+
+def try_file(name, sound, folder, rng):
+    """`sound` is the specimen, whose folder has been copied to `folder`."""
+    victim = rng.choice([folder / sound.name, *sorted(folder.iterdir())])
+    content = victim.read_bytes()
+    if content.startswith(SIGNATURES) and "groups" not in name and rng.random() < 0.7:
+        with warnings.catch_warnings(action="ignore"):
+            data = xr.load_dataset(victim, decode_cf=False).drop_encoding()
+            data = mutations.rearranged(data, rng)
+            for variable in data.variables.values():
+                variable.attrs.pop("_FillValue", None)
+            data.to_netcdf(victim, engine="netcdf4")
+    else:
+        victim.write_bytes(mutations.damaged(content, rng))
+    reader = rng.choice([None] * 5 + [name.partition(":")[0]] * 4 + [rng.choice(specimens.READERS)])
+    options = {"format": reader} | (rng.choice(OPTIONS) if rng.random() < 0.15 else {})
+    yield str(options)
+    yield verdicts.is_converted(folder / sound.name, **options)
+
+
+def try_text(name, sound, folder, rng):
+    (folder / "case.yaml").write_bytes(mutations.damaged(examples.printable(name).encode(), rng))
+    yield ""
+    yield verdicts.is_valid(folder / "case.yaml")
+
+
+def _changed(sound, folder, rng):
+    path, value = rng.choice(list(mutations.paths(sound))), rng.choice(mutations.VALUES)
+    (folder / "case.yaml").write_text(to_yaml(mutations.with_value(sound, path, value)), "utf-8")
+    return f"{'.'.join(map(str, path))}: {value!r:.60}"
+
+
+def try_check(name, sound, folder, rng):
+    yield _changed(sound, folder, rng)
+    yield verdicts.is_valid(folder / "case.yaml")
+
+
+def try_run(name, sound, folder, rng):
+    """Only changes that pass the check are of interest here."""
+    for _ in range(50):
+        change = _changed(sound, folder, rng)
+        yield change
+        if verdicts.is_valid(folder / "case.yaml"):
+            break
+    yield verdicts.is_run(folder / "case.yaml", folder / "out" if rng.random() < 0.1 else None)
+
+
+# For each kind of target: how it is tried, its names, how a specimen is made, and how many times.
+KINDS = {
+    "file": (try_file, specimens.FILES, lambda name, folder: specimens.FILES[name](folder), 200),
+    "text": (try_text, examples.examples(), lambda name, folder: None, 200),
+    "check": (try_check, specimens.CASES, specimens.case, 200),
+    "run": (try_run, specimens.CASES, specimens.case, 20),
+}
+
+
+def work(kind, name, sound, home, seeds, pipe):
+    """Sends what each input is, as text, and then its seed, its outcome and any details."""
+    resource.setrlimit(resource.RLIMIT_AS, (MEMORY, resource.getrlimit(resource.RLIMIT_AS)[1]))
+    stack = (home / "stack").open("w")
+    faulthandler.enable(stack)
+    faulthandler.register(signal.SIGPROF, stack, all_threads=False, chain=True)
+    for seed in seeds:
+        shutil.rmtree(home / "input", ignore_errors=True)
+        shutil.copytree(home / "sound", home / "input")
+        signal.setitimer(signal.ITIMER_PROF, SECONDS)
+        try:
+            for step in KINDS[kind][0](name, sound, home / "input", random.Random(f"{name}{seed}")):
+                pipe.send(
+                    step if isinstance(step, str) else ("accepted" if step else "refused", "")
+                )
+        except Exception as error:
+            frames = traceback.extract_tb(error.__traceback__)
+            own = [f for f in frames if "/lib/python" not in f.filename][-1]
+            where = f"{type(error).__name__} at {os.path.relpath(own.filename)}:{own.lineno}"
+            pipe.send((where, str(error)[:200]))
+        pipe.recv()  # the input stays until it has been kept
+
+
+def outcomes(kind, name, seeds, home):
+    """Yield seed, description, outcome and details. A worker that dies is replaced."""
+    (home / "sound").mkdir()
+    with warnings.catch_warnings(action="ignore"):
+        sound = KINDS[kind][2](name, home / "sound")
+    worker = None
+    for index, seed in enumerate(seeds):
+        if worker is None:
+            pipe, far_end = multiprocessing.Pipe()
+            arguments = (kind, name, sound, home, seeds[index:], far_end)
+            worker = multiprocessing.get_context("fork").Process(target=work, args=arguments)
+            worker.start()
+            far_end.close()
+        message = description = ""
+        try:
+            while isinstance(message, str):
+                description = message
+                if not pipe.poll(20 * SECONDS):  # it waits for something, and so uses no time
+                    os.kill(worker.pid, signal.SIGPROF)
+                message = pipe.recv()
+        except EOFError:
+            worker.join()
+            ending = "hang" if worker.exitcode == -signal.SIGPROF else f"crash {worker.exitcode}"
+            stack = (home / "stack").read_text().splitlines()
+            own = [line.strip() for line in stack if "File" in line and "/lib/python" not in line]
+            message, worker = (f"{ending} at {own[0] if own else '?'}", ""), None
+        yield seed, description, *message
+        if worker:
+            pipe.send(None)
+    if worker:
+        worker.join()
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--only", nargs="+", default=[""], help="beginnings of targets' names")
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--count", type=int, help="inputs for each target")
+    arguments = parser.parse_args()
+    total, faults = Counter(), Counter()
+    for kind, (_, names, _, count) in KINDS.items():
+        for name in (n for n in names if f"{kind} {n}".startswith(tuple(arguments.only))):
+            seeds = range(arguments.first, arguments.first + (arguments.count or count))
+            tally = Counter()
+            with tempfile.TemporaryDirectory() as home:
+                for seed, description, outcome, details in outcomes(kind, name, seeds, Path(home)):
+                    is_fault = outcome not in ("accepted", "refused")
+                    tally["failed" if is_fault else outcome] += 1
+                    faults[outcome] += is_fault
+                    if is_fault and faults[outcome] == 1:
+                        kept = ROOT / "build" / "fuzz" / f"{kind} {name} {seed}"
+                        shutil.copytree(Path(home, "input"), kept, dirs_exist_ok=True)
+                        print(f"FAULT {kept.name} ({description}): {outcome}: {details}")
+            print(f"{kind} {name}: {dict(tally)}", flush=True)
+            total += tally
+    print(f"{total.total()} inputs: {dict(total)}; {len(+faults)} distinct faults")
+    return bool(total["failed"]) or not total
+
+
+if __name__ == "__main__":
+    sys.exit(main())
