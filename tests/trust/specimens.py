@@ -5,6 +5,7 @@ import lzma
 import shutil
 import struct
 
+import attrs
 import lidar_samples
 import numpy as np
 import pandas as pd
@@ -112,7 +113,7 @@ FILES = {name: lambda folder, name=name: samples.write(name, folder) for name in
 # Changes that make an example run in a fraction of a second.
 _SMALL_GRID = {"width": 110, "height": 110, "ny": 4, "nz": 4, "dt": 1}
 _SHRUNK = {
-    "calibrate": {"sampler": {"type": "nuts", "chains": 2, "draws": 20, "warmup": 20}},
+    "calibrate": {"sampler": {"type": "nuts", "chains": 2, "draws": 20, "warm_up": 20}},
     "custom": {"distances": [3], "y": [0, 20], "z": [80]},
     "farm": {"models": ["bastankhah"], "maps": []},
     "farm_in_time": {"duration": 60, "maps": []},
@@ -144,7 +145,18 @@ def case(name, folder):
     else:
         keys = _scanned(name, folder)
     loaded = load_case(keys)
-    return {"study": loaded.kind} | describe(loaded.study, loaded.catalogue)
+    return {"study": loaded.kind} | _with_unset(
+        describe(loaded.study, loaded.catalogue), loaded.study
+    )
+
+
+def _with_unset(described, value):
+    """Add the keys that `describe` leaves out because they hold nothing."""
+    if attrs.has(type(value)):
+        value = {f.alias: getattr(value, f.name) for f in attrs.fields(type(value)) if f.init}
+    if not isinstance(value, dict):
+        return described
+    return described | {key: _with_unset(described.get(key), one) for key, one in value.items()}
 
 
 def _scanned(study, folder):

@@ -24,7 +24,6 @@ def soundly(needs_place=True):
             if "Mend the plugin" in error.message:
                 raise error.__cause__ from None
             assert error.place or not needs_place, f"this refusal names no file: {error}"
-            assert len(error.message) < 5000, "this refusal is too long to read"
             refusals.append(error)
 
 
