@@ -3,11 +3,13 @@
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property
+from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import attrs
 
+from wakeframe import limits
 from wakeframe.errors import InputError
 from wakeframe.io import excel, netcdf, text
 from wakeframe.io.losses import Losses
@@ -73,12 +75,13 @@ class Source(ReadOptions):
 
     def number_lines(self, width: int) -> NumberLines:
         """The first `width` numbers of every line, for text that is no table."""
-        return read_number_lines(b"".join(text.utf8_blocks(self.file, self.encoding)), width)
+        return read_number_lines(text.read_utf8(self.file, self.encoding), width)
 
     @cached_property
     def netcdf_names(self) -> dict[str, set[str]]:
         """The variables of the root, "", and of each group; empty unless the file is netCDF."""
-        return netcdf.variable_names(self.file) if self.is_netcdf else {}
+        groups = self._netcdf_sizes if self.is_netcdf else {}
+        return {key: set(map(str.lower, variables)) for key, variables in groups.items()}
 
     def netcdf(
         self, only: Collection[str] | None = None, *, group: str = "", decode_times: bool = True
@@ -86,7 +89,10 @@ class Source(ReadOptions):
         """The file's variables, or only these, under the user's `columns` and in SI units."""
         from wakeframe.io.columns import in_si, named_columns
 
-        dataset = netcdf.read_netcdf(self.file, only, group, decode_times)
+        dataset = netcdf.read_netcdf(self.file, only, group, decode_times, self._netcdf_sizes)
+        owners: list[Any] = [dataset, *dataset.variables.values()]
+        for owner in owners:
+            owner.attrs = {k: v for k, v in owner.attrs.items() if _is_usable(k, v)}
         names = [str(name) for name in dataset.variables]
         units = [str(dataset.variables[name].attrs.get("units", "")) for name in names]
         renamed = {}
@@ -97,7 +103,12 @@ class Source(ReadOptions):
                 new.attrs = old.attrs | {"units": new.attrs["units"]}
                 dataset[name] = new
             renamed[name] = column.name
-        return dataset.rename({old: new for old, new in renamed.items() if old != new})
+        try:
+            return dataset.rename({old: new for old, new in renamed.items() if old != new})
+        except ValueError as error:
+            raise InputError(
+                f"its names clash in lower case ({error}). Rename one with `columns`."
+            ) from None
 
     def table_pieces(self, texts: Collection[str] = ()) -> Iterator["xr.Dataset"]:
         """The table in pieces of bounded size, each on the dimension `row`.
@@ -126,6 +137,8 @@ class Source(ReadOptions):
         from wakeframe.io.columns import in_si, named_columns
 
         _, *columns = named_columns(self, ["time", *headers[1:]], list(units))
+        if any(column.name == "time" for column in columns):
+            raise InputError("its time is always its first channel. Take `time` out of `columns`.")
         pairs = zip(columns, values.T[1:], strict=True)
         variables = {column.name: in_si(series, column, "time") for column, series in pairs}
         return xr.Dataset(variables, {"time": ("time", values[:, 0], {"units": "s"})})
@@ -145,6 +158,12 @@ class Source(ReadOptions):
 
         return column_in(table, names, unit)
 
+    def require_room(self, values: int) -> None:
+        """Refuse to lay the content out as this many numbers, if it cannot fill them."""
+        cause, place = "on one grid its records take", str(self.file)
+        limits.require_plausible(8 * values, self.file.stat().st_size, cause, place)
+        limits.require_memory(8 * values, cause, place)
+
     def beside(self, name: str) -> "Source":
         """A file that this one names, whatever system wrote the name."""
         return Source(file=text.resolve(self.file.parent, name), encoding=self.encoding)
@@ -159,8 +178,21 @@ class Source(ReadOptions):
             raise
 
     @cached_property
+    def _netcdf_sizes(self) -> dict[str, dict[str, int]]:
+        return netcdf.claimed_sizes(self.file)
+
+    @cached_property
     def _sheet(self) -> str:
         return excel.sheet_as_text(self.file, self.sheet)
+
+
+def _is_usable(attribute: str, value: object) -> bool:
+    """Those that mean something here must have the type that goes with that meaning."""
+    if attribute in ("units", "long_name", "standard_name", "quantity", "row_name", "remark"):
+        return isinstance(value, str)
+    if attribute in ("height", "hub_height", "hub_speed", "gate_length", "periodic", "dated"):
+        return isinstance(value, Real)
+    return Losses.is_sound(attribute, value)
 
 
 def joined(pieces: Iterable["xr.Dataset"], dimension: str) -> "xr.Dataset":
