@@ -1,0 +1,52 @@
+site_name: wakeframe
+site_description: Wind-turbine wakes, from lidar files to calibrated loads
+site_dir: build/manual
+
+theme:
+  name: material
+  font: false  # the theme would fetch its fonts from another host
+  palette: {primary: blue grey, accent: indigo}
+  features: [navigation.sections, navigation.footer, content.code.copy, search.highlight]
+
+plugins: [search, offline]
+extra:
+  generator: false
+  polyfills: [assets/iframe-worker.js]  # without it, `offline` links to one on another host
+extra_css: [assets/manual.css]
+hooks: [docs/hooks/generated_pages.py]
+exclude_docs: hooks/
+
+markdown_extensions:
+  - attr_list
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc: {permalink: true, toc_depth: 3}
+
+validation:
+  anchors: warn
+  unrecognized_links: warn
+
+nav:
+  - Start:
+      - Overview: index.md
+      - getting-started.md
+      - cases.md
+  - Studies:
+      - site.md
+      - inflow.md
+      - lidar.md
+      - uncertainty.md
+      - wind-fields.md
+      - loads.md
+      - steering.md
+      - farms.md
+  - Guides:
+      - files.md
+      - lidar-files.md
+      - models.md
+      - plugins.md
+  - Evidence:
+      - validation.md
+      - performance.md
+  - Development:
+      - architecture.md
