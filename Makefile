@@ -18,7 +18,7 @@ bench: .venv/bench
 	$(BIN)/python tests/benchmarks/build_page.py
 
 docs: .venv/dev
-	$(BIN)/mkdocs build --strict
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
 
 fuzz: .venv/dev
 	PYTHONPATH=tests $(BIN)/python tests/trust/fuzz.py

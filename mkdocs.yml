@@ -45,6 +45,10 @@ nav:
       - lidar-files.md
       - models.md
       - plugins.md
+  - Reference:
+      - reference/keys.md
+      - reference/models.md
+      - reference/api.md
   - Evidence:
       - validation.md
       - performance.md

@@ -1,0 +1,142 @@
+"""The references of case keys and of models, from the classes that declare them."""
+
+import re
+import types
+import typing
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+from typing import Any, Literal
+
+import attrs
+
+from wakeframe.interfaces import SLOTS, slot_of
+from wakeframe.interfaces.plugin import Plugin, summary
+from wakeframe.io.source import ReadOptions
+from wakeframe.registry.catalogue import Rank, installed
+from wakeframe.registry.describing import describe, differences
+from wakeframe.studies.case import STUDIES
+from wakeframe.studies.keys import Key, case_classes, classes_in, keys_of
+from wakeframe.studies.study import Study
+
+PLAIN = {float: "number", int: "whole number", bool: "true or false", str: "text", Path: "path"}
+
+
+def case_keys() -> str:
+    parts = [
+        "# Case keys",
+        "Every key of every study. [Cases](../cases.md) gives the rules for writing them.",
+        "## Every study",
+        _table(keys_of(Study), Study),
+        "## Studies",
+    ]
+    for name, cls in sorted(STUDIES.items()):
+        parts += [f"### `{name}` {{#{name}}}", _keys_beyond(Study, cls, "keys.md#every-study")]
+    parts += ["## Reading options", _table(keys_of(ReadOptions), ReadOptions), "## Entries"]
+    for cls in sorted(case_classes()[len(STUDIES) :], key=_title):
+        parts += [f"### {_title(cls)} {{#{_anchor(cls)}}}"]
+        if hasattr(cls, "shorthand"):
+            parts += [f"The value of `{cls.shorthand}` may stand for the whole entry."]
+        parts += [_keys_beyond(ReadOptions, cls, "keys.md#reading-options")]
+    return "\n\n".join(parts)
+
+
+def models() -> str:
+    parts = [
+        "# Built-in plugins",
+        "Every name that a case can give, by slot. [Models](../models.md) has the equations.",
+    ]
+    entries = [entry for entry in installed().entries if entry.rank == Rank.BUILT_IN]
+    for slot in SLOTS:
+        parts += [f"## {slot.__name__}", summary(slot)]
+        for entry in (entry for entry in entries if slot_of(entry.cls) is slot):
+            names = ", ".join(f"`{name}`" for name in entry.names)
+            parts += [f"### {names} {{#{slot.__name__.lower()}-{entry.cls.name}}}"]
+            parts += [_escaped(summary(entry.cls))]
+            parts += [f"Source: {_escaped(entry.cls.reference)}"] * bool(entry.cls.reference)
+            parts += [_keys_beyond(ReadOptions, entry.cls, "keys.md#reading-options")]
+    return "\n\n".join(parts)
+
+
+def _keys_beyond(base: type, cls: type, link: str) -> str:
+    """A table of the keys, with a link in place of those that many classes share."""
+    if not issubclass(cls, base):
+        return _table(keys_of(cls), cls)
+    own = [key for key in keys_of(cls) if key.name not in attrs.fields_dict(base)]
+    shared = "reading options" if base is ReadOptions else "keys of every study"
+    return f"{_table(own, cls)}\n\nIt also takes the [{shared}]({link})."
+
+
+def _table(keys: Iterable[Key], owner: type) -> str:
+    rows = [
+        f"| `{key.name}` | {_takes(key, owner)} | {_default(key)} | {_escaped(key.meaning)} |"
+        for key in sorted(keys, key=lambda key: not key.is_required)
+    ]
+    return "\n".join(
+        ["| Key | Takes | Default | Meaning |", "|---|---|---|---|", *rows] * any(rows)
+    )
+
+
+def _takes(key: Key, owner: type) -> str:
+    if key.spec is None:
+        return _kind(key.hint)
+    is_single = issubclass(owner, Plugin) or key.hint in (float, float | None)
+    labels = [f"`{label}`" for label in key.spec.labels]
+    return ", ".join(labels or filter(None, ["number" if is_single else "numbers", key.limits]))
+
+
+def _kind(hint: Any) -> str:
+    origin, arguments = typing.get_origin(hint), typing.get_args(hint)
+    if origin in (typing.Union, types.UnionType):
+        return ", or ".join(_kind(one) for one in arguments if one is not types.NoneType)
+    if origin is Literal:
+        return ", ".join(f"`{one}`" for one in arguments)
+    if origin is dict:
+        return f"{_kind(arguments[1])} by name"
+    if origin in (tuple, list):
+        return f"list of {_kind(arguments[0])}"
+    if not classes_in(hint):
+        return PLAIN.get(hint, "")
+    if slot := slot_of(hint):
+        return f"[{slot.__name__}](models.md#{slot.__name__.lower()})"
+    return f"[{_title(hint)}](keys.md#{_anchor(hint)})"
+
+
+def _default(key: Key) -> str:
+    if key.is_required:
+        return "**required**"
+    if isinstance(key.default, Plugin):
+        changes = differences(key.default, installed())
+        return f"`{_as_yaml(changes if len(changes) > 1 else changes['type'])}`"
+    value = None if attrs.has(type(key.default)) else describe(key.default, installed())
+    labels = {number: label for label, number in key.spec.labels.items()} if key.spec else {}
+    if value in (None, "", [], {}) or value != value:
+        return ""
+    return f"`{labels[value] if labels else _as_yaml(value)}`"
+
+
+def _as_yaml(value: object) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {_as_yaml(one)}" for key, one in value.items()) + "}"
+    if isinstance(value, list):
+        items = [_as_yaml(one) for one in value]
+        return f"[{', '.join(items if len(items) < 8 else [*items[:2], '…', items[-1]])}]"
+    return f"{value:g}" if isinstance(value, float) else str(value).lower()
+
+
+@cache
+def _title(cls: type) -> str:
+    """As in 'Farm history', with its study if another class has the same name."""
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cls.__name__.removesuffix("Entry")).capitalize()
+    if [one.__name__ for one in case_classes()].count(cls.__name__) == 1:
+        return words
+    users = (n for n, s in STUDIES.items() for key in keys_of(s) if cls in classes_in(key.hint))
+    return f"{words} of {next(users)}"
+
+
+def _anchor(cls: type) -> str:
+    return "entry-" + _title(cls).lower().replace(" ", "-")
+
+
+def _escaped(text: str) -> str:
+    return re.sub(r"[|*]", r"\\\g<0>", text).replace("<", "&lt;")

@@ -1,0 +1,98 @@
+"""The keys that a class takes in a case, with their types, defaults and meanings."""
+
+import math
+import typing
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from wakeframe.interfaces import slot_of
+from wakeframe.interfaces.plugin import summary
+from wakeframe.interfaces.reader import Reader
+from wakeframe.io.source import ReadOptions
+from wakeframe.io.yaml_file import read_yaml
+from wakeframe.parameters import Spec, specs
+from wakeframe.registry.building import _hints
+from wakeframe.registry.catalogue import current
+from wakeframe.studies.case import DEFAULT_NAMES, STUDIES
+
+
+@attrs.frozen
+class Key:
+    name: str
+    hint: Any
+    spec: Spec | None
+    default: Any  # None if there is none, or if it depends on other keys
+    is_required: bool
+    meaning: str
+
+    @property
+    def limits(self) -> str:
+        """The valid range and the unit, as in '0 to 100 m/s'."""
+        if self.spec is None:
+            return ""
+        low, high = self.spec.range
+        span = f"{low:g} to {high:g}" if math.isfinite(high) else f"from {low:g}"
+        unit = {"-": "", "fraction": "as a fraction"}.get(self.spec.unit, self.spec.unit)
+        return f"{span if math.isfinite(low) else ''} {unit}".strip()
+
+
+@cache
+def meanings() -> dict[str, dict[str, str]]:
+    """A class's name -> a key -> what it means."""
+    return read_yaml(Path(__file__).with_suffix(".yaml")).data
+
+
+def keys_of(cls: type) -> list[Key]:
+    return [_key(cls, field) for field in attrs.fields(cls) if field.init]
+
+
+def classes_in(hint: Any) -> list[type]:
+    """The attrs classes and the slots that an annotation mentions."""
+    if isinstance(hint, type) and attrs.has(hint):
+        return [hint]
+    return [cls for argument in typing.get_args(hint) for cls in classes_in(argument)]
+
+
+def case_classes() -> list[type]:
+    """The studies, and then every class but a plugin's that their keys lead to."""
+    found: list[type] = list(STUDIES.values())
+    for cls in found:
+        inner = [one for key in keys_of(cls) for one in classes_in(key.hint)]
+        found += [one for one in dict.fromkeys(inner) if one not in found and not slot_of(one)]
+    return found
+
+
+def _key(cls: type, field: "attrs.Attribute[Any]") -> Key:
+    hint, spec = _hints(cls).get(field.name, Any), specs(cls).get(field.name)
+    if field.name == "format" and issubclass(cls, ReadOptions):
+        hint = Reader | None  # it is declared as Any, since files lie below the slots
+    default: Any = field.default
+    if default is attrs.NOTHING and (plugin := _default_name(cls, field.name)):
+        default = current().find(classes_in(hint)[0], plugin)()
+    elif hasattr(default, "factory"):
+        default = None if default.takes_self else default.factory()
+    name, is_required = field.alias or field.name, default is attrs.NOTHING
+    meaning = _meaning(cls, field.name, hint, spec)
+    return Key(name, hint, spec, None if is_required else default, is_required, meaning)
+
+
+def _default_name(cls: type, key: str) -> str | None:
+    if cls not in STUDIES.values():
+        return None
+    return (DEFAULT_NAMES | {"sampler": "nuts" if cls is STUDIES["calibrate"] else "sobol"}).get(
+        key
+    )
+
+
+def _meaning(cls: type, key: str, hint: Any, spec: Spec | None) -> str:
+    for base in cls.__mro__:
+        is_ours = base.__module__.startswith("wakeframe.")
+        if is_ours and key in meanings().get(base.__name__, {}):
+            return meanings()[base.__name__][key]
+    if spec:
+        return spec.doc
+    slots = [slot for slot in map(slot_of, classes_in(hint)) if slot]
+    return summary(slots[0]) if slots else ""
