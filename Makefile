@@ -1,7 +1,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check
+# Prints the list at this place in pyproject.toml's [project].
+LISTED = $(BIN)/python -c "import tomllib; \
+	print(*tomllib.load(open('pyproject.toml', 'rb'))['project']$(1), sep='\n')"
 
-.PHONY: demo test lint bench docs fuzz sanitize validate clean
+# The tools' bytecode is written as they run, which is quicker than compiling all of it first.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: demo test lint bench docs fuzz sanitize validate clean kernels libraries
 
 demo: .venv/built
 	$(BIN)/wakeframe run --example swift -o build/demo
@@ -36,12 +43,19 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/built: pyproject.toml setup.py $(wildcard ext/*) | $(BIN)/python
-	$(BIN)/pip install --quiet --editable .
+	$(MAKE) --no-print-directory --jobs 2 kernels libraries
 	touch $@
+
+kernels:
+	$(INSTALL) --no-deps --editable .
+	$(BIN)/python -m compileall -q wakeframe plugins/wakeframe_plugins
+
+libraries:
+	$(call LISTED,['dependencies']) > .venv/$@.txt
+	$(INSTALL) --no-warn-conflicts --requirement .venv/$@.txt
 
 # An extra's packages are installed by name, which spares a second build of the kernels.
 .venv/dev .venv/bench: .venv/built
-	$(BIN)/python -c "import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb')) \
-		['project']['optional-dependencies']['$(@F)'], sep='\n')" > $@.txt
-	$(BIN)/pip install --quiet --requirement $@.txt
+	$(call LISTED,['optional-dependencies']['$(@F)']) > $@.txt
+	$(INSTALL) --no-compile --requirement $@.txt
 	touch $@

@@ -1,14 +1,28 @@
 """Builds the Cython kernels in ext/ into wakeframe._ext. Metadata lives in pyproject.toml."""
 
+import multiprocessing
 import os
 import sysconfig
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 PLATFORM = sysconfig.get_platform()
-COMMON_FLAGS = [] if PLATFORM.startswith("win") else ["-O3", "-g0", "-fno-math-errno"]
+# These follow CFLAGS on the command line, so they must give way to a wish for a quick build.
+OPTIMISATION = [] if "-O0" in os.environ.get("CFLAGS", "").split() else ["-O3", "-g0"]
+COMMON_FLAGS = [] if PLATFORM.startswith("win") else [*OPTIMISATION, "-fno-math-errno"]
+# Cython's memoryviews are compiled once into this module. A copy in each kernel doubles the build.
+SHARED = "wakeframe._ext.shared"
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": False,
+    "wraparound": False,
+    "initializedcheck": False,
+    "cdivision": True,
+    "cpow": True,
+}
 
 PORTABLE = (
     "cpu",
@@ -38,18 +52,29 @@ extensions = [
     for name, flags in KERNELS.items()
 ]
 
+extensions.append(Extension(SHARED, [], extra_compile_args=COMMON_FLAGS))
+
+
+class BuildKernels(build_ext):
+    """Runs Cython only when the kernels are built, and not for the metadata or an sdist."""
+
+    def run(self) -> None:
+        can_fork = multiprocessing.get_start_method() == "fork"  # else workers run this file again
+        translated = cythonize(
+            self.extensions,
+            build_dir="build/cython",
+            compiler_directives=DIRECTIVES,
+            shared_utility_qualified_name=SHARED,
+            nthreads=os.cpu_count() if can_fork else 0,
+        )
+        sources = {extension.name: extension.sources for extension in translated}
+        for extension in self.extensions:
+            extension.sources = sources[extension.name]
+        super().run()
+
+
 setup(
-    ext_modules=cythonize(
-        extensions,
-        build_dir="build/cython",
-        compiler_directives={
-            "language_level": 3,
-            "boundscheck": False,
-            "wraparound": False,
-            "initializedcheck": False,
-            "cdivision": True,
-            "cpow": True,
-        },
-    ),
+    ext_modules=extensions,
+    cmdclass={"build_ext": BuildKernels},
     options={"build_ext": {"parallel": os.cpu_count()}},
 )

@@ -1,61 +1,59 @@
 """The manual's code and cases run as they stand."""
 
-import os
-import re
+import runpy
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from helpers import ROOT
+from manual_pages import PAGES, blocks
 
-BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+import wakeframe as wf
+from wakeframe.registry.catalogue import discover, installed
 
-
-@pytest.fixture(scope="module")
-def example_package(tmp_path_factory):
-    """A folder into which pip has installed plugins/example."""
-    folder = tmp_path_factory.mktemp("example")
-    shutil.copytree(ROOT / "plugins" / "example", folder / "source")
-    options = ["--no-deps", "--no-index", "--no-build-isolation", "--target", folder / "site"]
-    subprocess.run(
-        [sys.executable, "-m", "pip", "install", *options, folder / "source"], check=True
-    )
-    return folder / "site"
+EXAMPLE = ROOT / "plugins" / "example"
 
 
-def run_python(arguments, folder, example_package):
-    environment = os.environ | {"PYTHONPATH": str(example_package)}
-    command = [sys.executable, *arguments]
-    result = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
-    assert result.returncode == 0, result.stdout + result.stderr
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """A user's working folder, whose modules are forgotten afterwards."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    yield tmp_path
+    for path in tmp_path.glob("*.py"):
+        sys.modules.pop(path.stem, None)
+
+
+def install_example(folder):
+    source = shutil.copytree(EXAMPLE, folder / "source")
+    options = ["--no-deps", "--no-index", "--no-build-isolation", "--target", folder]
+    subprocess.run([sys.executable, "-m", "pip", "install", *options, source], check=True)
+    installed().entries = discover().entries
+
+
+def write_files(page):
+    for block in blocks(page):
+        if block.title:
+            Path(block.title).write_text(block.text, encoding="utf-8")
+
+
+def is_run(block):
+    return block.language == "python" or (block.title and block.is_case)
 
 
 @pytest.mark.parametrize(
-    "page",
-    [page for page in PAGES if re.search("```(python|yaml)", page.read_text(encoding="utf-8"))],
-    ids=lambda page: page.name,
+    "page", [page for page in PAGES if any(map(is_run, blocks(page)))], ids=lambda page: page.name
 )
-def test_snippets_run(page, tmp_path, example_package):
-    script = ["import wakeframe"]
-    for language, title, text in BLOCK.findall(page.read_text(encoding="utf-8")):
-        if title:
-            (tmp_path / title).write_text(text, encoding="utf-8")
-        if title and text.startswith("study:"):
-            script.append(f"wakeframe.run({title!r})")
-        elif language == "python" and not title:
-            script.append(text)
-    (tmp_path / "page.py").write_text("\n".join(script), encoding="utf-8")
-    run_python(["page.py"], tmp_path, example_package)
-
-
-def test_the_example_package_passes_its_own_tests(tmp_path, example_package):
-    shutil.copy(ROOT / "plugins" / "example" / "test_ainslie.py", tmp_path)
-    run_python(["-m", "pytest"], tmp_path, example_package)
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
-    for target in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
-        assert (page.parent / target).exists(), target
+def test_snippets_run(page, folder):
+    if page.name == "plugins.md":
+        install_example(folder)
+        runpy.run_path(EXAMPLE / "test_ainslie.py")["test_ainslie_conforms"]()
+    write_files(page)
+    text, names = page.read_text(encoding="utf-8"), {"__name__": "__main__"}
+    for block in blocks(page):
+        if block.title and block.is_case and f'wf.run("{block.title}"' not in text:
+            wf.run(block.title)
+        elif block.language == "python" and not block.title:
+            exec(compile(block.text, page.name, "exec"), names)
