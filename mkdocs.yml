@@ -30,18 +30,24 @@ nav:
   - Start:
       - Overview: index.md
       - getting-started.md
+      - tutorial.md
       - cases.md
   - Studies:
+      - compare.md
       - site.md
       - inflow.md
-      - lidar.md
+      - retrieve.md
+      - virtual-lidar.md
+      - calibrate.md
       - uncertainty.md
+      - sensitivity.md
       - wind-fields.md
       - loads.md
       - steering.md
       - farms.md
   - Guides:
       - files.md
+      - lidar.md
       - lidar-files.md
       - models.md
       - plugins.md

@@ -7,12 +7,14 @@ import sys
 from pathlib import Path
 
 import pytest
-from helpers import ROOT
+import xarray as xr
+from helpers import ROOT, cli
 from manual_pages import PAGES, blocks
 
 import wakeframe as wf
 from wakeframe.registry.catalogue import discover, installed
 
+TUTORIAL = ROOT / "docs" / "tutorial.md"
 EXAMPLE = ROOT / "plugins" / "example"
 
 
@@ -44,7 +46,9 @@ def is_run(block):
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if any(map(is_run, blocks(page)))], ids=lambda page: page.name
+    "page",
+    [page for page in PAGES if page != TUTORIAL and any(map(is_run, blocks(page)))],
+    ids=lambda page: page.name,
 )
 def test_snippets_run(page, folder):
     if page.name == "plugins.md":
@@ -57,3 +61,23 @@ def test_snippets_run(page, folder):
             wf.run(block.title)
         elif block.language == "python" and not block.title:
             exec(compile(block.text, page.name, "exec"), names)
+
+
+def test_the_tutorial_finds_what_it_says(folder):
+    write_files(TUTORIAL)
+    names = {}
+    for block in blocks(TUTORIAL):
+        if block.language == "python":
+            exec(block.text, names)
+        elif block.language == "sh":
+            result = cli(*block.text.split()[1:])
+            assert (result.exit_code, result.stderr) == (0, "")
+
+    wakes, fit = (xr.load_dataset(f"{step}/results.nc") for step in ("wakes", "fit"))
+    assert wakes["max_deficit"].values[[0, -1]] == pytest.approx([0.57, 0.32], abs=0.015)
+    assert (wakes["bias"] > 0).all()
+    assert fit["best"].sel(parameter="eddy_viscosity.k1") == pytest.approx(0.17, abs=0.006)
+    assert fit["interval"].sel(parameter="eddy_viscosity.k1").min() > 0.16
+    free, half, full = names["power"].values
+    assert full < min(half, free / 2)
+    assert names["fatigue"].values.argmax() == 1
