@@ -1,54 +1,58 @@
-"""Reading Halo .hpl files, beside doppy: synthetic ones, and any given as arguments."""
+"""Reading Halo .hpl files, beside doppy: synthetic ones, or those given as arguments."""
 
 import sys
 import tempfile
 import warnings
 from pathlib import Path
 
-import doppy
 import numpy as np
-from timing import fastest
+from figures import row, table, tool
+from timing import measure
 
-import wakeframe as wf
-
-sys.path.append(str(Path(__file__).parents[1]))
-from lidar_samples import hpl
-
-SIZES = [(2, 250), (11, 40), (41, 200), (3600, 200)]  # rays and gates
+SIZES = [(11, 40), (360, 200)]  # rays and gates
+CALLS = (2, 100)
 
 
-def compare(file):
-    ours, peer = wf.read(file), doppy.raw.HaloHpl.from_src(file)
+def own(file):
+    import wakeframe as wf
+
+    return lambda: wf.read(file)
+
+
+def doppy(file):
+    from doppy.raw import HaloHpl
+
+    return lambda: HaloHpl.from_src(Path(file))
+
+
+def compare(work, file, tenfold=None):
+    ours, peer = own(file)(), doppy(file)()
     np.testing.assert_array_equal(ours["radial_speed"], peer.radial_velocity)
     np.testing.assert_array_equal(ours["intensity"], peer.intensity)
     np.testing.assert_allclose(ours["beta"], peer.beta, rtol=1e-14)
     assert np.abs(ours["time"].values - peer.time).max() < np.timedelta64(1, "ms")
-    calls = max(1, 10**6 // file.stat().st_size)
-    best = fastest(
-        {
-            "peer": (lambda: doppy.raw.HaloHpl.from_src(file), calls),
-            "ours": (lambda: wf.read(file), calls),
-        }
-    )
-    ranges = "same" if np.allclose(ours["range"], peer.radial_distance) else "differ"
-    print(
-        f"{file.name[:30]:30}{ours.sizes['time']:6}{ours.sizes['range']:6}"
-        f"{1e3 * best['peer']:11.2f}{1e3 * best['ours']:15.2f}"
-        f"{best['ours'] / best['peer']:7.2f}{ranges:>8}"
-    )
+    costs = [name and measure(own, name, calls=CALLS) for name in (file, tenfold)]
+    return row(work, *costs, (tool("doppy"), measure(doppy, file, calls=CALLS)), 1 / 1.5)
 
 
-def main():
-    warnings.simplefilter("ignore", wf.WakeframeWarning)
-    print(f"{'file':30}  rays gates  doppy, ms  wakeframe, ms  ratio  ranges")
+def synthetic(rays, gates):
+    from lidar_samples import hpl
+
     with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder, "synthetic.hpl")
-        for rays, gates in SIZES:
-            file.write_text(hpl(10 + np.arange(rays) / 3600, gates), newline="\r\n")
-            compare(file)
-    for name in sys.argv[1:]:
-        compare(Path(name))
+        files = {count: f"{folder}/{count}.hpl" for count in (rays, 10 * rays)}
+        for count, file in files.items():
+            Path(file).write_text(hpl(10 + np.arange(count) / 3600, gates), newline="\r\n")
+        return compare(f"{rays} rays of {gates} gates", *files.values())
+
+
+def section():
+    yield f"""Synthetic Halo .hpl files, from the best of up to {CALLS[1]} calls. wakeframe's time
+        is all of `wf.read`: recognising the format, computing `snr` and building the dataset.
+        `python tests/benchmarks/lidar_files.py FILE...` compares the two on your own files."""
+    yield table(*(synthetic(*size) for size in SIZES))
 
 
 if __name__ == "__main__":
-    main()
+    warnings.simplefilter("ignore")
+    files = [Path(name).resolve() for name in sys.argv[1:]] or sys.exit("Name some .hpl files.")
+    print(table(*(compare(file.name, str(file)) for file in files)))

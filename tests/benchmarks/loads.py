@@ -1,20 +1,27 @@
 """The load model `modal` beside real time."""
 
 import numpy as np
-from timing import fastest
+from figures import rounded, row, table, target
+from timing import measure
 
-import wakeframe as wf
-from wakeframe.examples import DECK
+DURATION, DT = 600, 0.25
 
 
-def main():
+def modal(duration):
+    import wakeframe as wf
+    from wakeframe.examples import DECK
+
     turbine, across = wf.turbine(openfast=DECK), np.linspace(-50, 50, 16)
-    grid = wf.Grid(y=across, z=turbine.hub_height + across, dt=0.25, steps=2400)
+    grid = wf.Grid(y=across, z=turbine.hub_height + across, dt=DT, steps=round(duration / DT))
     eddies = wf.turbulence_box("mann", turbine.flow(speed=10, ti=0.12), grid)
     wind = wf.Box(eddies.velocity + np.reshape([10, 0, 0], (3, 1, 1, 1)), grid)
-    seconds = fastest({"modal": (lambda: wf.load_series(turbine, wind), 1)})["modal"]
-    print(f"modal, on one thread: {grid.duration / seconds:.0f} times real time")
+    return lambda: wf.load_series(turbine, wind)
 
 
-if __name__ == "__main__":
-    main()
+def section():
+    usual, tenfold = measure(modal, DURATION), measure(modal, 10 * DURATION)
+    ratio = DURATION / usual.seconds
+    yield """`modal` runs the examples' synthetic turbine in turbulent wind, on one thread. A
+        smaller turbine has quicker modes, and so needs shorter steps."""
+    work = f"{DURATION} s, at {rounded(ratio)} times real time"
+    yield table(row(work, usual, tenfold, goal=target("1000 times", ratio >= 1000)))

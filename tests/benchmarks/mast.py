@@ -1,33 +1,39 @@
-"""A month of synthetic 20 Hz sonic files through `site`, beside pandas merely reading them.
+"""Synthetic 20 Hz sonic files through `site`, beside pandas merely reading them."""
 
-Needs 5 GB of temporary disk. An argument shortens it to that many days.
-"""
-
-import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from timing import in_fresh_process
+from figures import row, table, tool, within
+from timing import measure
 
-DAYS = int(sys.argv[1]) if len(sys.argv) > 1 else 30
+PERIODS_A_DAY = 144
 HEADER = (
     '"TOA5","1","CR3000","1","synthetic","CPU:flux.CR3","1","ts"\r\n'
     '"TIMESTAMP","RECORD","Ux","Uy","Uz","co2","h2o","Ts","press","diag_csat"\r\n'
     '"TS","RN","m/s","m/s","m/s","mg/m^3","g/m^3","C","kPa",""\r\n'
     '"","","Smp","Smp","Smp","Smp","Smp","Smp","Smp","Smp"\r\n'
 )
-PANDAS = """
-import glob, pandas as pd
-for file in sorted(glob.glob({pattern!r})):
-    pd.read_csv(file, skiprows=[0, 2, 3])
-"""
-SITE = """
-import wakeframe as wf
-results = wf.run({{"study": "site", "mast": {pattern!r}, "height": 10}}, {output!r})
-assert results["kept"].sum() == {periods}
-"""
+
+
+def pandas(folder):
+    def read():
+        for file in sorted(Path(folder).glob("*.dat")):
+            pd.read_csv(file, skiprows=[0, 2, 3])
+
+    return read
+
+
+def site(folder, days):
+    import wakeframe as wf
+
+    def run():
+        with tempfile.TemporaryDirectory() as output:
+            results = wf.run({"study": "site", "mast": f"{folder}/*.dat", "height": 10}, output)
+            assert results["kept"].sum() == PERIODS_A_DAY * days
+
+    return run
 
 
 def one_day():
@@ -36,26 +42,33 @@ def one_day():
     mean, std = [6, 2, 0, 660, 9, 20, 100], [0.8, 0.6, 0.4, 2, 0.3, 0.3, 0.01]
     values = np.random.default_rng(0).normal(mean, std, (count, 7))
     clock = (pd.Timestamp("2024-01-01") + pd.to_timedelta(50 * np.arange(count), "ms")).astype(str)
-    row = '"DATE {}",{},' + "{:.7g}," * 7 + "0\r\n"
-    return [row.format(t[11:22], i, *v) for i, (t, v) in enumerate(zip(clock, values, strict=True))]
+    samples = zip(clock.tolist(), values.tolist(), strict=True)
+    line = '"DATE {}",{},' + "{:.7g}," * 7 + "0\r\n"
+    return [line.format(t[11:22], i, *v) for i, (t, v) in enumerate(samples)]
 
 
-def main():
+def write(folder, lines, days, files_a_day):
+    size = len(lines) // files_a_day
+    for index in range(files_a_day):
+        text = HEADER + "".join(lines[index * size : (index + 1) * size])
+        for day in pd.date_range("2024-01-01", periods=days).astype(str):
+            Path(folder, f"{day}_{index:02}.dat").write_bytes(text.replace("DATE", day).encode())
+
+
+def costs(lines, days, files_a_day, with_peer=True):
+    with tempfile.TemporaryDirectory() as folder:
+        write(folder, lines, days, files_a_day)
+        peer = (tool("pandas"), measure(pandas, folder)) if with_peer else None
+        return measure(site, folder, days, calls=(2, 2) if with_peer else (1, 1)), peer
+
+
+def section():
+    yield """The `site` study of synthetic 20 Hz sonic data, report included, beside pandas reading
+        the same files and doing nothing else."""
     lines = one_day()
-    print(f"{DAYS} days in files of{'pandas, s':>14}{'site, s':>10}{'ratio':>8}{'site, MB':>10}")
-    for minutes in (15, 1440):
-        size = minutes * 60 * 20
-        texts = [HEADER + "".join(lines[i : i + size]) for i in range(0, len(lines), size)]
-        with tempfile.TemporaryDirectory() as folder:
-            for day in pd.date_range("2024-01-01", periods=DAYS).astype(str):
-                for index, text in enumerate(texts):
-                    file = Path(folder, f"{day}_{index:02}.dat")
-                    file.write_bytes(text.replace("DATE", day).encode())
-            names = {"pattern": f"{folder}/*.dat", "output": folder, "periods": 144 * DAYS}
-            peer, _ = in_fresh_process(PANDAS.format(**names))
-            ours, memory = in_fresh_process(SITE.format(**names))
-        print(f"{minutes:11} minutes{peer:14.1f}{ours:10.1f}{ours / peer:8.2f}{memory:10.0f}")
-
-
-if __name__ == "__main__":
-    main()
+    (short, short_peer), (long, long_peer) = costs(lines, 1, 96), costs(lines, 1, 1)
+    tenfold, _ = costs(lines, 10, 96, with_peer=False)
+    yield table(
+        row("A day in 96 files", short, tenfold, short_peer, 0.5, within(tenfold, megabytes=1000)),
+        row("A day in one file", long, None, long_peer, 0.5, within(long, megabytes=1000)),
+    )

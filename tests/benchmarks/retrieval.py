@@ -5,20 +5,19 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from scipy.interpolate import griddata
-from scipy.optimize import curve_fit
-from timing import fastest, in_fresh_process
+from figures import row, table, target, tool
+from timing import measure, study
 
-import wakeframe as wf
-from wakeframe.interfaces.wake_tracker import tracked
-from wakeframe.io.hpl_file import write_hpl
-from wakeframe.lidar.gridding import Cells, Cut
-from wakeframe_plugins.wake_tracker import Gaussian2d
-
-CELLS = Cells.around(27, 32.1, 67.5, 2.0)
+SCANS = 300
 
 
-def rosettes(count=300):
+def cells():
+    from wakeframe.lidar.gridding import Cells
+
+    return Cells.around(27, 32.1, 67.5, 2.0)
+
+
+def rosettes(count):
     """Synthetic. The prisms drift and points drop out, so no two share a triangulation."""
     rng, turn = np.random.default_rng(1), 2j * np.pi * np.arange(984) / 984
     for _ in range(count):
@@ -28,23 +27,40 @@ def rosettes(count=300):
         yield place.real, 32.1 + place.imag, deficit + rng.normal(0, 0.06, len(place))
 
 
-def own(scans):
-    planes = np.array([Cut(*scan).on(CELLS) for scan in scans])
-    return 13.5 * tracked(Gaussian2d(), planes, *CELLS.in_radii())[0][0]
+def own(count):
+    from wakeframe.interfaces.wake_tracker import tracked
+    from wakeframe.lidar.gridding import Cut
+    from wakeframe_plugins.wake_tracker import Gaussian2d
+
+    scans, grid = list(rosettes(count)), cells()
+
+    def centres():
+        planes = np.array([Cut(*scan).on(grid) for scan in scans])
+        return 13.5 * tracked(Gaussian2d(), planes, *grid.in_radii())[0][0]
+
+    return centres
 
 
-def scipy(scans):
+def scipy(count, y, z):
+    from scipy.interpolate import griddata
+    from scipy.optimize import curve_fit
+
+    scans, grid = list(rosettes(count)), np.array(np.meshgrid(y, z, indexing="ij"))
+
     def gaussian(at, depth, y, z, across, up):
         return depth * np.exp(-(((at[0] - y) / across) ** 2 + ((at[1] - z) / up) ** 2) / 2)
 
-    grid, found = np.array(np.meshgrid(CELLS.y, CELLS.z, indexing="ij")), []
-    for y, z, deficit in scans:
+    def centre(y, z, deficit):
         seen = np.isfinite(plane := griddata((y, z), deficit, tuple(grid)))
-        found.append(curve_fit(gaussian, grid[:, seen], plane[seen], [0.5, 0, 32, 10, 10])[0][1])
-    return np.array(found)
+        return curve_fit(gaussian, grid[:, seen], plane[seen], [0.5, 0, 32, 10, 10])[0][1]
+
+    return lambda: np.array([centre(*scan) for scan in scans])
 
 
 def many_files(count):
+    import wakeframe as wf
+    from wakeframe.io.hpl_file import write_hpl
+
     flow = wf.Flow(ct=0.8, ti=0.08, diameter=77, hub_height=80)
     across = np.linspace(-150, 150, 16)
     box = wf.turbulence_box("mann", flow, wf.Grid(y=across, z=80 + across, dt=1, steps=128))
@@ -61,15 +77,20 @@ def many_files(count):
             "inflow": {"speed": 8, "ti": 0.08},
             "distances": [3, 4, 5],
         }
-        return in_fresh_process(f"import wakeframe as wf; wf.run({case!r})")
+        return measure(study, case)
 
 
-if __name__ == "__main__":
-    scans = list(rosettes())
-    print(f"The centres agree within {np.abs(own(scans) - scipy(scans)).max():.3f} m.")
-    seconds = fastest({"own": (lambda: own(scans), 1), "scipy": (lambda: scipy(scans), 1)}, 3)
-    print(
-        f"300 rosettes: {seconds['own']:.2f} s, SciPy {seconds['scipy'] / seconds['own']:.1f} times"
+def section():
+    axes = cells().y.tolist(), cells().z.tolist()
+    apart = np.abs(own(SCANS)() - scipy(SCANS, *axes)()).max()
+    yield f"""Synthetic scans. SciPy uses `griddata` and `curve_fit`, and its wake centres agree
+        with wakeframe's within {apart:.2f} m. wakeframe's side of that row calls the study's own
+        gridding and tracking directly."""
+    peer = tool("SciPy"), measure(scipy, SCANS, *axes)
+    tracking = measure(own, SCANS), measure(own, 10 * SCANS)
+    few, many = many_files(100), many_files(1000)
+    level = target("the same memory, within 10 %", many.megabytes < 1.1 * few.megabytes)
+    yield table(
+        row(f"Gridding and tracking {SCANS} rosettes", *tracking, peer, 10),
+        row("A `retrieve` study of 100 files", few, many, goal=level),
     )
-    for count in (100, 1000):
-        print("{} files: {:.1f} s and {:.0f} MB".format(count, *many_files(count)))

@@ -1,56 +1,129 @@
 """The deficit solver beside jDWM: Keck's model to 10 D, each on its default grid."""
 
 import os
+from functools import partial
 from unittest import mock
 
 import numpy as np
-from jDWM.Wake import StaticWake
-from timing import fastest, in_fresh_process
-
-import wakeframe as wf
-from wakeframe.parallel import thread_count
-from wakeframe.wake.kernels import available
+from figures import duration, row, table, target, tool, within
+from timing import fastest, measure
 
 BATCH, X = 8192, [2, 5, 10]
-rng = np.random.default_rng(0)
-CT, TI = rng.uniform(0.36, 0.91, BATCH), rng.uniform(0.03, 0.25, BATCH)
-
-MILLION = """
-import numpy as np, wakeframe as wf
-ct = np.linspace(0.3, 0.9, 1_000_000)
-wf.model("keck").deficit(ct=ct, ti=ct / 5, x=[2, 5, 10]).max_deficit
-"""
+INSTRUCTION_SETS = {"avx512": "AVX-512", "avx2": "AVX2", "portable": "Portable"}
+TOLERANCE, FINER = 0.003, 8
 
 
 def jdwm():
-    wake = StaticWake("Constant", "keck", "keck", ct=0.8, TI=0.1)
-    return wake.solve(x_max=20)  # in rotor radii
+    from jDWM.Wake import StaticWake
+
+    return lambda: StaticWake("Constant", "keck", "keck", ct=0.8, TI=0.1).solve(x_max=20)  # in R
 
 
-def ours(ct, ti, refinement=None, **environment):
-    with mock.patch.dict(os.environ, environment):
-        model = wf.model("keck", refinement=refinement) if refinement else wf.model("keck")
-        return model.deficit(ct=ct, ti=ti, x=X).max_deficit
+def wakes(count, environment=()):
+    import wakeframe as wf
+
+    rng = np.random.default_rng(0)
+    ct, ti = rng.uniform(0.36, 0.91, count), rng.uniform(0.03, 0.25, count)
+
+    def solve():
+        with mock.patch.dict(os.environ, environment):
+            return wf.model("keck").deficit(ct=ct, ti=ti, x=X).max_deficit
+
+    return solve
 
 
-def main():
-    batches = {f"batch, {thread_count()} threads": (lambda: ours(CT, TI), 2)} | {
-        f"batch, 1 thread, {name}": (
-            lambda name=name: ours(CT, TI, WAKEFRAME_THREADS="1", WAKEFRAME_SIMD=name),
-            1,
-        )
+def one_wake():
+    import wakeframe as wf
+
+    return lambda: wf.model("keck").deficit(ct=0.8, ti=0.1, x=X).max_deficit
+
+
+def beside_jdwm():
+    many = (2, 200)  # the first of jDWM's calls compiles it
+    name, peer = tool("jDWM"), measure(jdwm, calls=many)
+    million = measure(wakes, 10**6, calls=(1, 1))
+    return table(
+        row("One wake", measure(one_wake, calls=many), peer=(name, peer), times=20),
+        row(
+            f"{BATCH} wakes",
+            measure(wakes, BATCH, calls=(2, 30)),
+            measure(wakes, 10 * BATCH),
+            (name, peer.scaled(BATCH)),
+            1000,
+        ),
+        row("A million wakes", million, goal=within(million, megabytes=1000)),
+    )
+
+
+def by_instruction_set():
+    from wakeframe.wake import grid
+    from wakeframe.wake.kernels import available
+
+    def batch(name, threads):
+        return wakes(BATCH, {"WAKEFRAME_SIMD": name, "WAKEFRAME_THREADS": str(threads)}), 1
+
+    contenders = {(name, n): batch(name, n) for name in available() for n in (1, 2)}
+    seconds = fastest(contenders | {"peer": (jdwm(), 3)})
+    tubes, steps = len(grid.tube_edges(1)) - 1, len(grid.step_ends(1, 2 * X[-1])) - 1
+    rows = [
+        {
+            "Instruction set": INSTRUCTION_SETS[name],
+            "Per wake": duration(each := seconds[name, 1] / BATCH),
+            "ns per node": 1e9 * each / (tubes * steps),
+            "Times faster than jDWM": seconds["peer"] / each,
+            "Gain from a second thread": seconds[name, 1] / seconds[name, 2],
+        }
         for name in available()
+    ]
+    yield f"""The same batch on one thread, taking turns with jDWM. A wake has {tubes} by {steps}
+        nodes, and the time for each includes all the Python around the kernel. The kernel marches
+        one wake in each SIMD lane, on [stream tubes](architecture.md#the-solver) that need far
+        fewer nodes than an even grid."""
+    yield table(*rows)
+    for name in INSTRUCTION_SETS:
+        if name not in available():
+            yield f"This machine lacks {INSTRUCTION_SETS[name]}, so that kernel is not measured."
+
+
+def by_closure():
+    import wakeframe as wf
+
+    presets = ["iec", "egmond", "madsen", "keck", "keck-c", "conti", "fastfarm"]
+    models = {name: partial(wf.model, name) for name in presets}
+    models["keck-stability"] = partial(wf.model, "keck", eddy_viscosity="keck-stability")
+    rng = np.random.default_rng(0)
+    usual = {"ct": rng.uniform(0.36, 0.91, BATCH), "ti": rng.uniform(0.03, 0.25, BATCH), "x": X}
+    awkward = {
+        "ct": np.array([0.1, 0.4, 0.6, 0.8, 0.85, 0.9, 0.96, 1.3])[:, None],
+        "ti": [0, 0.01, 0.03, 0.08, 0.15, 0.5],
+        "x": np.geomspace(2, 500, 100),
     }
-    one = (lambda: wf.model("keck").deficit(ct=0.8, ti=0.1, x=X).max_deficit, 100)
-    seconds = fastest({"jDWM": (jdwm, 5), "one wake": one} | batches)
-    print(f"{'':28}{'us per wake':>12}{'times jDWM':>12}")
-    for name, total in seconds.items():
-        each = total / (BATCH if name in batches else 1)
-        print(f"{name:28}{each * 1e6:12.1f}{seconds['jDWM'] / each:12.0f}")
-    error = np.abs(ours(CT[:512], TI[:512]) - ours(CT[:512], TI[:512], refinement=8)).max()
-    print(f"Largest error in the maximum deficit, against a grid 8 times finer: {error:.4f}")
-    print("A million wakes: {:.1f} s, {:.0f} MB".format(*in_fresh_process(MILLION)))
+
+    def error(model, rotor):
+        coarse, fine = (model(rotor=rotor, refinement=n).deficit(**awkward) for n in (1, FINER))
+        return np.abs(coarse.max_deficit - fine.max_deficit).max()
+
+    batches = {name: (partial(model().deficit, **usual), 1) for name, model in models.items()}
+    seconds, rows = fastest(batches, rounds=2), []
+    for name, model in models.items():
+        errors = {f"Error, `{rotor}`": error(model, rotor) for rotor in ("uniform", "joukowsky")}
+        rows.append(
+            {"Closure": f"`{name}`", "Per wake": duration(seconds[name] / BATCH)}
+            | {heading: f"{value:.4f}" for heading, value in errors.items()}
+            | {"Target": target(TOLERANCE, max(errors.values()) <= TOLERANCE)}
+        )
+    yield f"""Each closure in that batch, and the largest error of its maximum deficit behind two
+        rotors. The error is against a grid {FINER} times finer each way, over CT 0.1 to 1.3, TI 0
+        to 0.5 and 2 to 500 D. `keck-stability` is not of the standard form, so it runs in NumPy."""
+    yield table(*rows)
 
 
-if __name__ == "__main__":
-    main()
+def section():
+    yield """Keck's model to 10 D, from building the model to the maximum deficit at three
+        distances. A batch has CT from 0.36 to 0.91 and TI from 0.03 to 0.25. jDWM runs on its
+        default grid of 101 by 501 points, already compiled. It takes one wake at a time on one
+        thread, so its time for a batch is that of one wake, scaled up. For these short calls a
+        time is the best of up to 200."""
+    yield beside_jdwm()
+    yield from by_instruction_set()
+    yield from by_closure()
