@@ -1,6 +1,7 @@
 # Drives the blocks of tubes.pxi downstream. Compiled once for each instruction set.
 
 cimport cython
+from libc.math cimport sqrt
 
 import numpy as np
 
@@ -31,7 +32,7 @@ cdef class Profiles:
             self._edges[slot, first + k, 0] = 0
             for i in range(block.tubes):
                 self._deficit[slot, first + k, i] = lane(block.surveyed + i, k)
-                self._edges[slot, first + k, i + 1] = lane(block.edge + i + 1, k)
+                self._edges[slot, first + k, i + 1] = sqrt(lane(block.square + i + 1, k))
 
 
 @cython.final
@@ -46,6 +47,8 @@ cdef class March:
     cdef readonly Py_ssize_t blocks
     cdef const double[::1] psi, nodes, x
     cdef const double[:, :] start_edges, start_deficit
+    cdef const double[:, :] factor
+    cdef FactorTable table
     cdef Py_ssize_t wakes, tubes, steps
 
     def __init__(self, psi, nodes, x, start_edges, start_deficit):
@@ -58,6 +61,12 @@ cdef class March:
         self.blocks = (self.wakes + LANES - 1) // LANES
         self.profiles = Profiles(len(x), self.wakes, self.tubes)
 
+    def scale_by(self, const double[:, :] factor, double first_octave, double per_octave):
+        """Let `standard` multiply nu by a factor on (wake, knot); `octave` of |du/dr| sets the knot."""
+        self.require(factor, max(factor.shape[1], 2))
+        self.factor = factor
+        self.table = FactorTable(NULL, NULL, factor.shape[1], first_octave, per_octave)
+
     def standard(
         self, const double[:, :] ambient, const double[:, :] shear, ShearScale scale,
         Py_ssize_t first_block, Py_ssize_t last_block,
@@ -67,6 +76,9 @@ cdef class March:
         self.require(shear, self.steps)
         cdef double[:, ::1] memory = self.allocate(1)
         cdef Block block = lay_out(&memory[0, 0], self.tubes)
+        cdef FactorTable table = self.table
+        cdef double[:, ::1] knots = np.empty((2, (table.knots + 1) * LANES))
+        table.value, table.ceiling = <lanes*> &knots[0, 0], <lanes*> &knots[1, 0]
         cdef Py_ssize_t index, first, step, slot
         cdef unsigned mode
         with nogil:
@@ -74,11 +86,14 @@ cdef class March:
             for index in range(max(first_block, 0), min(last_block, self.blocks)):
                 first = index * LANES
                 self.fill(&block, first)
+                if table.knots:
+                    fill_table(&table, self.factor, first)
                 slot = 0
                 for step in range(self.steps):
                     survey(&block, 0.5 * self.growth(step))
                     advance(
                         &block, self.length(step), self.growth(step), &scale,
+                        &table if table.knots else NULL,
                         gather(ambient, first, step), gather(shear, first, step),
                     )
                     slot = self.record(&block, first, step, slot)
@@ -106,7 +121,9 @@ cdef class March:
                     block = lay_out(&memory[index, 0], self.tubes)
                     for i in range(self.tubes - 1):
                         block.viscosity[i] = gather(viscosity, index * LANES, i)
-                    advance(&block, self.length(step), self.growth(step), NULL, splat(0), splat(0))
+                    advance(
+                        &block, self.length(step), self.growth(step), NULL, NULL, splat(0), splat(0)
+                    )
                     next_slot = self.record(&block, index * LANES, step, slot)
             slot = next_slot
 
@@ -144,6 +161,14 @@ cdef class March:
             self.profiles.write(block, slot, first)
             slot += 1
         return slot
+
+
+cdef void fill_table(FactorTable* table, const double[:, :] factor, Py_ssize_t first) noexcept nogil:
+    cdef Py_ssize_t j
+    cdef lanes ceiling = splat(0)
+    for j in range(table.knots, -1, -1):
+        table.value[j] = gather(factor, first, min(j, table.knots - 1))
+        table.ceiling[j] = ceiling = larger(ceiling, table.value[j])
 
 
 cdef inline lanes gather(

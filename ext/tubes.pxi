@@ -5,7 +5,7 @@
 # A tube keeps its mass flux and only trades momentum with its neighbours, so the momentum
 # deficit, the sum of mass * d, is conserved to rounding. Lengths are in rotor radii.
 
-from libc.math cimport fabs, sqrt
+from libc.math cimport fabs
 
 cdef extern from "lanes.h" nogil:
     ctypedef double lanes  # a vector in C; Cython only needs to know that it has + - * /
@@ -14,12 +14,16 @@ cdef extern from "lanes.h" nogil:
     lanes splat(double value)
     lanes root(lanes a)
     lanes larger(lanes a, lanes b)
+    lanes smaller(lanes a, lanes b)
+    lanes pick(const lanes* array, lanes index)
+    lanes whole_part(lanes a)
+    lanes octave(lanes a)
     lanes where_less(lanes a, lanes b, lanes value)
     unsigned flush_subnormals()
     void restore_subnormals(unsigned mode)
 
 cdef enum:
-    ARRAYS_PER_BLOCK = 9
+    ARRAYS_PER_BLOCK = 10
 
 cdef double ENCLOSED_SHARE = 0.95  # of the deficit's area integral, inside the wake radius
 cdef double SLOWEST = 0.01  # keeps a tube's area finite if a trial state overshoots
@@ -33,8 +37,9 @@ cdef struct Block:
     lanes* mass       # flux through each tube
     lanes* deficit    # at the end of the last step
     lanes* change     # of the deficit over the last step
-    lanes* surveyed   # the deficit that `edge`, `radius` and `peak` belong to
-    lanes* edge       # tubes + 1 radii
+    lanes* surveyed   # the deficit that `square`, `radius` and `peak` belong to
+    lanes* slowness   # 1 / u for it
+    lanes* square     # of the radius of each of the tubes + 1 edges
     lanes* enclosed   # area integral of the deficit inside each edge
     lanes* viscosity  # at the inner edges, where a general closure supplies it
     lanes* factor     # the two sweeps of the tridiagonal solve
@@ -46,6 +51,14 @@ cdef struct Block:
 cdef struct ShearScale:
     # max(gradient * l^2 |du/dr|, l * (constant + deficit * peak)), l = radius * R_w + rotor * R
     double gradient, constant, deficit, radius, rotor
+
+
+cdef struct FactorTable:
+    # A factor f on the viscosity at gradients that rise by even steps of `octave`.
+    lanes* value    # f; the last knot is stored twice
+    lanes* ceiling  # the largest f from there on
+    Py_ssize_t knots
+    double first_octave, per_octave
 
 
 cdef inline void put(lanes* values, Py_ssize_t index, double value) noexcept nogil:
@@ -62,11 +75,12 @@ cdef Block lay_out(double* memory, Py_ssize_t tubes) noexcept nogil:
     block.deficit = arrays + size
     block.change = arrays + 2 * size
     block.surveyed = arrays + 3 * size
-    block.edge = arrays + 4 * size
-    block.enclosed = arrays + 5 * size
-    block.viscosity = arrays + 6 * size
-    block.factor = arrays + 7 * size
-    block.partial = arrays + 8 * size
+    block.slowness = arrays + 4 * size
+    block.square = arrays + 5 * size
+    block.enclosed = arrays + 6 * size
+    block.viscosity = arrays + 7 * size
+    block.factor = arrays + 8 * size
+    block.partial = arrays + 9 * size
     block.radius = splat(0)
     block.peak = splat(0)
     return block
@@ -114,103 +128,132 @@ cdef void fill_lane(
         put(block.change + i, k, 0)
 
 
-cdef inline double radius_in_tube(Block* block, Py_ssize_t k, Py_ssize_t i) noexcept nogil:
-    """The wake radius of lane k, given the tube that holds it."""
-    cdef double before = lane(block.enclosed + i, k), after = lane(block.enclosed + i + 1, k)
-    cdef double target = ENCLOSED_SHARE * lane(block.enclosed + block.tubes, k)
-    if not after > before:
-        return 1.0  # no wake: the rotor's own radius
-    cdef double share = (target - before) / (after - before)
+cdef inline lanes wake_radius(const Block* b) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef lanes zero = splat(0), one = splat(1), tiny = splat(1e-300), tube = zero, other = zero
+    cdef lanes target = ENCLOSED_SHARE * b.enclosed[b.tubes]
+    for i in range(1, b.tubes - 1, 2):  # two sums, so that neither waits for the other
+        tube = tube + where_less(b.enclosed[i], target, one)
+        other = other + where_less(b.enclosed[i + 1], target, one)
+    if b.tubes % 2 == 0:
+        other = other + where_less(b.enclosed[b.tubes - 1], target, one)
+    tube = tube + other
+    cdef lanes before = pick(b.enclosed, tube), inside = pick(b.enclosed + 1, tube) - before
+    cdef lanes share = (target - before) / larger(inside, tiny)
 
     # The deficit falls linearly across the tube, with van Leer's limited slope.
-    cdef double here = lane(block.surveyed + i, k), tilt = 0
-    cdef double drop_in = lane(block.surveyed + max(i - 1, 0), k) - here
-    cdef double drop_out = here - lane(block.surveyed + min(i + 1, block.tubes - 1), k)
-    if drop_in > 0 and drop_out > 0:
-        tilt = min(drop_in * drop_out / ((drop_in + drop_out) * here), 1.0)
-    share = 2 * share / (1 + tilt + sqrt(max((1 + tilt) ** 2 - 4 * tilt * share, 0.0)))
-    return sqrt((1 - share) * lane(block.edge + i, k) ** 2 + share * lane(block.edge + i + 1, k) ** 2)
+    cdef lanes here = pick(b.surveyed, tube)
+    cdef lanes drop_in = larger(pick(b.surveyed, larger(tube - one, zero)) - here, zero)
+    cdef lanes drop_out = larger(
+        here - pick(b.surveyed, smaller(tube + one, splat(b.tubes - 1))), zero
+    )
+    cdef lanes tilt = smaller(drop_in * drop_out / larger((drop_in + drop_out) * here, tiny), one)
+    cdef lanes rise = one + tilt
+    share = (share + share) / (rise + root(larger(rise * rise - splat(4) * tilt * share, zero)))
+    cdef lanes square = (one - share) * pick(b.square, tube) + share * pick(b.square + 1, tube)
+    # Without a wake it is the rotor's own.
+    return root(where_less(zero, inside, square) + (one - where_less(zero, inside, one)))
 
 
 cdef void survey(Block* block, double lead) noexcept nogil:
     """Find radii and peak for the deficit `lead` times the last change ahead of the current one."""
-    cdef Py_ssize_t i, k, tubes = block.tubes
+    cdef Py_ssize_t i
     cdef lanes zero = splat(0), one = splat(1), slowest = splat(SLOWEST)
-    cdef lanes inside = zero, enclosed = zero, peak = zero, count = zero, deficit, area, target
+    cdef lanes inside = zero, enclosed = zero, peak = zero, deficit, area
     cdef Block b = block[0]  # a local copy keeps the pointers in registers
-    b.edge[0] = zero
+    b.square[0] = zero
     b.enclosed[0] = zero
-    for i in range(tubes):
+    for i in range(b.tubes):
         deficit = b.deficit[i] + lead * b.change[i]
-        area = b.mass[i] / larger(one - deficit, slowest)
+        b.slowness[i] = one / larger(one - deficit, slowest)
+        area = b.mass[i] * b.slowness[i]
         inside = inside + area
         enclosed = enclosed + larger(deficit, zero) * area
         peak = larger(peak, deficit)
         b.surveyed[i] = deficit
-        b.edge[i + 1] = root(inside + inside)
+        b.square[i + 1] = inside + inside
         b.enclosed[i + 1] = enclosed
     block.peak = peak
-
-    target = ENCLOSED_SHARE * enclosed
-    for i in range(1, tubes):
-        count = count + where_less(b.enclosed[i], target, one)
-    for k in range(LANES):
-        put(&block.radius, k, radius_in_tube(block, k, <Py_ssize_t> lane(&count, k)))
+    block.radius = wake_radius(block)
 
 
-cdef void advance(
-    Block* block, double step, double growth, const ShearScale* scale, lanes ambient, lanes shear
+cdef inline lanes between(const lanes* values, lanes place, lanes share) noexcept nogil:
+    cdef lanes below = pick(values, place)
+    return below + share * (pick(values + 1, place) - below)
+
+
+cdef inline void advance(
+    Block* block, double step, double growth, const ShearScale* scale, const FactorTable* table,
+    lanes ambient, lanes shear,
 ) noexcept nogil:
     """Take one step from a survey of its midpoint; `growth` is step / last step, or 0 for Euler.
 
     The stress is that of the extrapolated midpoint, plus its linear response to the error of the
-    extrapolation, which is solved for. Without a `scale`, `block.viscosity` is used.
+    extrapolation, which is solved for. Without a `scale`, `block.viscosity` is used. A `table`
+    is optional.
+
+    A tube widens as it slows, so the stress follows differences of u * error, not of the error.
+    That product is the unknown; otherwise the shear layer of a deep wake would ripple.
     """
     cdef Py_ssize_t i, last = block.tubes - 1
     cdef Block b = block[0]
     cdef double implicit = IMPLICITNESS if growth > 0 else 1.0
     cdef lanes zero = splat(0), floor = zero, mixing = zero, length
-    cdef lanes per_width, slope, local, viscosity, tangent, reach, pivot
+    cdef lanes per_width, slope, steepness, local, viscosity, tangent, reach, place, share, factor
     cdef lanes stress, coupling, stress_in = zero, coupling_in = zero
-    cdef lanes factor = zero, partial = zero, error
+    cdef lanes pivot = zero, partial = zero, area, error
+    cdef lanes edge = root(b.square[1]), outer = root(b.square[2]), beyond
+    cdef lanes next_per_width = splat(2) / outer
     if scale != NULL:
         length = scale.radius * b.radius + scale.rotor
         floor = shear * length * (scale.constant + scale.deficit * b.peak)
         mixing = shear * scale.gradient * length * length
 
+    # Each pivot waits for the last one's division. The next edge's root and width fill that wait.
     for i in range(last):
-        per_width = splat(2) / (b.edge[i + 2] - b.edge[i])
+        per_width = next_per_width
+        beyond = root(b.square[min(i + 3, b.tubes)])
+        next_per_width = splat(2) / (beyond - edge)
         slope = (b.surveyed[i + 1] - b.surveyed[i]) * per_width
         if scale != NULL:
-            local = mixing * larger(slope, -slope)
+            steepness = larger(slope, -slope)
+            local = mixing * steepness
             viscosity = ambient + larger(local, floor)
             # The gradient term counts twice in the stress's derivative. It fades in below the
             # floor, or the results would jump as a parameter moves.
             tangent = viscosity + larger(local - larger(floor - local, zero), zero)
+            if table != NULL:
+                place = table.per_octave * (octave(steepness) - table.first_octave)
+                place = smaller(larger(place, zero), splat(table.knots - 1))
+                share = place - whole_part(place)
+                factor = between(table.value, place, share)
+                # A flat stretch may steepen within the step, so its response takes the ceiling.
+                tangent = tangent * factor + viscosity * (between(table.ceiling, place, share) - factor)
+                viscosity = viscosity * factor
         else:
             viscosity = b.viscosity[i]
             tangent = viscosity + viscosity  # safe for a viscosity up to linear in the gradient
-        reach = step * b.edge[i + 1]
+        reach = step * edge
         stress = reach * viscosity * slope
-        coupling = implicit * reach * tangent * per_width
+        coupling = 0.5 * implicit * reach * per_width * (b.slowness[i] + b.slowness[i + 1]) * tangent
 
-        pivot = splat(1) / (b.mass[i] + coupling + coupling_in - coupling_in * factor)
+        area = b.mass[i] * b.slowness[i]
+        pivot = splat(1) / (area + coupling + coupling_in - coupling_in * coupling_in * pivot)
         partial = pivot * (
             stress - stress_in - growth * b.mass[i] * b.change[i] + coupling_in * partial
         )
-        factor = pivot * coupling
-        b.factor[i] = factor
+        b.factor[i] = pivot * coupling
         b.partial[i] = partial
-        stress_in = stress
-        coupling_in = coupling
+        stress_in, coupling_in = stress, coupling
+        edge, outer = outer, beyond
 
     # Nothing crosses the outermost edge.
     b.factor[last] = zero
     b.partial[last] = (
         coupling_in * partial - stress_in - growth * b.mass[last] * b.change[last]
-    ) / (b.mass[last] + coupling_in - coupling_in * factor)
+    ) / (b.mass[last] * b.slowness[last] + coupling_in - coupling_in * coupling_in * pivot)
     error = zero
     for i in range(last, -1, -1):
         error = b.partial[i] + b.factor[i] * error
-        b.change[i] = growth * b.change[i] + error
+        b.change[i] = growth * b.change[i] + error * b.slowness[i]
         b.deficit[i] = b.deficit[i] + b.change[i]

@@ -134,12 +134,11 @@ class KeckStability(Keck):
     def ambient(self, x: wf.Array, flow: wf.Flow) -> wf.Value:
         return super().ambient(x, flow) * small_eddy_mixing(flow)
 
-    def viscosity(self, layer: wf.ShearLayer, flow: wf.Flow) -> wf.Value:
-        p, s = layer.gradient, np.maximum(boundary_layer_shear(flow) * flow.ti, 1e-12)
-        t = np.arcsin(np.minimum(p / s, 1))
-        total = p + 2 / np.pi * (s * np.cos(t) - p * (np.pi / 2 - t))  # mean of |p + s sin(phi)|
-        gain = np.maximum(1, total * p / (p**2 + 2 * s * self.smoothing**2))
-        return super().viscosity(layer, flow) * gain
+    def gradient_factor(self, gradient: wf.Array, flow: wf.Flow) -> wf.Value:
+        p, s = gradient, np.maximum(boundary_layer_shear(flow) * flow.ti, 1e-12)
+        q = np.minimum(p / s, 1)
+        total = p + 2 / np.pi * (s * np.sqrt(1 - q * q) - p * np.arccos(q))  # mean |p + s sin(phi)|
+        return np.maximum(1, total * p / (p**2 + 2 * s * self.smoothing**2))
 
 
 @attrs.frozen

@@ -29,9 +29,8 @@ def site(folder, days):
     import wakeframe as wf
 
     def run():
-        with tempfile.TemporaryDirectory() as output:
-            results = wf.run({"study": "site", "mast": f"{folder}/*.dat", "height": 10}, output)
-            assert results["kept"].sum() == PERIODS_A_DAY * days
+        results = wf.run({"study": "site", "mast": f"{folder}/*.dat", "height": 10})
+        assert results["kept"].sum() == PERIODS_A_DAY * days
 
     return run
 
@@ -63,8 +62,8 @@ def costs(lines, days, files_a_day, with_peer=True):
 
 
 def section():
-    yield """The `site` study of synthetic 20 Hz sonic data, report included, beside pandas reading
-        the same files and doing nothing else."""
+    yield """The `site` study of synthetic 20 Hz sonic data, without its report, beside pandas
+        reading the same files and doing nothing else."""
     lines = one_day()
     (short, short_peer), (long, long_peer) = costs(lines, 1, 96), costs(lines, 1, 1)
     tenfold, _ = costs(lines, 10, 96, with_peer=False)

@@ -52,7 +52,7 @@ class EddyViscosity(Plugin):
         keck       the larger of those two
         fastfarm   max(|du/dr|, 1 - max_deficit)
 
-    Any other closure overrides `viscosity`.
+    So does that form times a `gradient_factor`. Any other closure overrides `viscosity`.
     """
 
     shear_scale: ClassVar[str] = "deficit"
@@ -65,6 +65,13 @@ class EddyViscosity(Plugin):
         """The factor on the shear scale at distances x."""
         raise self._incomplete()
 
+    def gradient_factor(self, gradient: Array, flow: Flow) -> Value:
+        """A factor on the whole of nu, at values of |du/dr| on (1 or wakes, points).
+
+        The solver tabulates it once, so it should change little within a quarter of an octave.
+        """
+        return 1.0
+
     def viscosity(self, layer: ShearLayer, flow: Flow) -> Value:
         """nu at `layer.r`. If overridden, it is called once a step for the whole batch."""
         weights = scale_weights(self)
@@ -73,7 +80,8 @@ class EddyViscosity(Plugin):
             weights.gradient * length**2 * layer.gradient,
             length * (weights.constant + weights.deficit * layer.max_deficit),
         )
-        return self.ambient(layer.x, flow) + self.shear(layer.x, flow) * scale
+        plain = self.ambient(layer.x, flow) + self.shear(layer.x, flow) * scale
+        return plain * self.gradient_factor(layer.gradient, flow)
 
     def _incomplete(self) -> InputError:
         return InputError(

@@ -47,9 +47,11 @@ def march(
     if x.min() < FAR_WAKE:
         warn(NEAR_WAKE)
     order = np.argsort(x)
-    # A general closure has no known derivative, and the cautious guess costs accuracy.
-    standard = type(eddy_viscosity).viscosity is EddyViscosity.viscosity
-    nodes = grid.step_ends(refinement if standard else 2 * refinement, x[order[-1]])
+    standard = not _overrides(eddy_viscosity, "viscosity")
+    tabulated = standard and _overrides(eddy_viscosity, "gradient_factor")
+    # Beyond the plain form the stress's derivative is a cautious guess, which needs shorter steps.
+    shorter = 1.5 if tabulated else 1 if standard else 2
+    nodes = grid.step_ends(shorter * refinement, x[order[-1]])
     midpoints = (nodes[None, 1:] + nodes[None, :-1]) / 2
     midpoints.flags.writeable = False  # plugins share it
 
@@ -60,6 +62,12 @@ def march(
         ambient = evaluate(eddy_viscosity, "ambient", shape, midpoints, flow)
         shear = evaluate(eddy_viscosity, "shear", shape, midpoints, flow)
         scale = scale_weights(eddy_viscosity)._asdict()
+        if tabulated:
+            knots = grid.gradient_knots(refinement)
+            table = evaluate(
+                eddy_viscosity, "gradient_factor", (flow.wakes, knots.size), knots, flow
+            )
+            wakes.scale_by(table, grid.FIRST_OCTAVE, grid.KNOTS_PER_OCTAVE * refinement)
         split(
             lambda first, last: wakes.standard(ambient, shear, scale, first, last),
             wakes.blocks,
@@ -78,6 +86,10 @@ def march(
         _TubeSection(out.peak[slot], out.radius[slot], out.edges[slot], out.deficit[slot])
         for slot in np.argsort(order)
     ]
+
+
+def _overrides(closure: EddyViscosity, method: str) -> bool:
+    return getattr(type(closure), method) is not getattr(EddyViscosity, method)
 
 
 def _start(rotor: Rotor, initial_deficit: InitialDeficit, flow: Flow) -> tuple[Array, Array]:
