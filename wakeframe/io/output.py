@@ -3,6 +3,7 @@
 import os
 import re
 import tempfile
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,7 +12,10 @@ import pandas as pd
 
 from wakeframe.errors import InputError, warn
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+# A cell also starts after a semicolon, in a spreadsheet that is set up for decimal commas.
+_FORMULA = re.compile(r"(^|;)(?=[\s\"]*[-=+@\uff0d\uff1d\uff0b\uff20])")
+_CONTROL = re.compile("[\0-\x1f\x7f-\x9f\ud800-\udfff]")
+_DEVICE = re.compile(r"^(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)", re.IGNORECASE)  # on Windows
 
 
 @contextmanager
@@ -57,10 +61,11 @@ def _require_replaceable(target: Path) -> None:
 
 def file_names(labels: list[str]) -> list[str]:
     """Users' labels as distinct, harmless parts of a file's name."""
-    safe = [re.sub(r"[^A-Za-z0-9.=-]+", "-", label).strip("-.")[:60] for label in labels]
-    folded = [name.lower() for name in safe]
+    plain = (re.sub(r"[^A-Za-z0-9.=-]+", "-", label).lstrip("-.=") for label in labels)
+    safe = [_DEVICE.sub(r"\1+", name[:60].rstrip("-.")) or "unnamed" for name in plain]
+    counts = Counter(name.lower() for name in safe)
     return [
-        name if name and folded.count(name.lower()) == 1 else f"{name}+{index + 1}"
+        name if counts[name.lower()] == 1 else f"{name}+{index + 1}"
         for index, name in enumerate(safe)
     ]
 
@@ -77,4 +82,4 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
 
 
 def _as_text(value: object) -> object:
-    return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value
+    return _FORMULA.sub(r"\1'", _CONTROL.sub(" ", value)) if isinstance(value, str) else value

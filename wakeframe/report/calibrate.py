@@ -8,15 +8,33 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from wakeframe.report.content import Chapter, Picture, Report, Table, table_of
-from wakeframe.report.drawing import COLOURS, MEASURED, WIDTH, evenly, panels, picture, short
+from wakeframe.report.drawing import (
+    COLOURS,
+    MEASURED,
+    WIDTH,
+    evenly,
+    legend,
+    panels,
+    picture,
+    short,
+)
 from wakeframe.report.measured_figures import LABELS
-from wakeframe.report.measurements import error_bars
+from wakeframe.report.measurements import FRAMES, error_bars
+from wakeframe.report.panel import Panel
 
 MOST_PARAMETERS = 7
 MOST_SETS = 6
 MOST_DISTANCES = 4
 SHARES = [0.95, 0.66, 0.3]  # of the draws, within the contours
 MARKERS = "s^vDP"
+FITS = {
+    "calibrated": {"color": COLOURS[0], "linewidth": 1},
+    "before": {"color": COLOURS[1], "linewidth": 1, "linestyle": "--"},
+}
+BANDS = {  # variable: label, opacity
+    "predictive_band": ("95 % of new measurements", 0.15),
+    "band": ("95 % from the parameters", 0.4),
+}
 
 
 def summary(results: xr.Dataset) -> pd.DataFrame:
@@ -59,7 +77,7 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
     method = "By least squares; the spread is the Gaussian of its covariance."
     if "diverging" in results:
         method = "Bayesian, from {} chains of {} draws".format(*results["diverging"].shape)
-        method += f", of which {results['diverging'].sum().item()} diverged."
+        method += f", of which {results['diverging'].sum().item() or 'none'} diverged."
     yield Chapter(
         "Results",
         f"{method} The model error is the scatter that neither the parameters nor the measurement "
@@ -72,7 +90,7 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
     ]
     if names:
         yield Chapter(
-            "Parameters",
+            "Spread of the parameters",
             "",
             [corner(results, names), *([traces(results, names)] if "r_hat" in results else [])],
         )
@@ -101,7 +119,9 @@ def corner(results: xr.Dataset, names: list[str]) -> Picture:
         "wspace": 0.12,
         "hspace": 0.12,
     }
-    axes = figure.subplots(count, count, squeeze=False, sharex="col", gridspec_kw=margins)
+    axes = figure.add_gridspec(count, count, **margins).subplots(
+        squeeze=False, sharex="col", subplot_kw={"axes_class": Panel}
+    )
     draws = [results[name].values.ravel() for name in names]
     marks = results["published"].sel(parameter=names).values
     for (row, column), axis in np.ndenumerate(axes):
@@ -139,7 +159,9 @@ def corner(results: xr.Dataset, names: list[str]) -> Picture:
             axis.tick_params(labelleft=column == 0)
             axis.use_sticky_edges = False
     if count > 1 and np.isfinite(marks).any():
-        figure.legend(*axes[1, 0].get_legend_handles_labels(), loc="upper right")
+        beside = axes[0, 1].get_position()
+        handles = axes[1, 0].get_legend_handles_labels()
+        figure.legend(*handles, loc="upper left", bbox_to_anchor=beside, title="Published")
     return picture(
         figure,
         "Contours hold 30, 66 and 95 % of the draws. Markers are the published presets, whose "
@@ -151,7 +173,7 @@ def traces(results: xr.Dataset, names: list[str]) -> Picture:
     own = results.isel(chain=slice(8), draw=slice(None, None, results.sizes["draw"] // 400 + 1))
     figure, axes = panels(list(map(_label, names)), [""], "Draw", 1.0, WIDTH, sharex=True)
     for axis, name in zip(axes[:, 0], names, strict=True):
-        axis.yaxis.set_label_coords(-0.085, 0.5)
+        axis.yaxis.set_label_coords(-0.075, 0.5)
         for colour, chain in zip(COLOURS, own[name].values, strict=False):
             axis.plot(own["draw"], chain, color=colour, linewidth=0.4, alpha=0.7)
     return picture(figure, "The chains. They should overlap, without trends or flat stretches.")
@@ -173,24 +195,24 @@ def profiles(results: xr.Dataset, name: str) -> Picture:
             away = np.abs(here["point_z"].values - results["hub_height"].item())
             here = here.isel(point=away <= away.min() + 0.02 * diameter).sortby(along)
         place = here[along].values / (1 if is_downwind else diameter)
-        for band, alpha in (("predictive_band", 0.15), ("band", 0.4)):
+        for band, (_, alpha) in BANDS.items():
             axis.fill_between(
                 place, here[band][0], here[band][-1], color=COLOURS[0], alpha=alpha, linewidth=0
             )
-        axis.plot(place, here["predicted"], color=COLOURS[0], linewidth=1)
-        axis.plot(place, here["predicted_before"], color=COLOURS[1], linestyle="--", linewidth=1)
+        axis.plot(place, here["predicted"], **FITS["calibrated"])
+        axis.plot(place, here["predicted_before"], **FITS["before"])
         axis.errorbar(
             place,
             here["observed"],
             error_bars(here["observed_error"].to_series()),
             **MEASURED | {"markersize": 2.5, "elinewidth": 0.6},
         )
-    return picture(
-        figure,
-        f"{name}, in the {about['observation_frame'].item()} frame, nearest to hub height. Dashed: "
-        "before. The dark band is 95 % from the parameters, and the light one that of a new "
-        "measurement.",
-    )
+    bands = {
+        k: {"color": COLOURS[0], "alpha": alpha, "linewidth": 7} for k, alpha in BANDS.values()
+    }
+    legend(figure, [], measured=True, others=FITS | bands)
+    frame = FRAMES[about["observation_frame"].item()]
+    return picture(figure, f"{name}: in the {frame}, nearest to hub height.")
 
 
 REPORT = Report(summary, headline, chapters)

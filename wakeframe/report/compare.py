@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-import attrs
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -10,18 +9,19 @@ import xarray as xr
 from wakeframe.report import wake_figures
 from wakeframe.report.conditions import condition_table
 from wakeframe.report.content import Chapter, Report, Table, number, table_of
-from wakeframe.report.measured_figures import against_measurements
+from wakeframe.report.drawing import evenly
+from wakeframe.report.measured_figures import against_measurements, best_first
 from wakeframe.report.measurements import measurements
+from wakeframe.report.tables import variables_on
 
 MOST_ROWS = 60
+MOST_MODELS = 16  # side by side; line styles repeat beyond
 
 
 def summary(results: xr.Dataset) -> pd.DataFrame:
     """One row for each model, condition and distance."""
     dims = ["model", "condition", "x"]
-    names = [name for name, values in results.items() if list(values.dims) == dims]
-    table = results[names].to_dataframe(dims).reset_index()
-    table = table[[*dims, "x_D", *names]]
+    table = variables_on(results, *dims).set_index("x_D", append=True).reset_index()
     if "observed" not in results:
         return table
     measured = _measured_peaks(results).rename("measured_max_deficit")
@@ -35,9 +35,12 @@ def headline(results: xr.Dataset) -> list[Table]:
 
 def chapters(results: xr.Dataset) -> Iterator[Chapter]:
     drawn, all_conditions = results.sizes["plot_condition"], results.sizes["condition"]
-    selection = f" The figures show {drawn} of {all_conditions} conditions." * (
-        drawn < all_conditions
-    )
+    some = some_models(results)
+    selection = ""
+    if drawn < all_conditions:
+        selection += f" The figures show {drawn} of {all_conditions} conditions."
+    if some.sizes["model"] < results.sizes["model"]:
+        selection += f" The figures show {some.sizes['model']} of {results.sizes['model']} models."
     yield Chapter(
         "Results",
         f"A rotor of {results['diameter'].item():.4g} m diameter (D), with its hub "
@@ -48,26 +51,33 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
     )
     if "observed" in results:
         yield Chapter(
-            "Measurements", "", [_observation_table(results), *against_measurements(results)]
+            "Measurements", "", [_observation_table(results), *against_measurements(some)]
         )
     if "curve_power" in results or "curve_ct" in results:
         yield Chapter("The turbine", "", [wake_figures.turbine_curves(results)])
-    yield Chapter("Recovery with distance", "", [wake_figures.recovery(results)])
-    if results["deflection"].any():
+    yield Chapter("Recovery with distance", "", [wake_figures.recovery(some)])
+    if results["deflection"].fillna(0).any():
         table = _by_model(results, "deflection", "The centre's y, m", ".1f")
         text = "Positive yaw is anticlockwise seen from above, and sends the wake towards −y."
-        yield Chapter("Deflection", text, [wake_figures.deflection(results), table])
-    yield Chapter("Lateral profiles", "", list(wake_figures.profiles(results)))
-    yield Chapter("Hub-height maps", "", [wake_figures.maps(results)])
+        yield Chapter("Deflection", text, [wake_figures.deflection(some), table])
+    yield Chapter("Lateral profiles", "", list(wake_figures.profiles(some)))
+    yield Chapter("Hub-height maps", "", [wake_figures.maps(some)])
     yield Chapter(
         "A turbine in the wake",
         "Means over the disc of an equal rotor, standing straight downwind.",
         [
-            wake_figures.rotor_means(results),
+            wake_figures.rotor_means(some),
             _by_model(results, "u_eff", "Rotor-averaged speed, m/s", ".2f"),
             _by_model(results, "sigma_eff", "Rotor-averaged standard deviation, m/s", ".2f"),
         ],
     )
+
+
+def some_models(results: xr.Dataset) -> xr.Dataset:
+    """The best, or without measurements an even choice."""
+    if "score" not in results:
+        return results.isel(model=evenly(results.sizes["model"], MOST_MODELS))
+    return results.isel(model=np.sort(best_first(results)[:MOST_MODELS]))
 
 
 def _measured_peaks(results: xr.Dataset) -> pd.Series:
@@ -84,38 +94,50 @@ def _by_model(
     results: xr.Dataset, name: str, title: str, form: str, measured: pd.Series | None = None
 ) -> Table:
     """Conditions and distances down, models across."""
-    values = results[name].transpose("condition", "x", "model")
-    header = ["Condition", "x/D", *map(str, results["model"].values)]
+    some = some_models(results)
+    values = some[name].transpose("condition", "x", "model").values
+    places = pd.MultiIndex.from_product([results["condition"].values, results["x_D"].values])
+    columns = list(zip(some["model"].values, values.reshape(len(places), -1).T, strict=True))
+    stressed: frozenset[int] = frozenset()
     if measured is not None and len(measured):
-        header.insert(2, "measured")
-    rows, stressed = [], set()
-    for i, j in list(np.ndindex(values.shape[:2]))[:MOST_ROWS]:
-        condition, x = str(results["condition"].values[i]), float(results["x_D"].values[j])
-        rows.append([condition, f"{x:g}", *(number(v, form) for v in values.values[i, j])])
-        if measured is not None and len(measured):
-            rows[-1].insert(2, number(measured.get((condition, x), np.nan), form))
-            stressed |= {len(rows) - 1} if rows[-1][2] else set()
-    note = _cut(rows, values[..., 0])
-    return Table(title, header, rows, stressed=frozenset(stressed), note=note)
-
-
-def _cut(rows: list[list[str]], values: xr.DataArray) -> str:
-    return f"The first {len(rows)} of {values.size} rows." * (len(rows) < values.size)
+        peaks = np.array([measured.get(place, np.nan) for place in places[:MOST_ROWS]])
+        columns.insert(0, ("measured", peaks))
+        stressed = frozenset(np.flatnonzero(np.isfinite(peaks)).tolist())
+    rows = [
+        [str(condition), f"{x:g}", *(number(column[row], form) for _, column in columns)]
+        for row, (condition, x) in enumerate(places[:MOST_ROWS])
+    ]
+    note = ""
+    if len(rows) < len(places) or some.sizes["model"] < results.sizes["model"]:
+        note = (
+            f"{len(rows)} of {len(places)} rows, and {some.sizes['model']} of "
+            f"{results.sizes['model']} models. summary.csv holds them all."
+        )
+    header = ["Condition", "x/D", *(str(label) for label, _ in columns)]
+    return Table(title, header, rows, stressed=stressed, note=note)
 
 
 def score_tables(results: xr.Dataset) -> list[Table]:
     if "score" not in results:
         return []
-    ranked = results[["rank", "score", "group_rmse", "group_bias"]].sortby("rank")
-    cells = np.vectorize("{:.3f} ({:+.3f})".format)(ranked["group_rmse"], ranked["group_bias"])
+    names = ["rank", "model", "score", "group_rmse", "group_bias"]
+    ranked = (results[name].values[best_first(results)[:MOST_ROWS]] for name in names)
     rows = [
-        [str(rank), str(model), number(score), *map(str, by_group)]
-        for rank, model, score, by_group in zip(
-            *(ranked[name].values for name in ("rank", "model", "score")), cells, strict=True
-        )
+        [
+            f"{rank:.0f}" if np.isfinite(score) else "",
+            str(model),
+            number(score),
+            *(
+                f"{a:.3f} ({b:+z.3f})" if np.isfinite(a) else ""
+                for a, b in zip(*groups, strict=True)
+            ),
+        ]
+        for rank, model, score, *groups in zip(*ranked, strict=True)
     ]
     header = ["Rank", "Model", "Mean RMSE", *map(str, results["group"].values)]
     note = "Bias is model minus measurement. Speeds are divided by the ambient speed."
+    if len(rows) < results.sizes["model"]:
+        note += f" The best {len(rows)} of {results.sizes['model']} models."
     return [Table("Against the measurements: RMSE (bias)", header, rows, 2, note=note)]
 
 
@@ -123,11 +145,10 @@ def _observation_table(results: xr.Dataset) -> Table:
     keys = ("condition", "frame", "quantity", "source")
     table = pd.DataFrame({key: results[f"observation_{key}"].to_series() for key in keys})
     table["points"] = measurements(results).groupby("observation").size()
-    table["chi"] = results["chi_squared"].isel(model=int(results["rank"].values.argmin())).values
+    table["chi"] = results["chi_squared"].isel(model=best_first(results)[0]).values
     columns = {key: (key.capitalize(), "") for key in keys}
     columns |= {"points": ("Points", ".0f"), "chi": ("χ² per point, best model", ".1f")}
-    drawn = table_of("The measurements", "Set", table, columns)
-    return attrs.evolve(drawn, text_columns=drawn.header.index("Points"))
+    return table_of("What was measured", "Set", table, columns)
 
 
 REPORT = Report(summary, headline, chapters)

@@ -3,11 +3,11 @@
 import xarray as xr
 
 from wakeframe.report.content import Table, table_of
+from wakeframe.report.tables import variables_on
 
 
 def condition_table(results: xr.Dataset) -> Table:
-    names = [name for name, values in results.items() if values.dims == ("condition",)]
-    table = results[names].to_dataframe()
+    table = variables_on(results, "condition")
     columns = {
         "speed": ("Speed, m/s", ".2f"),
         "ti": ("Turbulence intensity", ".3f"),

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
+from itertools import takewhile
 
 import attrs
 import pandas as pd
@@ -13,9 +14,12 @@ class Table:
     title: str
     header: list[str]
     rows: list[list[str]]
-    text_columns: int = 1  # those after them hold numbers
+    text_columns: int = 1  # those after them hold numbers, unless they start with letters
     stressed: frozenset[int] = frozenset()  # rows
     note: str = ""
+
+    def is_text(self, column: int) -> bool:
+        return column < self.text_columns or any(row[column][:1].isalpha() for row in self.rows)
 
 
 @attrs.frozen
@@ -46,13 +50,30 @@ def number(value: float, form: str = ".3f") -> str:
 
 
 def table_of(
-    title: str, index: str, data: pd.DataFrame, columns: dict[str, tuple[str, str]], most: int = 60
+    title: str,
+    index: str,
+    data: pd.DataFrame,
+    columns: dict[str, tuple[str, str]],
+    most: int = 60,
+    note: str = "",
 ) -> Table:
-    """The first rows of those columns that hold anything; `columns` gives heading and format."""
+    """The first rows of those columns that hold anything.
+
+    columns: the heading and the format of each. Text has an empty format.
+    """
     shown = {k: v for k, v in columns.items() if k in data and (data[k].dropna() != "").any()}
-    rows = [
-        [str(label), *(number(row[k], form) if form else row[k] for k, (_, form) in shown.items())]
-        for label, row in data.head(most).iterrows()
+    first = data.head(most)
+    cells = [
+        [
+            number(value, form) if form else "" if pd.isna(value) else str(value)
+            for value in first[k]
+        ]
+        for k, (_, form) in shown.items()
     ]
-    note = f"The first {most} of {len(data)} rows." * (len(data) > most)
-    return Table(title, [index, *(heading for heading, _ in shown.values())], rows, note=note)
+    return Table(
+        title,
+        [index, *(heading for heading, _ in shown.values())],
+        [list(row) for row in zip(map(str, first.index), *cells, strict=True)],
+        1 + len(list(takewhile(lambda column: not column[1], shown.values()))),
+        note=(note + f" The first {most} of {len(data)} rows." * (len(data) > most)).strip(),
+    )

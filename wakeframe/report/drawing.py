@@ -3,6 +3,7 @@
 import base64
 import io
 import math
+import re
 import threading
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
@@ -11,12 +12,14 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
-from matplotlib.collections import LineCollection
+import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import NullLocator
+from matplotlib.ticker import LogLocator, NullLocator
 
 from wakeframe.report.content import Picture
+from wakeframe.report.panel import Panel
+from wakeframe.report.words import one_line, printable
 
 WIDTH, LEFT, RIGHT, BOTTOM, TOP, ROW_GAP = 10.0, 0.9, 0.15, 0.5, 0.3, 0.18  # inches
 # Okabe and Ito's palette, which colour-blind readers can tell apart, and two more.
@@ -35,6 +38,7 @@ _STYLE: Any = {
     "font.family": "sans-serif",
     "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
     "axes.titlesize": 9.5,
+    "axes.titley": 1,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.formatter.useoffset": False,
@@ -80,15 +84,18 @@ def panels(
         "hspace": ROW_GAP / height,
         "wspace": gap / (panel - gap),
     }
-    axes = figure.subplots(len(rows), len(columns), squeeze=False, gridspec_kw=grid, **sharing)
+    axes = figure.add_gridspec(len(rows), len(columns), **grid).subplots(
+        squeeze=False, subplot_kw={"axes_class": Panel}, **sharing
+    )
     for (row, column), axis in np.ndenumerate(axes):
         axis.locator_params(nbins=5)
         # Ticks are most of the time that a figure takes, so only the labelled ones are made.
         axis.xaxis.set_visible(row == len(rows) - 1 or not sharing.get("sharex"))
         axis.yaxis.set_visible(column == 0 or not sharing.get("sharey"))
-        axis.set_title(short(columns[column], int(13 * panel)) if row == 0 else "", y=1)
-        axis.set_xlabel(bottom if row == len(rows) - 1 else "")
-        axis.set_ylabel(rows[row] if column == 0 else "")
+        axis.patch.set_visible(False)
+        axis.title.set_text(short(columns[column], int(13 * panel)) if row == 0 else "")
+        axis.xaxis.label.set_text(printable(bottom) if row == len(rows) - 1 else "")
+        axis.yaxis.label.set_text(printable(rows[row]) if column == 0 else "")
         axis.xaxis.set_label_coords(0.5, -0.27 / height)
         axis.yaxis.set_label_coords(-0.5 / panel, 0.5)
     return figure, axes
@@ -109,9 +116,9 @@ def room_on_top(figure: Figure, inches: float) -> None:
 def colour_bar(figure: Figure, image: Any, label: str) -> None:
     room_on_top(figure, 0.55)
     inch = 1 / figure.get_figheight()
-    bar = figure.add_axes((0.25, 1 - 0.32 * inch, 0.55, 0.1 * inch))
+    bar = figure.add_axes((0.25, 1 - 0.32 * inch, 0.55, 0.1 * inch), axes_class=Panel)
     figure.colorbar(image, bar, orientation="horizontal")
-    bar.set_title(label, y=1)
+    bar.set_title(label)
 
 
 def line_style(index: int) -> dict[str, Any]:
@@ -126,8 +133,36 @@ def evenly(count: int, most: int) -> np.ndarray:
 
 
 def short(name: object, length: int = 36) -> str:
-    text = " ".join("".join(c if c.isprintable() else " " for c in str(name)).split())
+    text = " ".join(one_line(name).split())
     return text if len(text) <= length else text[: length // 2] + "…" + text[1 - length // 2 :]
+
+
+def dot_style(colour: str, count: int = 1) -> dict[str, Any]:
+    """The more dots a panel has, the smaller they are."""
+    size = float(np.clip(50 / np.sqrt(count + 1), 1.5, 5))
+    style = {"color": colour, "marker": "o", "markersize": size, "mew": 0, "linestyle": "none"}
+    return style | {"rasterized": count > 500}
+
+
+def largest(values: Any, least: float) -> float:
+    """Of those that are known, for the end of a scale."""
+    return float(np.max(values, initial=least, where=np.isfinite(values)))
+
+
+def elapsed(start: pd.Series) -> tuple[pd.Series, str]:
+    """Hours or days from the first of some periods, and the label of such an axis."""
+    days = (start - start.iloc[0]) / pd.Timedelta(days=1)
+    along, unit = (days, "Days") if days.iloc[-1] > 3 else (24 * days, "Hours")
+    return along, f"{unit} after {short(start.index[0], 40)}"
+
+
+def distance_labels(results: Any) -> list[str]:
+    return [f"{x:g} D" for x in results["x_D"].values]
+
+
+def as_compass(axis: Any) -> None:
+    """For directions along the bottom that run on through north."""
+    axis.xaxis.set_major_formatter(lambda value, _: f"{value % 360:g}")
 
 
 def legend(
@@ -139,6 +174,8 @@ def legend(
     """For lines in `line_style`, and others by their label."""
     extra = {**(others or {}), **({"measured": MEASURED} if measured else {})}
     styles = [*map(line_style, range(len(names))), *extra.values()]
+    if not styles:
+        return
     handles = [Line2D([], [], **style) for style in styles]
     labels = [short(name) for name in (*names, *extra)]
     columns = max(1, int(figure.get_figwidth() / (0.55 + 0.075 * max(map(len, labels)))))
@@ -152,9 +189,9 @@ def picture(figure: Figure, caption: str) -> Picture:
             _draw_grid(axis)
     out = io.BytesIO()
     figure.savefig(out, format="svg", dpi=100, metadata={"Date": None, "Creator": None})
-    return Picture(
-        caption, "data:image/svg+xml;base64," + base64.b64encode(out.getvalue()).decode()
-    )
+    # An image without interpolation is stored as it is. The browser then smooths it.
+    drawn = re.sub(rb' style="image-rendering:[^"<>]*"(?=[^<>]*/>)', b"", out.getvalue())
+    return Picture(caption, "data:image/svg+xml;base64," + base64.b64encode(drawn).decode())
 
 
 def film(figure: Figure, frames: Mapping[Any, np.ndarray], caption: str) -> Picture:
@@ -175,12 +212,13 @@ def film(figure: Figure, frames: Mapping[Any, np.ndarray], caption: str) -> Pict
     palette.putpalette(colours.tobytes() + greys.tobytes())
     drawn = np.asarray(canvas.buffer_rgba())[..., :3]
     still = np.asarray(Image.fromarray(drawn).quantize(palette=palette, dither=Image.Dither.NONE))
-    still = np.where(blank := drawn.min(axis=2) > 250, FILM_COLOURS + 17, still).astype(np.uint8)
+    still = np.where(drawn.min(axis=2) > 250, FILM_COLOURS + 17, still).astype(np.uint8)
+    blank = drawn.min(axis=2) > 150  # the pale edges of lines would be a fringe on the images
     pages = np.repeat(still[None], len(frames[image]), axis=0)
     for image, values in frames.items():
         (left, bottom), (right, top) = image.axes.bbox.get_points().round().astype(int)
         place = np.s_[len(still) - top : len(still) - bottom, left:right]
-        levels = (FILM_COLOURS - 1) * np.clip(image.norm(values.ravel()).data, 0, 1) + 0.5
+        levels = (FILM_COLOURS - 1) * np.fmax(np.fmin(image.norm(values.ravel()).data, 1), 0) + 0.5
         upright = levels.reshape(values.shape)[:, ::-1, :: -1 if image.axes.xaxis_inverted() else 1]
         for page, one in zip(pages, upright.astype(np.float32), strict=True):
             painted = Image.fromarray(one).resize(
@@ -195,17 +233,30 @@ def film(figure: Figure, frames: Mapping[Any, np.ndarray], caption: str) -> Pict
     return Picture(caption, "data:image/gif;base64," + base64.b64encode(out.getvalue()).decode())
 
 
-def logarithmic(axis: Any) -> None:
-    """Both axes, with plain numbers at the decades."""
-    axis.set(xscale="log", yscale="log")
-    for side in (axis.xaxis, axis.yaxis):
-        side.set_major_formatter("{x:g}")
-        side.set_minor_locator(NullLocator())
+def logarithmic(axes: Any) -> None:
+    """Both ways, for panels that are drawn and share their limits. Labels are plain numbers."""
+    for axis in np.ravel(axes):
+        if not any(np.any(np.asarray(line.get_ydata()) > 0) for line in axis.lines):
+            axis.update_datalim([(1, 1)])  # matplotlib refuses a scale without data
+    for axis in np.ravel(axes):
+        axis.set(xscale="log", yscale="log")
+    for axis in np.ravel(axes):
+        for side in (axis.xaxis, axis.yaxis):
+            plain_decades(side)
+
+
+def plain_decades(side: Any) -> None:
+    """A short logarithmic axis is labelled at 2 and 5 too."""
+    low, high = side.get_view_interval()
+    side.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 200 * low else (1,), numticks=9))
+    side.set_major_formatter("{x:g}")
+    side.set_minor_locator(NullLocator())
 
 
 def _draw_grid(axis: Any) -> None:
     across, up = axis.get_xlim(), axis.get_ylim()
     lines = [[(x, y) for y in up] for x in axis.xaxis.get_major_locator()()]
     lines += [[(x, y) for x in across] for y in axis.yaxis.get_major_locator()()]
-    grid = LineCollection(lines, colors="#e8e8e8", linewidths=0.8, zorder=0)
-    axis.add_collection(grid, autolim=False)
+    # One path with gaps is drawn several times as fast as a line each.
+    path = np.pad(np.reshape(lines, (-1, 2, 2)), ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
+    axis.add_artist(Line2D(*path.reshape(-1, 2).T, color="#e8e8e8", linewidth=0.8, zorder=0))

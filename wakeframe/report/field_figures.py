@@ -11,6 +11,7 @@ from matplotlib.patches import Circle, Rectangle
 from wakeframe.report.content import Picture
 from wakeframe.report.drawing import (
     WIDTH,
+    distance_labels,
     evenly,
     film,
     legend,
@@ -18,17 +19,18 @@ from wakeframe.report.drawing import (
     logarithmic,
     panels,
     picture,
-    short,
 )
+from wakeframe.report.panel import Panel
 from wakeframe.turbulence.spectra import band_spectrum
 
 MOST_DISTANCES = 4
 MOST_POINTS = 1500  # of a time series
-OUTLINE: dict[str, Any] = {"fill": False, "color": "black", "linewidth": 0.8}
+OUTLINE: dict[str, Any] = {"fill": False, "color": "black", "linewidth": 1}
 BESIDE = {"color": "black", "linestyle": ":", "linewidth": 1.2}
 
 
 def animation(results: xr.Dataset) -> Picture:
+    results = _first_made(results)
     diameter, hub_height = results["diameter"].item(), results["hub_height"].item()
     x, y, z = (results[f"plot_{name}"].values / diameter for name in "xyz")
     grid_y, grid_z = (results[name].values[[0, -1]] / diameter for name in "yz")
@@ -36,10 +38,10 @@ def animation(results: xr.Dataset) -> Picture:
     low, high = np.percentile(top, [0.5, 99.9])
     style: dict[str, Any] = {"cmap": "YlGnBu_r", "vmin": low, "vmax": max(high, low + 0.1)}
     style |= {"origin": "lower", "aspect": "auto"}
-    figure = Figure(figsize=(WIDTH, 3.3))
+    figure = Figure(figsize=(WIDTH, 3.0))
     above, ahead = (
-        figure.add_axes((0.06, 0.15, 0.57, 0.76)),
-        figure.add_axes((0.69, 0.15, 0.22, 0.76)),
+        figure.add_axes((0.06, 0.15, 0.5, 0.76), axes_class=Panel),
+        figure.add_axes((0.615, 0.15, 0.295, 0.76), axes_class=Panel),
     )
     images = (
         above.imshow(top[0].T, extent=(x[0], x[-1], y[0], y[-1]), **style),
@@ -54,12 +56,12 @@ def animation(results: xr.Dataset) -> Picture:
     above.vlines(results["x_D"].values, grid_y[0], grid_y[1], "black", linewidth=0.8)
     above.set(xlim=(x[0], x[-1]), ylim=(y[0], y[-1]))
     ahead.add_patch(Rectangle((grid_y[0], grid_z[0]), np.ptp(grid_y), np.ptp(grid_z), **OUTLINE))
-    ahead.add_patch(Circle((0, hub_height / diameter), 0.5, linestyle=":", **OUTLINE))
+    ahead.add_patch(Circle((0, hub_height / diameter), 0.5, linestyle="--", **OUTLINE))
     return film(
         figure,
         {images[0]: top.swapaxes(1, 2), images[1]: front.swapaxes(1, 2)},
-        f"{results['condition'].values[0]}, seed {results['seed'].values[0]}: the first "
-        f"{results['plot_time'].values[-1]:.3g} s. Thin lines mark the grid, and the dotted circle "
+        f"{results['condition'].item()}, seed {results['seed'].item()}: the first "
+        f"{results['plot_time'].values[-1]:.3g} s. Thin lines mark the grid, and the dashed circle "
         "the rotor that makes the wake.",
     )
 
@@ -73,7 +75,7 @@ def planes(results: xr.Dataset) -> Picture:
     for (i, j), axis in np.ndenumerate(axes):
         for index, values in enumerate(row[list(rows)[i]][j].mean("seed").values):
             axis.plot(own["y"] / own["diameter"], values, **line_style(index))
-    legend(figure, _labels(own))
+    legend(figure, distance_labels(own))
     return picture(figure, f"Across the grid, {row['z'].item():.4g} m up, as means over the seeds.")
 
 
@@ -89,7 +91,7 @@ def history(results: xr.Dataset) -> Picture:
 
 
 def paths(results: xr.Dataset) -> Picture:
-    own = _some_distances(results).isel(condition=0, seed=0)
+    own = _first_made(_some_distances(results))
     own = own.isel(time=slice(None, None, own.sizes["time"] // MOST_POINTS + 1))
     figure, axes = panels(
         ["y / D", "z / D, from the hub"], [""], "Time, s", 1.6, WIDTH, sharex=True
@@ -98,7 +100,7 @@ def paths(results: xr.Dataset) -> Picture:
     for axis, offset in zip(axes[:, 0], offsets, strict=True):
         for index, values in enumerate((offset / own["diameter"]).values):
             axis.plot(own["time"], values, **line_style(index))
-    legend(figure, _labels(own))
+    legend(figure, distance_labels(own))
     about = f"{own['condition'].item()}, seed {own['seed'].item()}"
     return picture(figure, f"The wake's centre: {about}.")
 
@@ -112,16 +114,17 @@ def path_spectra(results: xr.Dataset) -> Picture:
     dt = own["time"].values[1]
     for (i, j), axis in np.ndenumerate(axes):
         per_hertz = (own["diameter"] / own["speed"][j]).item()
-        centres = own[("centre_y", "centre_z")[i]][j].transpose("x", "seed", "time").values
-        curves = [*centres, own["hub_wind"].values[j, :, 1 + i]]
+        made = own["u_eff"][j].notnull().any("x").values
+        centres = own[("centre_y", "centre_z")[i]][j].transpose("x", "seed", "time").values[:, made]
+        curves = [*centres, own["hub_wind"].values[j, made, 1 + i]]
         styles = [*map(line_style, range(len(centres))), BESIDE]
         for series, style in zip(curves, styles, strict=True):
             frequency, spectra = band_spectrum(series, dt)
             variance = max(series.var(axis=1).mean(), 1e-30)
             axis.plot(frequency * per_hertz, spectra.mean(axis=0) / variance / per_hertz, **style)
-        logarithmic(axis)
-        axis.set_ylim(1e-3, 1e2)
-    legend(figure, _labels(own), others={"ambient v or w": BESIDE})
+    axes[0, 0].set_ylim(1e-3, 1e2)
+    logarithmic(axes)
+    legend(figure, distance_labels(own), others={"ambient v or w": BESIDE})
     return picture(
         figure,
         "Spectra of the centre's position, each over its own variance, as means over the seeds. "
@@ -130,9 +133,9 @@ def path_spectra(results: xr.Dataset) -> Picture:
 
 
 def turbulence_spectra(results: xr.Dataset) -> Iterator[Picture]:
-    if not results["sigma_achieved"].values.any():
+    if not results["sigma_achieved"].fillna(0).any():
         return
-    titles = [short(name) for name in results["condition"].values]
+    titles = results["condition"].values
     figure, axes = panels(["f S(f), m²/s²"], titles, "Frequency, Hz", 2.6, sharey=True)
     frequency = results["frequency"].values
     for j, axis in enumerate(axes[0]):
@@ -142,9 +145,9 @@ def turbulence_spectra(results: xr.Dataset) -> Iterator[Picture]:
         for index in range(3):
             axis.plot(frequency, achieved[index], **line_style(index))
             axis.plot(frequency, target[index], **BESIDE | {"color": line_style(index)["color"]})
-        logarithmic(axis)
     highest = float((results["spectrum_achieved"] * frequency).max())
     axes[0, 0].set_ylim(highest / 1000, 2 * highest)
+    logarithmic(axes)
     has_target = results["spectrum_target"].notnull().any()
     legend(figure, list("uvw"), others={"target": BESIDE} if has_target else {})
     yield picture(figure, "Ambient spectra on the grid, as means over seeds and points.")
@@ -154,5 +157,7 @@ def _some_distances(results: xr.Dataset) -> xr.Dataset:
     return results.sortby("x").isel(x=evenly(results.sizes["x"], MOST_DISTANCES))
 
 
-def _labels(results: xr.Dataset) -> list[str]:
-    return [f"{x:g} D" for x in results["x_D"].values]
+def _first_made(results: xr.Dataset) -> xr.Dataset:
+    """The first condition, with the first of its seeds that did not fail."""
+    own = results.isel(condition=0)
+    return own.isel(seed=own["u_eff"].notnull().any("x").values.argmax())

@@ -6,12 +6,28 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import xarray as xr
-from matplotlib.ticker import LogLocator, NullLocator
 
 from wakeframe.report.content import Chapter, Picture, Report, Table, number, table_of
-from wakeframe.report.drawing import COLOURS, WIDTH, evenly, legend, panels, picture
-from wakeframe.report.retrieve import GATE_FILTERS, SCAN_FILTERS
-from wakeframe.report.site import file_table
+from wakeframe.report.drawing import (
+    COLOURS,
+    WIDTH,
+    as_compass,
+    dot_style,
+    elapsed,
+    evenly,
+    legend,
+    panels,
+    picture,
+    plain_decades,
+)
+from wakeframe.report.tables import (
+    GATE_FILTERS,
+    WIND_FILTERS,
+    file_table,
+    filter_table,
+    variables_on,
+)
+from wakeframe.report.words import counted
 from wakeframe.site.angles import difference
 
 CLASS_COLOURS = {
@@ -33,15 +49,10 @@ COLUMNS = {  # variable: heading, format
 WAYS = {
     f"sigma_u_{way}": (f"σu {way}, m/s", ".2f") for way in ("filtered", "corrected", "unfiltered")
 }
-FILTERS = SCAN_FILTERS | {
+FILTERS = WIND_FILTERS | {
     "availability": "too few valid gates, or too short a record",
     "no inflow": "no speed, or a calm",
     "turbulence": "no TI, or one above 1",
-    "implausible": "a speed, veer or yaw that no condition can have",
-}
-CAUSES = GATE_FILTERS | {
-    "place": "outside the distances or heights in use",
-    "blade": "far slower than the wind",
 }
 THRESHOLDS = {
     "ti": "Full wake: radial TI on both sides above",
@@ -52,19 +63,15 @@ THRESHOLDS = {
 MOST_PROFILES = 6
 
 
-def _periods(results: xr.Dataset) -> pd.DataFrame:
-    return results[[k for k, v in results.items() if v.dims == ("period",)]].to_dataframe()
-
-
 def _classed(results: xr.Dataset) -> pd.DataFrame:
-    periods = _periods(results)
+    periods = variables_on(results, "period")
     group = periods["wake"].replace("", "unclassed").where(periods["kept"], "removed")
     return periods.assign(group=group)
 
 
 def summary(results: xr.Dataset) -> pd.DataFrame:
     """One row for each period, kept or not."""
-    return _periods(results).drop(columns="start").reset_index()
+    return variables_on(results, "period").drop(columns="start").reset_index()
 
 
 def headline(results: xr.Dataset) -> list[Table]:
@@ -91,7 +98,7 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
         "measurements cannot determine is left empty.",
         [*([_series(periods)] if periods["speed"].notna().any() else []), first],
     )
-    if "z" in results.dims:
+    if "z" in results.dims and results["profile_direction"].notnull().any():
         yield Chapter("Profiles", "", [_profiles(results)])
     if len(kept):
         figures = [_three_ways(kept), _structure(results)] if "wake_class" in results.dims else []
@@ -106,39 +113,28 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
 
 def _losses(results: xr.Dataset, periods: pd.DataFrame) -> Iterator[Table]:
     removed = periods["removed_by"][~periods["kept"]].value_counts()
-    counts = [("Periods", len(periods), removed, FILTERS)]
+    yield filter_table("Periods", len(periods), removed, FILTERS)
     if "gates" in results:
         gates = results["gates_removed"].to_series()
-        counts.append(("Range gates", results["gates"].item(), gates, CAUSES))
-    for title, total, lost, meanings in counts:
-        rows = [[str(key), meanings[str(key)], str(count)] for key, count in lost.items()]
-        rows.append(["kept", "", str(total - lost.sum())])
-        yield Table(f"{title}, of {total}", ["Filter", "Removes", "Number"], rows, 2)
+        yield filter_table("Range gates", results["gates"].item(), gates, GATE_FILTERS)
     if "file" in results.dims:
         yield file_table(results, {"rays": ("Rays", ".0f")})
 
 
-def _dot(colour: str, count: int = 1) -> dict[str, Any]:
-    size = float(np.clip(50 / np.sqrt(count + 1), 1.5, 5))
-    return {"color": colour, "marker": "o", "markersize": size, "mew": 0, "linestyle": "none"}
-
-
 def _by_class(axis: Any, periods: pd.DataFrame, x: str, y: str) -> None:
     for name, own in periods.groupby("group"):
-        style = _dot(CLASS_COLOURS[str(name)], len(periods))
-        axis.plot(own[x], own[y], **style, rasterized=len(periods) > 500)
+        style = dot_style(CLASS_COLOURS[str(name)], len(periods))
+        axis.plot(own[x], own[y], **style)
 
 
 def _class_legend(figure: Any, periods: pd.DataFrame) -> None:
     present = set(periods["group"])
-    legend(figure, [], others={k: _dot(v) for k, v in CLASS_COLOURS.items() if k in present})
+    legend(figure, [], others={k: dot_style(v) for k, v in CLASS_COLOURS.items() if k in present})
 
 
 def _series(periods: pd.DataFrame) -> Picture:
     names = [name for name in COLUMNS if periods[name].notna().any()]
-    days = (periods["start"] - periods["start"].iloc[0]) / pd.Timedelta(days=1)
-    x, unit = (days, "Days") if days.iloc[-1] > 3 else (24 * days, "Hours")
-    bottom = f"{unit} after {periods.index[0]}"
+    x, bottom = elapsed(periods["start"])
     with_bars = len(periods) <= 300 and bool(periods["speed_error"].notna().any())
     figure, axes = panels([COLUMNS[n][0] for n in names], [""], bottom, 1.1, WIDTH, sharex=True)
     for axis, name in zip(axes[:, 0], names, strict=True):
@@ -164,10 +160,12 @@ def _profiles(results: xr.Dataset) -> Picture:
         axis.set_xlabel(label)
         for colour, line in zip(COLOURS, lines, strict=False):
             axis.plot(line, shown["z"], ".-", color=colour, markersize=4)
-    axes[0, 1].xaxis.set_major_formatter(lambda value, _: f"{value % 360:g}")
+    as_compass(axes[0, 1])
     labels = zip(shown["period"].values, COLOURS, strict=False)
     legend(figure, [], others={label: {"color": colour} for label, colour in labels})
-    return picture(figure, f"The wind above the lidar, in {shown.sizes['period']} period(s).")
+    return picture(
+        figure, f"The wind above the lidar, in {counted(shown.sizes['period'], 'period')}."
+    )
 
 
 def _three_ways(kept: pd.DataFrame) -> Picture:
@@ -189,14 +187,13 @@ def _structure(results: xr.Dataset) -> Picture:
         lag, measured, fitted = (
             own[f"class_{key}"].dropna("band") for key in ("lag", "structure", "structure_fitted")
         )
-        axis.plot(lag, measured, **_dot(colour))
+        axis.plot(lag, measured, **dot_style(colour))
         axis.plot(lag, fitted, color=colour)
         length = number(own["class_length_scale"].item(), ".1f")
         styles[f"{name}: " + (f"L = {length} m" if length else "no fit")] = {"color": colour}
     if results["class_lag"].notnull().any():
         axis.set(xscale="log", ylim=(0, None))
-        axis.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_locator=NullLocator())
-        axis.xaxis.set_major_formatter("{x:g}")
+        plain_decades(axis.xaxis)
     legend(figure, [], others=styles)
     return picture(
         figure,

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from itertools import cycle
 from typing import Any
 
-import attrs
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from wakeframe.interfaces.load_model import CHANNELS
 from wakeframe.loads.indicators import indicators, speed_bins
 from wakeframe.report.content import Chapter, Picture, Report, Table, table_of
 from wakeframe.report.drawing import COLOURS, evenly, legend, line_style, panels, picture
@@ -28,6 +28,15 @@ INDICATORS = {
     "uncertainty": ("Uncertainty", ".3f"),
     "r2": ("R²", ".3f"),
 }
+WORDS = {
+    "power": "Power",
+    "thrust": "Thrust",
+    "blade_flap": "Blade flap",
+    "blade_edge": "Blade edge",
+    "tower_fore_aft": "Tower fore-aft",
+    "rotor_speed": "Rotor speed",
+    "pitch": "Pitch",
+}
 MOST_PANELS = 4
 
 
@@ -43,16 +52,21 @@ def summary(results: xr.Dataset) -> pd.DataFrame:
 def _pairs(results: xr.Dataset, name: str) -> list[tuple[str, str]]:
     """The channels and statistics to show, of those for which a variable has values."""
     has = results[name].notnull().any([d for d in results[name].dims if d == "period"]).to_series()
-    usual = {channel for channel, _ in SHOWN} | {"thrust", "blade_edge", "rotor_speed", "pitch"}
-    others = [(c, s) for c in results["channel"].values for s in ("mean", "del") if c not in usual]
+    others = [
+        (c, s) for c in results["channel"].values for s in ("mean", "del") if c not in CHANNELS
+    ]
     found = [pair for pair in (*SHOWN, *others) if has.get(pair, False)]
     return found or [pair for pair in has[has].index if pair[1] == "mean"]
+
+
+def _name(pair: tuple[str, str]) -> str:
+    return f"{WORDS.get(pair[0], pair[0])} {pair[1].replace('del', 'DEL')}"
 
 
 def _scaled(results: xr.Dataset, pair: tuple[str, str], name: str) -> tuple[str, xr.DataArray]:
     own = results.sel(channel=pair[0], statistic=pair[1])
     unit, scale = SCALES.get(own["unit"].item(), (own["unit"].item(), 1))
-    return ", ".join(filter(None, [" ".join(pair), unit])), own[name] / scale
+    return ", ".join(filter(None, [_name(pair), unit])), own[name] / scale
 
 
 def headline(results: xr.Dataset) -> list[Table]:
@@ -61,17 +75,13 @@ def headline(results: xr.Dataset) -> list[Table]:
     rows = []
     for pair in pairs:
         own = results.sel(channel=pair[0], statistic=pair[1])
-        rows.append(
-            {"wake": "all", "name": " ".join(pair)} | {k: own[k].item() for k in INDICATORS}
-        )
+        rows.append({"wake": "all", "name": _name(pair)} | {k: own[k].item() for k in INDICATORS})
         for wake in own["wake_class"].values if own.sizes["wake_class"] > 1 else ():
             found = {k: own[f"{k}_by_wake"].sel(wake_class=wake).item() for k in INDICATORS}
-            rows.append({"wake": wake, "name": " ".join(pair)} | found)
+            rows.append({"wake": wake, "name": _name(pair)} | found)
     columns = {"wake": ("Wake class", "")} | INDICATORS
-    table = table_of(
-        "Predicted against measured", "Load", pd.DataFrame(rows).set_index("name"), columns
-    )
-    return [attrs.evolve(table, text_columns=2)]
+    table = pd.DataFrame(rows).set_index("name")
+    return [table_of("Predicted against measured", "Load", table, columns)]
 
 
 def _periods(results: xr.Dataset) -> Table:
@@ -86,10 +96,7 @@ def _periods(results: xr.Dataset) -> Table:
         label, table[str(pair)] = _scaled(results, pair, "predicted")
         columns[str(pair)] = (label, ".1f")
     table["spikes"] = results["spikes"].sum("channel").where(results["spikes"].any())
-    return attrs.evolve(
-        table_of("Predictions", "Period", table, columns | {"spikes": ("Spikes", ".0f")}),
-        text_columns=2,
-    )
+    return table_of("Each period", "Period", table, columns | {"spikes": ("Spikes", ".0f")})
 
 
 def chapters(results: xr.Dataset) -> Iterator[Chapter]:
@@ -103,14 +110,16 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
         )
     yield Chapter(
         "Predictions",
-        '"del" is the damage-equivalent range at 1 Hz, from rainflow counting in which '
+        "DEL is the damage-equivalent load: a range at 1 Hz, from rainflow counting in which "
         f"{results.attrs['residue_rule']}. The built-in load model is for screening, and is no "
         "certified aeroelastic code.",
         [*([_along(results, predicted[:3])] if predicted else []), _periods(results)],
     )
     if predicted:
         surface = [_response(results, predicted[:3])] if results["response"].notnull().any() else []
-        yield Chapter("Lifetime and sensitivity", "", [_lifetime(results), *surface])
+        yield Chapter(
+            "Lifetime" + " and sensitivity" * len(surface), "", [_lifetime(results), *surface]
+        )
 
 
 def _scatter(results: xr.Dataset, pairs: list[tuple[str, str]]) -> Picture:
@@ -140,7 +149,7 @@ def _dots(axis: Any, results: xr.Dataset, x: np.ndarray, y: np.ndarray) -> None:
 def _by_speed(results: xr.Dataset, pairs: list[tuple[str, str]]) -> Picture:
     """As the paper's Fig. 11."""
     figure, axes = panels(
-        ["Bias"], [" ".join(pair) for pair in pairs], "Wind speed, m/s", 1.8, sharey=True
+        ["Bias"], [_name(pair) for pair in pairs], "Wind speed, m/s", 1.8, sharey=True
     )
     marks, bins = _marks(results), results["speed_bin"]
     in_bin = xr.DataArray(speed_bins(results["speed"].values), dims="period") == bins
@@ -159,7 +168,7 @@ def _by_speed(results: xr.Dataset, pairs: list[tuple[str, str]]) -> Picture:
 
 def _along(results: xr.Dataset, pairs: list[tuple[str, str]]) -> Picture:
     """Over the wake's offset if it varies, and otherwise over the speed."""
-    is_waked = "offset" in results and np.ptp(results["offset"].values) > 0
+    is_waked = "offset" in results and results["offset"].to_series().nunique() > 1
     bottom = "Offset of the wake, D" if is_waked else "Wind speed, m/s"
     figure, axes = panels([""], [_scaled(results, p, "predicted")[0] for p in pairs], bottom, 2.2)
     table = results[["speed", "ti"]].to_dataframe().round(3).reset_index()
@@ -183,7 +192,7 @@ def _along(results: xr.Dataset, pairs: list[tuple[str, str]]) -> Picture:
         legend(figure, [], others=_marks(results))
     return picture(
         figure,
-        "Predictions, over the seeds."
+        "Predictions, with the seeds combined."
         + " A positive offset puts the wake to the left." * bool(is_waked),
     )
 
@@ -215,14 +224,16 @@ def _lifetime(results: xr.Dataset) -> Table:
     title = "Over a Weibull distribution of scale {:g} m/s and shape {:g}".format(
         *results.attrs["weibull"]
     )
-    return attrs.evolve(table_of(title, "Channel", table, columns), text_columns=3)
+    table["lifetime_statistic"] = table["lifetime_statistic"].replace("del", "DEL")
+    note = "Only wind speeds that have a period count. The last column is their share of the time."
+    return table_of(title, "Channel", table.rename(index=WORDS), columns, note=note)
 
 
 def _response(results: xr.Dataset, pairs: list[tuple[str, str]]) -> Picture:
     """As the paper's Fig. 10."""
     slopes = results["response"].dropna("input", how="all")
     figure, axes = panels(
-        ["Change over the mean"], [" ".join(pair) for pair in pairs], "", 1.8, sharey=True
+        ["Change over the mean"], [_name(pair) for pair in pairs], "", 1.8, sharey=True
     )
     classes, places = results["wake_class"].values, np.arange(slopes.sizes["input"])
     for axis, (channel, statistic) in zip(axes[0], pairs, strict=True):

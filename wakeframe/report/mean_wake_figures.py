@@ -7,7 +7,9 @@ import xarray as xr
 
 from wakeframe.report.content import Picture
 from wakeframe.report.drawing import (
+    WIDTH,
     colour_bar,
+    distance_labels,
     evenly,
     legend,
     line_style,
@@ -20,10 +22,10 @@ from wakeframe.report.scan_figures import MOST_DISTANCES, colours
 
 FRAMES = {"deficit": "meandering frame", "deficit_fixed": "fixed frame"}
 SPREADS = {
-    "u_std": "fixed frame",
-    "u_std_unfiltered": "fixed, unfiltered",
     "u_std_meandering": "meandering frame",
+    "u_std": "fixed frame",
     "u_std_meandering_unfiltered": "meandering, unfiltered",
+    "u_std_unfiltered": "fixed, unfiltered",
     "u_std_added": "added by the wake",
 }
 
@@ -43,13 +45,15 @@ def all_of(results: xr.Dataset) -> Iterator[Picture]:
         yield spectra(some)
 
 
-def _titles(results: xr.Dataset) -> list[str]:
-    return [f"{x:g} D" for x in results["x_D"].values]
+def _names(results: xr.Dataset) -> list[str]:
+    """Scans that were not sorted into conditions need no name."""
+    names = results["condition"].values.tolist()
+    return [""] if names == ["all"] else names
 
 
 def profiles(results: xr.Dataset, lines: dict[str, str], label: str, caption: str) -> Picture:
-    rows = [f"{short(name, 22)}\n{label}" for name in results["condition"].values]
-    figure, axes = panels(rows, _titles(results), "y / D", 2.0, sharex=True, sharey=True)
+    rows = [f"{short(name, 22)}\n{label}".strip() for name in _names(results)]
+    figure, axes = panels(rows, distance_labels(results), "y / D", 2.0, sharex=True, sharey=True)
     y = results["y"].values / results["diameter"].item()
     away = np.abs(results["z"].values - results["hub_height"].item())
     for (row, column), axis in np.ndenumerate(axes):
@@ -69,7 +73,7 @@ def profiles(results: xr.Dataset, lines: dict[str, str], label: str, caption: st
 
 def planes(results: xr.Dataset) -> Picture:
     y, z = (results[key].values / results["diameter"].item() for key in "yz")
-    rows, titles = [f"{frame}\nz / D" for frame in FRAMES.values()], _titles(results)
+    rows, titles = [f"{frame}\nz / D" for frame in FRAMES.values()], distance_labels(results)
     figure, axes = panels(
         rows, titles, "y / D", 1.6, 1.1 + 2.9 * len(titles), sharex=True, sharey=True
     )
@@ -78,7 +82,7 @@ def planes(results: xr.Dataset) -> Picture:
         image = axis.pcolormesh(y, z, values[index].T, shading="nearest", **colours(values))
     axes[0, 0].set_xlim(y[-1], y[0])
     colour_bar(figure, image, "Mean deficit")
-    return picture(figure, f"{results['condition'].item()}: mean planes, looking downwind.")
+    return picture(figure, f"Mean planes of “{results['condition'].item()}”, looking downwind.")
 
 
 def downwind(results: xr.Dataset) -> Picture:
@@ -87,13 +91,15 @@ def downwind(results: xr.Dataset) -> Picture:
         "Mean centre, y / D": results["deflection"] / results["diameter"],
         "Meandering, σy / D": results["centre_y_std"] / results["diameter"],
     }
-    figure, axes = panels(list(rows), [""], "x / D", 1.4, sharex=True)
-    for axis, by_condition in zip(axes[:, 0], rows.values(), strict=True):
+    figure, axes = panels([""], list(rows), "x / D", 1.8, WIDTH, sharex=True)
+    for axis, by_condition in zip(axes[0], rows.values(), strict=True):
         for index, values in enumerate(by_condition.values):
             axis.plot(results["x_D"], values, marker="o", markersize=4, **line_style(index))
         low, high = axis.get_ylim()
-        axis.set_ylim(min(low, -0.1 * (by_condition is rows["Mean centre, y / D"])), max(high, 0.1))
-    legend(figure, results["condition"].values.tolist())
+        axis.set_ylim(
+            min(low, -0.1 * (by_condition is rows["Mean centre, y / D"])), max(1.1 * high, 0.1)
+        )
+    legend(figure, list(filter(None, _names(results))))
     return picture(figure, "The wake's depth, deflection and meandering with distance.")
 
 
@@ -104,13 +110,13 @@ def spectra(results: xr.Dataset) -> Picture:
     }
     rows = [f"{name}, S(St) / σ²" for name in shown.values()]
     bottom = "Strouhal number, St = f D / U"
-    figure, axes = panels(rows, results["condition"].values, bottom, 2.0, sharex=True, sharey=True)
+    figure, axes = panels(rows, _names(results), bottom, 2.0, sharex=True, sharey=True)
     for (row, column), axis in np.ndenumerate(axes):
         for index, values in enumerate(
             results[f"centre_{list(shown)[row]}_spectrum"].values[column]
         ):
             valid = values > 0
             axis.plot(results["strouhal"][valid], values[valid], marker=".", **line_style(index))
-        logarithmic(axis)
-    legend(figure, _titles(results))
+    logarithmic(axes)
+    legend(figure, distance_labels(results))
     return picture(figure, "Spectra of the centre's path, each period's over its own variance.")

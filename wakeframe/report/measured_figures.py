@@ -10,13 +10,14 @@ from wakeframe.report.content import Picture
 from wakeframe.report.drawing import (
     MEASURED,
     colour_bar,
+    evenly,
     legend,
     line_style,
     panels,
     picture,
     short,
 )
-from wakeframe.report.measurements import error_bars, measurements
+from wakeframe.report.measurements import FRAMES, error_bars, measurements
 
 MOST_FIGURES = 12
 MOST_PANELS = 5
@@ -29,6 +30,11 @@ LABELS = {
 }
 
 
+def best_first(results: xr.Dataset) -> np.ndarray:
+    """The models' indices. Those that lack a score come last."""
+    return np.lexsort((results["rank"].values, results["score"].isnull().values))
+
+
 def against_measurements(results: xr.Dataset) -> Iterator[Picture]:
     points = measurements(results).query("quantity != 'max_deficit'")
     points = points.assign(
@@ -38,12 +44,12 @@ def against_measurements(results: xr.Dataset) -> Iterator[Picture]:
     figures = list(points.groupby(["group", "frame", "quantity", "condition"], sort=False))
     for (group, frame, quantity, _), own in figures[:MOST_FIGURES]:
         at = [one for _, one in own.groupby(own["x_D"].round(3))]
-        caption = f"{group}, in the {frame} frame."
+        caption = f"The models at the measured points of “{group}”, in the {FRAMES[frame]}."
         if len(at) > len(own) / 2 and len(own) > 1:  # a line downwind
             yield _profiles(results, [own], "x_D", LABELS[quantity], caption)
             continue
         caption += f" {MOST_PANELS} of {len(at)} distances." * (len(at) > MOST_PANELS)
-        at = [at[round(i)] for i in np.linspace(0, len(at) - 1, min(len(at), MOST_PANELS))]
+        at = [at[index] for index in evenly(len(at), MOST_PANELS)]
         across, up = (max(one[key].nunique() for one in at) for key in ("y_D", "z_D"))
         if min(across, up) > 2:
             yield _planes(results, at, LABELS[quantity], caption)
@@ -74,7 +80,7 @@ def _profiles(
 
 def _planes(results: xr.Dataset, sets: list[pd.DataFrame], label: str, caption: str) -> Picture:
     """Distances down; the measurement and the three best models across."""
-    best = np.argsort(results["rank"].values, kind="stable")[:3]
+    best = best_first(results)[:3]
     titles = ["measured", *map(short, results["model"].values[best])]
     rows = [f"{title}\nz / D, from the hub" for title in _titles(sets)]
     figure, axes = panels(
@@ -85,7 +91,7 @@ def _planes(results: xr.Dataset, sets: list[pd.DataFrame], label: str, caption: 
     for row, one in zip(axes, sets, strict=True):
         fields = [one["observed"], *results["predicted"].values[best][:, one.index]]
         for axis, values in zip(row, fields, strict=True):
-            grid = one.assign(value=values).pivot_table("value", "z_D", "y_D")
+            grid = one.assign(value=values).pivot_table("value", "z_D", "y_D", dropna=False)
             if grid.size <= 4 * len(one):
                 image = axis.pcolormesh(grid.columns, grid.index, grid, rasterized=True, **colours)
             else:

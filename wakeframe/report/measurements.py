@@ -4,6 +4,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+FRAMES = {
+    "meandering": "meandering frame",
+    "horizontal": "horizontally meandering frame",
+    "fixed": "fixed frame",
+}
 _COLUMNS = ["observation", "x_D", "x", "y", "z", "condition", "frame", "quantity", "group"]
 
 

@@ -1,6 +1,7 @@
 """The one frame around every study's report."""
 
 import json
+from functools import cache
 
 import jinja2
 import pandas as pd
@@ -22,6 +23,7 @@ from wakeframe.report import (
 from wakeframe.report.content import Report, Table
 from wakeframe.report.drawing import styled
 from wakeframe.report.references import references
+from wakeframe.report.words import printable
 
 REPORTS: dict[str, Report] = {
     "calibrate": calibrate.REPORT,
@@ -52,15 +54,28 @@ def render(results: xr.Dataset) -> str:
     with styled():
         chapters = list(REPORTS[results.attrs["study"]].chapters(results))
     chapters += references(*(json.loads(results.attrs[key]) for key in ("models", "instruments")))
-    templates = jinja2.Environment(
-        loader=jinja2.PackageLoader("wakeframe.report", "."),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    return templates.get_template("page.html").render(
+    return _template().render(
         about=results.attrs,
         chapters=chapters,
         **{key: json.loads(results.attrs[key]) for key in ("versions", "warnings")},
     )
+
+
+@cache
+def _template() -> jinja2.Template:
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("wakeframe.report", "."),
+        autoescape=True,
+        finalize=_as_text,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return templates.get_template("page.html")
+
+
+def _as_text(value: object) -> object:
+    """What a macro returns is markup already."""
+    if hasattr(value, "__html__") or not isinstance(value, str):
+        return value
+    return printable(value)

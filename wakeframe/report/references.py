@@ -37,7 +37,8 @@ def references(models: Parts, instruments: Parts) -> list[Chapter]:
 
 def _values(part: dict[str, Any]) -> str:
     return ", ".join(
-        f"{key}\xa0=\xa0{short(value, 60)}" for key, value in part["parameters"].items()
+        f"{key}\xa0=\xa0{format(value, '.10g') if isinstance(value, float) else short(value, 60)}"
+        for key, value in part["parameters"].items()
     )
 
 
@@ -64,9 +65,10 @@ def _model_tables(models: Parts) -> list[Table]:
         for row, labels in users.items()
     ]
     header = ["Model", *map(_words, roles), "Reference"]
+    headings = ["Part", "Name", "Parameters", "Reference", "Used by"][: 4 + (len(models) > 1)]
     return [
         Table("Models", header, overview, len(header)),
-        Table("Parts", ["Part", "Name", "Parameters", "Reference", "Used by"], details, 5),
+        Table("Parts", headings, [row[: len(headings)] for row in details], len(headings)),
     ]
 
 

@@ -2,35 +2,25 @@
 
 from collections.abc import Iterator
 
-import attrs
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from wakeframe.report import mean_wake_figures, scan_figures
-from wakeframe.report.compare import score_tables
+from wakeframe.report.compare import score_tables, some_models
 from wakeframe.report.conditions import condition_table
 from wakeframe.report.content import Chapter, Report, Table, table_of
 from wakeframe.report.measured_figures import against_measurements
-from wakeframe.report.site import file_table
+from wakeframe.report.tables import (
+    GATE_FILTERS,
+    WIND_FILTERS,
+    file_table,
+    filter_table,
+    variables_on,
+)
+from wakeframe.report.words import counted
 
 MOST_CONDITIONS = 3  # in the figures
-GATE_FILTERS = {
-    "instrument": "no value, or flagged by the instrument",
-    "snr": "too weak a signal",
-    "hard target": "the ground, a tower or a blade",
-    "spike": "far from both its neighbours",
-    "between sweeps": "the head was returning",
-}
-SCAN_FILTERS = {
-    "no inflow": "no valid record of the wind, or a calm",
-    "speed": "speed outside the range",
-    "sector": "direction outside the sectors",
-    "operation": "the turbine was not in normal production",
-    "yaw": "yaw outside the range",
-    "steadiness": "speed or direction changed too much",
-    "scan time": "the scan took too long",
-}
 WAKE_COLUMNS = {
     "x_D": ("x/D", "g"),
     "scans": ("Scans", ".0f"),
@@ -55,16 +45,11 @@ SCORE_COLUMNS = {
 }
 
 
-def _on(results: xr.Dataset, dims: list[str]) -> pd.DataFrame:
-    names = [name for name, values in results.items() if set(values.dims) == set(dims)]
-    return results[names].to_dataframe(dims)
-
-
 def summary(results: xr.Dataset) -> pd.DataFrame:
     """One row for each condition and distance; for a virtual lidar, its scores."""
     if "lidar" in results.dims:
-        return _on(results, ["lidar", "flown_condition", "seed", "x"]).reset_index()
-    table = _on(results, ["condition", "x"] if "condition" in results.dims else ["x"])
+        return variables_on(results, "lidar", "flown_condition", "seed", "x").reset_index()
+    table = variables_on(results, *["condition"] * ("condition" in results.dims), "x")
     return table.rename(columns=lambda name: name.removeprefix("condition_")).reset_index()
 
 
@@ -76,7 +61,9 @@ def headline(results: xr.Dataset) -> list[Table]:
 
 def chapters(results: xr.Dataset) -> Iterator[Chapter]:
     if "lidar" in results.dims:
-        first = (results[key].values[0] for key in ("lidar", "flown_condition", "seed"))
+        flown = results["accepted"].isel(lidar=0).notnull().any("x")
+        place = flown.isel(flown.argmax(["flown_condition", "seed"]))
+        first = (place[key].item() for key in ("lidar", "flown_condition", "seed"))
         yield Chapter(
             "Against the truth",
             "All scans are synthetic. The variance ratio is the retrieved over the true variance "
@@ -105,7 +92,9 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
         )
     if "score" in results:
         yield Chapter(
-            "Against the models", "", [*score_tables(results), *against_measurements(results)]
+            "Against the models",
+            "",
+            [*score_tables(results), *against_measurements(some_models(results))],
         )
     yield Chapter("Files", "", [file_table(results, {"scans": ("Scans", ".0f")})])
 
@@ -114,14 +103,14 @@ def _lidar_table(results: xr.Dataset) -> Table:
     dims = ["lidar", "flown_condition", "x"]
     means = results[list(SCORE_COLUMNS)[1:]].mean("seed").to_dataframe(dims).reset_index(dims[1:])
     columns = {"flown_condition": ("Condition", "")} | SCORE_COLUMNS
-    title = f"Scores, over {results.sizes['seed']} seed(s)"
-    return attrs.evolve(table_of(title, "Lidar", means, columns), text_columns=2)
+    title = f"Scores, over {counted(results.sizes['seed'], 'seed')}"
+    return table_of(title, "Lidar", means, columns)
 
 
 def _wake_tables(results: xr.Dataset) -> list[Table]:
     if "condition" not in results.dims:
         return []
-    table = _on(results, ["condition", "x"]).droplevel("x")
+    table = variables_on(results, "condition", "x").droplevel("x")
     return [
         table_of(
             "The mean wake", "Condition", table.assign(power=table["power"] / 1000), WAKE_COLUMNS
@@ -130,17 +119,11 @@ def _wake_tables(results: xr.Dataset) -> list[Table]:
 
 
 def _filter_tables(results: xr.Dataset) -> list[Table]:
-    tables = []
-    for title, name, left, meanings in (
-        ("Range gates", "gates_removed", results["gates"].item(), GATE_FILTERS),
-        ("Scans", "removed", results.sizes["scan"], SCAN_FILTERS),
-    ):
-        rows = [["all", "", "", str(left)]]
-        for key, removed in results[name].to_series().items():
-            left -= removed
-            rows.append([str(key), meanings[str(key)], str(removed), str(left)])
-        tables.append(Table(title, ["Filter", "Removes", "Removed", "Left"], rows, 2))
-    return tables
+    gates, scans = (results[name].to_series() for name in ("gates_removed", "removed"))
+    return [
+        filter_table("Range gates", results["gates"].item(), gates, GATE_FILTERS),
+        filter_table("Scans", results.sizes["scan"], scans, WIND_FILTERS),
+    ]
 
 
 def _reason_table(results: xr.Dataset) -> Table:

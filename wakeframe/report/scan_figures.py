@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from wakeframe.report.content import Picture
-from wakeframe.report.drawing import WIDTH, colour_bar, evenly, panels, picture
+from wakeframe.report.drawing import WIDTH, colour_bar, distance_labels, evenly, panels, picture
 
 MOST_DISTANCES = 4
 CENTRE: dict[str, Any] = {"color": "#d55e00", "linestyle": "none", "marker": "o", "mew": 0}
@@ -56,7 +56,9 @@ def ppi(results: xr.Dataset) -> Picture:
     return picture(
         figure,
         f"The sweep at {_when(scan)}, from above, with the wind from the left. Dots are the fitted "
-        f"centres. Lines surround the {wakes.max()} patch(es) where the deficit passes 0.3.",
+        "centres."
+        + " Black lines surround the wakes that were found, where the deficit passes 0.3."
+        * bool(wakes.any()),
     )
 
 
@@ -67,7 +69,7 @@ def planes(results: xr.Dataset) -> Picture:
         results["z"].values / diameter,
         results["plot_plane"].values,
     )
-    titles = [f"{x:g} D" for x in results["x_D"].values]
+    titles = distance_labels(results)
     figure, axes = panels(
         ["z / D"] * len(values),
         titles,
@@ -105,7 +107,7 @@ def in_time(results: xr.Dataset) -> Picture:
     seconds = (scans["time"].values - scans["time"].values[0]) / np.timedelta64(1, "s")
     is_unbroken = np.diff(seconds).max() < 20 * np.median(np.diff(seconds))
     along, bottom = (seconds, "Seconds") if is_unbroken else (np.arange(len(seconds)), "Scans")
-    rows = [f"{x:g} D\ny / D" for x in results["x_D"].values]
+    rows = [f"{label}\ny / D" for label in distance_labels(results)]
     figure, axes = panels(
         rows, [""], f"{bottom} after {_when(scans.isel(scan=0))}", 1.4, WIDTH, sharex=True
     )
@@ -124,6 +126,8 @@ def in_time(results: xr.Dataset) -> Picture:
         axis.plot(
             along, own["centre_y"] / diameter, markersize=4 if len(along) < 100 else 2.5, **CENTRE
         )
+        scanned = results["y"].values[np.isfinite(lines).any(axis=(0, 1))] / diameter
+        axis.set_ylim(scanned.min() - 0.05, scanned.max() + 0.05)
     colour_bar(figure, image, "Deficit at hub height")
     truth = ", and the line is the true path" * ("true_centre_y" in results)
     return picture(figure, f"One scan after another. Dots are the fitted centres{truth}.")

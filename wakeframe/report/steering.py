@@ -17,8 +17,8 @@ MOST_PERIODS = 4  # side by side, as a case study
 SCHEDULE = ["best_yaw", "best_gain", "robust_yaw", "robust_gain", "naive_gain"]
 CASE_STUDY = {
     "period_power": "as it was",
-    "period_power_mean_inflow": "yaw alone, in the mean inflow",
-    "period_power_unyawed": "inflow alone, without yaw",
+    "period_power_mean_inflow": "in the mean inflow",
+    "period_power_unyawed": "without yaw",
 }
 
 
@@ -39,14 +39,14 @@ def _flat(results: xr.Dataset, names: list[str], dims: list[str]) -> pd.DataFram
 
 def summary(results: xr.Dataset) -> pd.DataFrame:
     """One row for each model and period; without periods, for each condition and direction."""
-    if "period" in results.dims:
+    if "period_power" in results:
         names = [str(name) for name in results if str(name).startswith("period_")]
         return _flat(results, names, ["model", "period"])
     return _flat(results, ["power_unyawed", *SCHEDULE], ["model", "condition", "direction"])
 
 
 def headline(results: xr.Dataset) -> list[Table]:
-    return [_schedule_table(results), *_period_tables(results)]
+    return [*_schedule_tables(results), *_period_tables(results)]
 
 
 def chapters(results: xr.Dataset) -> Iterator[Chapter]:
@@ -61,12 +61,14 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
         * (ahead > 0)
         + "Positive yaw is anticlockwise seen from above, and sends the wake to the right. A gain "
         "is the change in the power of both turbines together.",
-        [condition_table(results), _schedule_table(results)],
+        [condition_table(results), *_schedule_tables(results)],
     )
-    yield Chapter("Gain", "", [steering_figures.gain_map(drawn)])
-    yield Chapter("Yaw schedule", "", [steering_figures.schedule(drawn)])
-    yield Chapter("The wake", "", [steering_figures.cross_sections(results)])
-    if "period" in results.dims:
+    if "gain" in results:  # each of these is absent if it failed for every model
+        yield Chapter("Gain", "", [steering_figures.gain_map(drawn)])
+        yield Chapter("Yaw schedule", "", [steering_figures.schedule(drawn)])
+    if "plot_deficit_fixed" in results:
+        yield Chapter("The wake", "", [steering_figures.cross_sections(results)])
+    if "period_power" in results:
         many = results.sizes["period"] > MOST_PERIODS
         yield Chapter(
             "Periods",
@@ -76,14 +78,17 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
         )
 
 
-def _schedule_table(results: xr.Dataset) -> Table:
+def _schedule_tables(results: xr.Dataset) -> list[Table]:
+    if "gain" not in results:
+        return []
     at_best = results[["best_yaw", "best_gain"]].isel(
-        direction=results["best_gain"].argmax("direction")
+        direction=results["best_gain"].fillna(0).argmax("direction")
     )
-    weights = results["pair_power_unyawed"] + 1e-9
+    weights = results["pair_power_unyawed"].fillna(0) + 1e-9
     means = results[["best_gain", "robust_gain", "naive_gain"]].weighted(weights).mean("direction")
     table = at_best.to_dataframe().join(100 * means.to_dataframe().add_prefix("mean_"))
     table = table.assign(best_gain=100 * table["best_gain"]).reset_index("condition")
+    table["direction"] = table["direction"].where(table["best_gain"].notna())
     columns = {
         "condition": ("Condition", ""),
         "best_gain": ("Top gain, %", ".1f"),
@@ -101,12 +106,11 @@ def _schedule_table(results: xr.Dataset) -> Table:
             " Naive and robust are under the direction's spread and the vane's error, with the "
             "ideal schedule and with the one that allows for them."
         )
-    drawn = table_of("With the best yaw for each direction", "Model", table, columns)
-    return Table(drawn.title, drawn.header, drawn.rows, 2, note=f"{note} {drawn.note}".strip())
+    return [table_of("With the best yaw for each direction", "Model", table, columns, note=note)]
 
 
 def _period_tables(results: xr.Dataset) -> list[Table]:
-    if "period" not in results.dims:
+    if "period_power" not in results:
         return []
     table = summary(results)
     rows = []
@@ -115,7 +119,8 @@ def _period_tables(results: xr.Dataset) -> list[Table]:
         totals = steered[["pair_power", "pair_power_unyawed"]].sum()
         total_gain = 100 * (totals.iloc[0] / totals.iloc[1] - 1) if totals.iloc[1] else np.nan
         misses = (own["power_downstream"] - own["power_measured_downstream"]) / 1000
-        counts = [str((own["outcome"] == outcome).sum()) for outcome in OUTCOMES]
+        is_known = bool(own["outcome"].isin(OUTCOMES).any())
+        counts = [str((own["outcome"] == outcome).sum()) * is_known for outcome in OUTCOMES]
         rows.append(
             [
                 str(model),
@@ -124,7 +129,12 @@ def _period_tables(results: xr.Dataset) -> list[Table]:
                 number(np.sqrt((misses**2).mean()), ".0f"),
             ]
         )
-    header = ["Model", *map(str.capitalize, OUTCOMES), "Gain when yawed, %", "RMSE downstream, kW"]
+    header = [
+        "Model",
+        *map(str.capitalize, OUTCOMES),
+        "Pair's gain when yawed, %",
+        "RMSE downstream, kW",
+    ]
     width = len(header) - table["power_measured_downstream"].isna().all()
     tables = [Table("Periods by outcome", header[:width], [row[:width] for row in rows])]
     return tables + ([_case_study(results)] if results.sizes["period"] <= MOST_PERIODS else [])
@@ -144,7 +154,7 @@ def _case_study(results: xr.Dataset) -> Table:
     if measured := bool(results["period_power_measured"].notnull().any()):
         rows.insert(0, ["measured", "", *cells(results["period_power_measured"])])
     header = [f"{p}: {t}" for p in results["period"].values for t in results["turbine"].values]
-    return Table("Power, kW", ["Model", "", *header], rows, 2, frozenset([0] * measured))
+    return Table("Power, kW", ["Model", "Taken", *header], rows, 2, frozenset([0] * measured))
 
 
 REPORT = Report(summary, headline, chapters)

@@ -12,22 +12,19 @@ from wakeframe.report.content import Picture
 from wakeframe.report.drawing import (
     MEASURED,
     colour_bar,
+    evenly,
+    largest,
     legend,
     line_style,
     panels,
     picture,
     short,
 )
-from wakeframe.report.measurements import error_bars, measurements
+from wakeframe.report.measurements import FRAMES, error_bars, measurements
 
 MOST_DISTANCES = 5
 MOST_MAPS = 8
 FAR_WAKE = 2  # D
-FRAMES = {
-    "meandering": "meandering frame",
-    "horizontal": "horizontally meandering frame",
-    "fixed": "fixed frame",
-}
 
 
 def recovery(results: xr.Dataset) -> Picture:
@@ -38,7 +35,7 @@ def recovery(results: xr.Dataset) -> Picture:
     for (row, column), axis in np.ndenumerate(axes):
         condition = results["plot_condition"].values[column]
         here = peaks[(peaks["frame"] == frames[row]) & (peaks["condition"] == condition)]
-        axis.errorbar(here["x_D"], here["observed"], error_bars(here["error"]), **MEASURED)
+        _points(axis, here["x_D"], here)
     for axis in axes[:, 0]:
         axis.set_ylim(0, 1.05 * axis.get_ylim()[1])
     legend(figure, results["model"].values.tolist(), measured=len(peaks) > 0)
@@ -83,11 +80,11 @@ def profiles(results: xr.Dataset) -> Iterator[Picture]:
     """One figure for each condition."""
     diameter, hub_height = results["diameter"].item(), results["hub_height"].item()
     points = measurements(results).query("quantity != 'max_deficit'")
-    picked = np.linspace(0, results.sizes["x"] - 1, min(results.sizes["x"], MOST_DISTANCES))
-    distances = np.sort(results["x"].values)[picked.round().astype(int)]
+    distances = np.sort(results["x"].values)[evenly(results.sizes["x"], MOST_DISTANCES)]
     points = points[(points["z"] - hub_height).abs() <= 0.02 * diameter]
     points = points[points["x_D"].round(6).isin((distances / diameter).round(6))]
-    for condition in results["plot_condition"].values:
+    known = results["plot_u"].notnull().any(["model", "plot_x", "plot_y"]).values
+    for condition in results["plot_condition"].values[known]:
         speed = results["speed"].sel(condition=condition).item()
         own = _as_plotted(points[points["condition"] == condition], speed)
         rows = {
@@ -107,9 +104,7 @@ def profiles(results: xr.Dataset) -> Iterator[Picture]:
             name, x = list(rows)[row], distances[column] / diameter
             _lines(axis, results["plot_y"].values / diameter, curves[name].values[:, column])
             here = own[(own["variable"] == name) & np.isclose(own["x_D"], x)]
-            axis.errorbar(
-                here["y"] / diameter, here["observed"], error_bars(here["error"]), **MEASURED
-            )
+            _points(axis, here["y"] / diameter, here)
         for axis, x in zip(axes[0], distances, strict=True):
             # Panels share a width, unless a far wake would shrink the near ones to nothing.
             near, far = (_visible_half_width(results, condition, end) for end in (x, distances[-1]))
@@ -117,7 +112,8 @@ def profiles(results: xr.Dataset) -> Iterator[Picture]:
             axis.set_xlim(-reach, reach)
         legend(figure, results["model"].values.tolist(), measured=len(own) > 0)
         yield picture(
-            figure, f"{condition}: profiles at hub height; y is to the left, looking downwind."
+            figure,
+            f"{condition}: profiles at hub height. Positive y is to the left, looking downwind.",
         )
 
 
@@ -137,8 +133,8 @@ def maps(results: xr.Dataset) -> Picture:
     axes[0, 0].set(xlim=(0, x[-1]), ylim=(-reach, reach))
     # An image needs equal steps. A model that is undefined near the rotor is blank there.
     along, across = (
-        np.column_stack([np.interp(np.linspace(low, high, 120), old, u) for u in np.eye(len(old))])
-        for old, low, high in ((x, 0, x[-1]), (y, -reach, reach))
+        np.column_stack([np.interp(new, old, u) for u in np.eye(len(old))])
+        for old, new in ((x, np.linspace(0, x[-1], 96)), (y, np.linspace(-reach, reach, 72)))
     )
     blank = along @ np.isnan(ratio[..., :1]) > 0
     resampled = np.where(blank, np.nan, along @ np.nan_to_num(ratio) @ across.T)
@@ -148,7 +144,7 @@ def maps(results: xr.Dataset) -> Picture:
             extent=(0, x[-1], -reach, reach),
             origin="lower",
             aspect="auto",
-            interpolation="bilinear",
+            interpolation="none",
             vmin=lowest,
             vmax=1,
             cmap="YlGnBu_r",
@@ -182,6 +178,11 @@ def _lines(axis: Any, along: np.ndarray, by_model: np.ndarray) -> None:
         axis.plot(along, values, **line_style(index))
 
 
+def _points(axis: Any, along: pd.Series, points: pd.DataFrame) -> None:
+    if len(points):
+        axis.errorbar(along, points["observed"], error_bars(points["error"]), **MEASURED)
+
+
 def _in_frame(name: str, frame: str) -> str:
     return name if frame == "meandering" else f"{name}_{frame}"
 
@@ -206,6 +207,6 @@ def _as_plotted(points: pd.DataFrame, speed: float) -> pd.DataFrame:
 def _visible_half_width(results: xr.Dataset, condition: str, up_to: float = np.inf) -> float:
     """In D: where the deficit has fallen to a few per mille in every model."""
     u = results["plot_u"].sel(plot_condition=condition, plot_x=slice(None, up_to)).values
-    felt = (u < 0.997 * np.nanmax(u)).any(axis=(0, 1))
+    felt = (u < 0.997 * largest(u, 0)).any(axis=(0, 1))
     y = np.abs(results["plot_y"].values) / results["diameter"].item()
     return min(1.15 * y.max(initial=1, where=felt), y.max())

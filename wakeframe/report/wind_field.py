@@ -10,13 +10,14 @@ from wakeframe.report import field_figures
 from wakeframe.report.conditions import condition_table
 from wakeframe.report.content import Chapter, Report, Table, table_of
 from wakeframe.report.drawing import evenly
+from wakeframe.report.words import counted
 
 MOST_CONDITIONS = 3  # in the figures
 
 
 def _by_plane(results: xr.Dataset) -> xr.Dataset:
     centres = {
-        f"{name}_{statistic}": getattr(results[name], statistic)("time")
+        f"{name}_{statistic}": getattr(results[name], statistic)("time", skipna=False)
         for name in ("centre_y", "centre_z")
         for statistic in ("mean", "std")
     }
@@ -43,13 +44,19 @@ def headline(results: xr.Dataset) -> list[Table]:
         "centre_z_std": ("σz, m", ".1f"),
     }
     return [
-        table_of(f"In the wake, over {results.sizes['seed']} seed(s)", "Condition", means, columns)
+        table_of(
+            f"In the wake, over {counted(results.sizes['seed'], 'seed')}",
+            "Condition",
+            means,
+            columns,
+        )
     ]
 
 
 def chapters(results: xr.Dataset) -> Iterator[Chapter]:
     time, y, z = (results[name].values for name in ("time", "y", "z"))
-    drawn = results.isel(condition=evenly(results.sizes["condition"], MOST_CONDITIONS))
+    made = np.flatnonzero(results["u_eff"].notnull().any(["seed", "x"]))
+    drawn = results.isel(condition=made[evenly(len(made), MOST_CONDITIONS)])
     yield Chapter(
         "Results",
         f"Each field has {len(time)} steps of {time[1]:g} s on {len(y)} by {len(z)} points, from "
@@ -61,8 +68,8 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
     if "history_speed" in results:
         text = "The conditions above are the means of these."
         yield Chapter("Changes in time", text, [field_figures.history(drawn)])
-    yield Chapter("The wake", "", [field_figures.animation(results), field_figures.planes(drawn)])
-    if results["centre_y"].std("time").max() > 1e-6 * results["diameter"]:
+    yield Chapter("The wake", "", [field_figures.animation(drawn), field_figures.planes(drawn)])
+    if drawn["centre_y"].std("time", skipna=False).max() > 1e-6 * results["diameter"]:
         figures = [field_figures.paths(drawn), field_figures.path_spectra(drawn)]
         yield Chapter("Meandering", "", list(figures))
     yield Chapter(

@@ -1,0 +1,102 @@
+"""Names from users' files stay text, wherever they are shown."""
+
+import csv
+import html
+import re
+from pathlib import PureWindowsPath
+
+import pandas as pd
+import pytest
+from report_samples import FILE, FORMULA, MARKUP, STUDIES, figure_texts
+
+from wakeframe.io.output import file_names, write_csv
+from wakeframe.report.content import Table
+from wakeframe.report.page import headline
+from wakeframe.report.terminal import print_table
+
+CONTROLS = re.compile("[\0-\x09\x0b-\x1f\x7f-\x9f]")
+every_study = pytest.mark.parametrize("study", STUDIES)
+
+
+def page_of(top):
+    return (top / "deep/out/report.html").read_text(encoding="utf-8")
+
+
+@every_study
+def test_the_page_shows_names_as_they_are(awkward_run, study):
+    page = page_of(awkward_run(study)[1])
+    assert "<b>" not in page and not CONTROLS.search(page)
+    body = html.unescape(page[page.index("<section") : page.index("<footer")])
+    assert (FILE if study in ("site", "inflow") else MARKUP) in body
+    assert f"<h1>{html.escape(MARKUP)}=1+1 [2J</h1>" in page
+    texts = figure_texts(page)
+    assert texts
+    if study not in ("site", "inflow", "virtual_lidar", "sensitivity"):
+        assert any(MARKUP in text for text in texts)
+
+
+@every_study
+def test_the_terminal_shows_names_as_they_are(awkward_run, study, capsys):
+    tables = headline(awkward_run(study)[0])
+    for table in tables:
+        print_table(table)
+    printed = capsys.readouterr().out
+    assert not CONTROLS.search(printed)
+    cells = [cell for table in tables for row in (table.header, *table.rows) for cell in row]
+    assert all(cell.replace("\x1b", " ") in printed for cell in cells)
+
+
+@every_study
+def test_no_cell_is_a_formula_and_no_file_leaves_the_folder(awkward_run, study):
+    _, top = awkward_run(study)
+    for path in (path for path in top.rglob("*") if path.is_file()):
+        for part in path.relative_to(top / "deep" / "out").parts:
+            assert re.fullmatch(r"\w[\w.=+-]*", part, re.ASCII)
+        if path.suffix == ".csv":
+            text = path.read_text("utf-8-sig")
+            assert not CONTROLS.search(text)
+            cells = [cell for row in csv.reader(text.splitlines()) for cell in row]
+            assert not [cell for cell in cells if re.match(r"[=+@]|-\D", cell)]
+
+
+def test_file_names_are_distinct_and_allowed_on_windows():
+    labels = ["con", "CON", "nul.txt", "Lpt1", "aux.", "a/b", "a\\b", "A:b", "..", "", "風", "-rf"]
+    labels += ["a" * 59 + ". b", "a" * 300, "a" * 301, "=1", "a-b+6", "con+"]
+    names = file_names(labels)
+    assert len({name.lower() for name in names}) == len(labels)
+    for name in names:
+        assert re.fullmatch(r"\w[\w.=+-]{0,63}", name, re.ASCII) and not name.endswith(".")
+        assert not re.match(r"(con|nul|aux|lpt1)(\.|$)", name, re.IGNORECASE)
+        assert PureWindowsPath(name).parts == (name,)
+    assert file_names(["console", "k1=0.05", "stable night"]) == [
+        "console",
+        "k1=0.05",
+        "stable-night",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "written"),
+    [
+        ("=A1", "'=A1"),
+        ("  @A1", "'  @A1"),
+        ("\t+A1", "' +A1"),
+        ("a;=A1", "a;'=A1"),
+        ("a\r\n=A1", "a  =A1"),
+        ("bad\udcff.hpl", "bad .hpl"),
+        ("a = b, -2 D", "a = b, -2 D"),
+    ],
+)
+def test_a_spreadsheet_reads_names_as_text_and_numbers_as_numbers(tmp_path, name, written):
+    write_csv(
+        pd.DataFrame([[name, -1.5]], columns=pd.Index([name, "x"], object), dtype=object),
+        path := tmp_path / "a.csv",
+    )
+    assert list(csv.reader(path.read_text().splitlines())) == [[written, "x"], [written, "-1.5"]]
+
+
+def test_titles_and_notes_cannot_steer_the_terminal(capsys):
+    print_table(Table(FORMULA, [FORMULA], [["a\nb\u202e"]], note=MARKUP + FORMULA))
+    printed = capsys.readouterr().out
+    assert printed.count("=1+1 [2J") == 3 and MARKUP in printed
+    assert "a b" in printed and "\u202e" not in printed

@@ -1,0 +1,65 @@
+"""Tables that several reports have."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from wakeframe.report.content import Table, table_of
+
+GATE_FILTERS = {
+    "instrument": "no value, or flagged by the instrument",
+    "snr": "too weak a signal",
+    "hard target": "the ground, a tower or a blade",
+    "spike": "far from both its neighbours",
+    "between sweeps": "the head was returning",
+    "place": "outside the distances or heights in use",
+    "blade": "far slower than the wind",
+}
+WIND_FILTERS = {
+    "availability": "too few valid samples",
+    "no inflow": "no valid record of the wind, or a calm",
+    "speed": "speed outside the range",
+    "sector": "direction outside the sectors",
+    "turbulence": "no TI: a calm, or no standard deviation",
+    "operation": "the turbine was not in normal production",
+    "yaw": "yaw outside the range",
+    "steadiness": "speed or direction changed too much",
+    "scan time": "the scan took too long",
+    "implausible": "a speed, veer or yaw that no condition can have",
+}
+
+
+def variables_on(results: xr.Dataset, *dims: str) -> pd.DataFrame:
+    """A column for each variable that has just these dimensions."""
+    names = [name for name, values in results.items() if set(values.dims) == set(dims)]
+    return results[names].to_dataframe(dims)
+
+
+def along(results: xr.Dataset, dim: str) -> pd.DataFrame:
+    """The same for one dimension, whose name is dropped from those of the columns."""
+    return variables_on(results, dim).rename(columns=lambda name: name.removeprefix(f"{dim}_"))
+
+
+def filter_table(title: str, total: int, removed: pd.Series, meanings: Mapping[str, str]) -> Table:
+    """What each filter removed, in their order."""
+    rows = [["all", "", "", str(total)]]
+    for (name, count), left in zip(removed.items(), total - removed.cumsum(), strict=True):
+        rows.append([str(name), meanings.get(str(name), ""), str(count), str(left)])
+    return Table(title, ["Filter", "Removes", "Removed", "Left"], rows, 2)
+
+
+def file_table(results: xr.Dataset, own: dict[str, tuple[str, str]]) -> Table:
+    files = along(results, "file")
+    columns = own | {
+        "lost_rows": ("Rows lost", ".0f"),
+        "unreadable_values": ("Unreadable values", ".0f"),
+        "marked_values": ("Marked missing", ".0f"),
+        "damaged_lines": ("Lines", ""),
+        "problem": ("Problem", ""),
+    }
+    sound = (files["damaged_lines"] == "") & (files["problem"] == "")
+    files = files.iloc[np.argsort(sound.to_numpy(), kind="stable")]
+    title = "The files that were read" + ", the damaged ones first" * (not sound.all())
+    return table_of(title, "File", files, columns, max(10, min(sum(~sound), 60)))
