@@ -6,13 +6,13 @@ import numpy as np
 
 from wakeframe.parameters import Array
 
-CORE_TUBES = 28
+CORE_TUBES = 32
 OUTERMOST = 150  # in radii of the start profile, measured by mass flux
 FARTHEST = 1000  # rotor radii
 
 # The published filter functions have their corners at 4, 6, 8, 12 and 20 R, and each of those ends
 # a step. The first stretch's steps grow from nothing, so that a top hat can relax.
-STRETCHES = [(4, 24), (8, 16), (12, 10), (20, 14)]  # (end, steps)
+STRETCHES = [(4, 24), (8, 16), (12, 8), (20, 14)]  # (end, steps)
 FAR_GROWTH = 1.045
 
 # A closure's `gradient_factor` is tabulated between these powers of two, and held beyond them.
@@ -25,9 +25,9 @@ def tube_edges(refinement: int) -> Array:
     """Stream-function values of the tubes' edges; the start profile ends at about 1."""
     even = np.linspace(0, 1, CORE_TUBES * refinement + 1)
     # Closer together towards the axis, where a blade's root leaves narrow peaks.
-    radii = list(even - 0.2 * even * (1 - even))
+    radii = list(even - 0.3 * even * (1 - even))
     while radii[-1] < OUTERMOST:
-        stretch = min(0.09 + 0.012 * radii[-1], 0.5)
+        stretch = min(0.09 + 0.012 * radii[-1] + 0.0005 * radii[-1] ** 2, 1)
         radii.append(radii[-1] + (0.06 + stretch * (radii[-1] - 1)) / refinement)
     return np.square(radii)
 
