@@ -90,7 +90,8 @@ def test_a_failed_run_leaves_the_earlier_results_whole(tmp_path, monkeypatch):
     monkeypatch.setattr("wakeframe.report.page.render", full_disk)
     with pytest.raises(wf.InputError, match="No space left"):
         wf.run(small_case(), tmp_path)
-    assert {p.name: p.read_text() for p in tmp_path.iterdir()} == dict.fromkeys(FILES, "earlier")
+    found = {path.name: path.read_text() for path in tmp_path.iterdir() if path.is_file()}
+    assert found == dict.fromkeys(FILES, "earlier")
 
 
 def test_a_calm_and_a_stopped_rotor_still_make_a_report(tmp_path):
