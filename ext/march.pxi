@@ -61,9 +61,11 @@ cdef class March:
         self.blocks = (self.wakes + LANES - 1) // LANES
         self.profiles = Profiles(len(x), self.wakes, self.tubes)
 
-    def scale_by(self, const double[:, :] factor, double first_octave, double per_octave):
+    def scale_by(self, const double[:, :] factor, double first_octave, int per_octave):
         """Let `standard` multiply nu by a factor on (wake, knot); `octave` of |du/dr| sets the knot."""
         self.require(factor, max(factor.shape[1], 2))
+        if per_octave < 1:
+            raise ValueError("an octave needs a knot")
         self.factor = factor
         self.table = FactorTable(NULL, NULL, factor.shape[1], first_octave, per_octave)
 
@@ -165,10 +167,14 @@ cdef class March:
 
 cdef void fill_table(FactorTable* table, const double[:, :] factor, Py_ssize_t first) noexcept nogil:
     cdef Py_ssize_t j
-    cdef lanes ceiling = splat(0)
-    for j in range(table.knots, -1, -1):
-        table.value[j] = gather(factor, first, min(j, table.knots - 1))
-        table.ceiling[j] = ceiling = larger(ceiling, table.value[j])
+    cdef lanes ceiling = splat(0), response
+    cdef double steps  # of the knots' spacing, from a gradient of zero up to this knot
+    table.value[table.knots] = table.ceiling[table.knots] = gather(factor, first, table.knots - 1)
+    for j in range(table.knots - 1, -1, -1):
+        table.value[j] = gather(factor, first, j)
+        steps = table.per_octave + j % table.per_octave
+        response = table.value[j + 1] + steps * (table.value[j + 1] - table.value[j])
+        table.ceiling[j] = ceiling = larger(ceiling, larger(response, table.value[j]))
 
 
 cdef inline lanes gather(

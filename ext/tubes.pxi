@@ -56,9 +56,10 @@ cdef struct ShearScale:
 cdef struct FactorTable:
     # A factor f on the viscosity at gradients that rise by even steps of `octave`.
     lanes* value    # f; the last knot is stored twice
-    lanes* ceiling  # the largest f from there on
+    lanes* ceiling  # the largest f, or slope of f * gradient, from there on
     Py_ssize_t knots
-    double first_octave, per_octave
+    double first_octave
+    int per_octave
 
 
 cdef inline void put(lanes* values, Py_ssize_t index, double value) noexcept nogil:
@@ -223,7 +224,7 @@ cdef inline void advance(
             # floor, or the results would jump as a parameter moves.
             tangent = viscosity + larger(local - larger(floor - local, zero), zero)
             if table != NULL:
-                place = table.per_octave * (octave(steepness) - table.first_octave)
+                place = splat(table.per_octave) * (octave(steepness) - table.first_octave)
                 place = smaller(larger(place, zero), splat(table.knots - 1))
                 share = place - whole_part(place)
                 factor = between(table.value, place, share)

@@ -6,8 +6,11 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.integrate import simpson
 
 import wakeframe as wf
+from wakeframe.examples import DECK
 from wakeframe.wake.kernels import available
-from wakeframe_plugins.eddy_viscosity import Fastfarm, Iec, Keck
+from wakeframe_plugins.eddy_viscosity import Fastfarm, Iec, Keck, KeckStability
+
+WITH_STABILITY = {"type": "keck", "eddy_viscosity": "keck-stability"}
 
 
 @attrs.frozen
@@ -52,6 +55,30 @@ def test_default_grid_agrees_with_a_fine_one(name):
     assert np.abs(coarse - fine).max() < 0.003
 
 
+@pytest.mark.filterwarnings("ignore:High thrust")
+@pytest.mark.parametrize("entry", [*PRESETS, WITH_STABILITY], ids=str)
+@pytest.mark.parametrize("rotor", ["uniform", "joukowsky", "bem"])
+def test_so_it_does_behind_real_rotors_at_high_thrust_and_in_still_air(entry, rotor):
+    flow = wf.turbine(openfast=DECK).flow(speed=8, ti=[0, 0.03, 0.15], stability="very-stable")
+    ct, x = np.array([[0.8], [0.96], [1.05]]), np.geomspace(2, 15, 40)
+    coarse, fine = (
+        wf.model(entry, rotor=rotor, refinement=refinement).deficit(flow, ct=ct, x=x).max_deficit
+        for refinement in (1, 8)
+    )
+    assert np.abs(coarse - fine).max() < 0.003
+
+
+@pytest.mark.parametrize("entry", ["iec", "keck", "fastfarm", WITH_STABILITY], ids=str)
+@pytest.mark.parametrize("path", ["ct", "eddy_viscosity.k2"])
+def test_finite_differences_give_a_steady_slope(entry, path):
+    factor, model = np.linspace(0.9, 1.1, 1001), wf.model(entry, rotor="joukowsky")
+    if path != "ct":
+        model = model.with_parameters({path: factor * model.parameters()[path]})
+    wake = model.deficit(ct=0.7 * factor if path == "ct" else 0.7, ti=0.08, x=[4, 9])
+    slope = np.diff(wake.max_deficit, axis=0)
+    assert np.abs(np.diff(slope, axis=0) / slope[1:]).max() < 0.05
+
+
 @pytest.mark.parametrize("closure", ["iec", "keck", "keck-c", "keck-stability", "fastfarm"])
 @pytest.mark.parametrize("rotor", ["uniform", "joukowsky"])
 def test_the_wake_carries_the_rotors_thrust_at_every_distance(closure, rotor):
@@ -92,7 +119,7 @@ def test_a_start_with_a_hole_and_a_jet_keeps_its_momentum():
     assert wake.at(0.0)[0] < 0.5 * wake.max_deficit[0]
 
 
-@pytest.mark.parametrize("base", [Iec, Keck, Fastfarm])
+@pytest.mark.parametrize("base", [Iec, Keck, KeckStability, Fastfarm])
 def test_a_general_closure_is_batched_and_agrees_with_the_kernel(base):
     seen = []
 
@@ -135,14 +162,15 @@ def test_instruction_sets_agree_for_any_batch_size(instruction_set, closure, mon
         assert_allclose(got, expected[-size:], atol=1e-10)
 
 
-def test_threads_and_chunks_change_no_digit(monkeypatch):
-    ct, model = np.linspace(0.1, 0.9, 9001), wf.model("keck")
+@pytest.mark.parametrize("entry", ["keck", WITH_STABILITY], ids=str)
+def test_threads_chunks_and_other_distances_change_no_digit(entry, monkeypatch):
+    ct, model = np.linspace(0.1, 0.9, 9001), wf.model(entry)
     results = []
     for threads in "1", "3":
         monkeypatch.setenv("WAKEFRAME_THREADS", threads)
         results.append(model.deficit(ct=ct, ti=0.1, x=[3, 6]).at([0, 0.4]))
     assert_array_equal(*results)
-    assert_array_equal(results[0][-1], model.deficit(ct=0.9, ti=0.1, x=[3, 6]).at([0, 0.4]))
+    assert_array_equal(results[0][-1, 0], model.deficit(ct=0.9, ti=0.1, x=3).at([0, 0.4]))
 
 
 @pytest.mark.parametrize("name", ["WAKEFRAME_SIMD", "WAKEFRAME_THREADS"])
