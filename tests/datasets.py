@@ -71,6 +71,13 @@ def les(level, ti):
     return _case({"diameter": 126, "hub_height": 90, "ct": 0.79}, {"speed": 8, "ti": ti}, sets)
 
 
+def wake_of(row):
+    """The wake that a row of converged_deficits.csv describes."""
+    parts = {"initial_deficit": row.initial_deficit, "eddy_viscosity": row.eddy_viscosity}
+    model = wf.model("dwm", rotor={"induction": row.induction}, **parts)
+    return model.deficit(ct=0.8, ti=row.ti, x=row.x_D)
+
+
 def v27():
     return {"openfast": shared("data/swift/v27/openfast/SNLV27_OF2.fst")}
 

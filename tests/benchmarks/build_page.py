@@ -29,6 +29,7 @@ SECTIONS = {
     "inference": "Calibration and Sobol indices",
     "loads": "Loads",
     "commands": "Commands and examples",
+    "campaign": "A campaign on two cores",
 }
 METHOD = """Each tool runs in a process of its own. A time is the best of up to seven calls, or one
 call if that takes over 6 s; it leaves out importing the tool and making the input. Memory is the

@@ -37,7 +37,8 @@ def within(cost, seconds=None, megabytes=None):
 def row(work, own, tenfold=None, peer=None, times=None, goal=None):
     """One piece of work. peer: its name and cost. times: the ratio to reach; goal: any other."""
     ratio = peer and peer[1].seconds / own.seconds
-    goals = [times and target(f"{rounded(times)} times", ratio >= times), goal]
+    wanted = times and ("as fast" if times == 1 else f"{rounded(times)} times")
+    goals = [times and target(wanted, ratio >= times), goal]
     return {
         "Work": work,
         "wakeframe": own,

@@ -5,12 +5,11 @@ from functools import partial
 from unittest import mock
 
 import numpy as np
-from figures import duration, row, table, target, tool, within
+from figures import duration, row, table, tool, within
 from timing import fastest, measure
 
 BATCH, X = 8192, [2, 5, 10]
 INSTRUCTION_SETS = {"avx512": "AVX-512", "avx2": "AVX2", "portable": "Portable"}
-TOLERANCE, FINER = 0.003, 8
 
 
 def jdwm():
@@ -19,15 +18,19 @@ def jdwm():
     return lambda: StaticWake("Constant", "keck", "keck", ct=0.8, TI=0.1).solve(x_max=20)  # in R
 
 
+def flows(count):
+    rng = np.random.default_rng(0)
+    return {"ct": rng.uniform(0.36, 0.91, count), "ti": rng.uniform(0.03, 0.25, count)}
+
+
 def wakes(count, environment=()):
     import wakeframe as wf
 
-    rng = np.random.default_rng(0)
-    ct, ti = rng.uniform(0.36, 0.91, count), rng.uniform(0.03, 0.25, count)
+    batch = flows(count)
 
     def solve():
         with mock.patch.dict(os.environ, environment):
-            return wf.model("keck").deficit(ct=ct, ti=ti, x=X).max_deficit
+            return wf.model("keck").deficit(**batch, x=X).max_deficit
 
     return solve
 
@@ -82,40 +85,41 @@ def by_instruction_set():
     yield table(*rows)
     for name in INSTRUCTION_SETS:
         if name not in available():
-            yield f"This machine lacks {INSTRUCTION_SETS[name]}, so that kernel is not measured."
+            yield f"This processor cannot run the {INSTRUCTION_SETS[name]} kernel."
 
 
 def by_closure():
+    import attrs
+    from helpers import PRESETS
+
     import wakeframe as wf
+    from wakeframe_plugins.eddy_viscosity import Keck
 
-    presets = ["iec", "egmond", "madsen", "keck", "keck-c", "conti", "fastfarm"]
-    models = {name: partial(wf.model, name) for name in presets}
-    models["keck-stability"] = partial(wf.model, "keck", eddy_viscosity="keck-stability")
-    rng = np.random.default_rng(0)
-    usual = {"ct": rng.uniform(0.36, 0.91, BATCH), "ti": rng.uniform(0.03, 0.25, BATCH), "x": X}
-    awkward = {
-        "ct": np.array([0.1, 0.4, 0.6, 0.8, 0.85, 0.9, 0.96, 1.3])[:, None],
-        "ti": [0, 0.01, 0.03, 0.08, 0.15, 0.5],
-        "x": np.geomspace(2, 500, 100),
+    @attrs.frozen
+    class General(Keck):
+        def viscosity(self, layer, flow):
+            return super().viscosity(layer, flow)
+
+    models = {f"`{name}`": wf.model(name) for name in PRESETS} | {
+        "`keck` behind the rotor `joukowsky`": wf.model("keck", rotor="joukowsky"),
+        "`keck` with `keck-stability`": wf.model("keck", eddy_viscosity="keck-stability"),
+        "`keck` through a plugin's own `viscosity`": wf.model("keck", eddy_viscosity=General()),
     }
-
-    def error(model, rotor):
-        coarse, fine = (model(rotor=rotor, refinement=n).deficit(**awkward) for n in (1, FINER))
-        return np.abs(coarse.max_deficit - fine.max_deficit).max()
-
-    batches = {name: (partial(model().deficit, **usual), 1) for name, model in models.items()}
-    seconds, rows = fastest(batches, rounds=2), []
-    for name, model in models.items():
-        errors = {f"Error, `{rotor}`": error(model, rotor) for rotor in ("uniform", "joukowsky")}
-        rows.append(
-            {"Closure": f"`{name}`", "Per wake": duration(seconds[name] / BATCH)}
-            | {heading: f"{value:.4f}" for heading, value in errors.items()}
-            | {"Target": target(TOLERANCE, max(errors.values()) <= TOLERANCE)}
+    batch = flows(BATCH // 8)
+    work = {name: (partial(model.deficit, **batch, x=X), 1) for name, model in models.items()}
+    seconds = fastest(work | {"peer": (jdwm(), 3)}, rounds=3)
+    yield f"""Other models, in a batch of {BATCH // 8}. A closure that overrides `viscosity` runs in
+        NumPy, once a step."""
+    yield table(
+        *(
+            {
+                "Model": name,
+                "Per wake": duration(each := seconds[name] / (BATCH // 8)),
+                "Times faster than jDWM's Keck": seconds["peer"] / each,
+            }
+            for name in models
         )
-    yield f"""Each closure in that batch, and the largest error of its maximum deficit behind two
-        rotors. The error is against a grid {FINER} times finer each way, over CT 0.1 to 1.3, TI 0
-        to 0.5 and 2 to 500 D. `keck-stability` is not of the standard form, so it runs in NumPy."""
-    yield table(*rows)
+    )
 
 
 def section():
@@ -123,7 +127,8 @@ def section():
         distances. A batch has CT from 0.36 to 0.91 and TI from 0.03 to 0.25. jDWM runs on its
         default grid of 101 by 501 points, already compiled. It takes one wake at a time on one
         thread, so its time for a batch is that of one wake, scaled up. For these short calls a
-        time is the best of up to 200."""
+        time is the best of up to 200. The same grid's [error](validation.md#the-solver) is under
+        0.003 in the maximum deficit."""
     yield beside_jdwm()
     yield from by_instruction_set()
     yield from by_closure()

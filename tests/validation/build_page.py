@@ -18,7 +18,7 @@ from helpers import PRESETS, ROOT, shared
 from matplotlib.figure import Figure
 
 import wakeframe as wf
-from wakeframe.examples import example
+from wakeframe.examples import DECK, example
 from wakeframe.io.yaml_file import read_yaml
 from wakeframe.report.drawing import COLOURS, MEASURED, line_style
 from wakeframe.report.measurements import measurements
@@ -39,6 +39,33 @@ def markdown(table, form=".3f"):
 def by_preset(results, name):
     table = xr.concat([one[name] for one in results], "group").to_pandas()
     return table.rename(index="`{}`".format).rename_axis("Preset")
+
+
+def solver():
+    rows = pd.read_csv(shared("data/wakes/converged_deficits.csv")).itertuples()
+    apart = max(abs(datasets.wake_of(row).max_deficit - row.max_deficit) for row in rows)
+
+    ct, ti = np.array([[0.1], [0.6], [0.8], [0.9], [0.96], [1.3]]), [0, 0.03, 0.15, 0.5]
+    flow = wf.turbine(openfast=DECK).flow(speed=8, ti=ti, stability="very-stable")
+    x, y = np.r_[2:10:0.25, np.geomspace(10, 500, 20)], np.linspace(0, 2, 101)
+    models = {f"`{name}`": wf.model(name) for name in PRESETS}
+    models["`keck-stability`, very stable"] = wf.model("keck", eddy_viscosity="keck-stability")
+    errors = {}
+    for name, model in models.items():
+        row, profiles = {}, []
+        for rotor in ("uniform", "joukowsky", "bem"):
+            coarse, fine = (
+                wf.model(model, rotor=rotor, refinement=n).deficit(flow, ct=ct, x=x) for n in (1, 8)
+            )
+            row[f"Maximum, `{rotor}`"] = np.abs(coarse.max_deficit - fine.max_deficit).max()
+            profiles.append(np.abs(coarse.at(y) - fine.at(y)).max(axis=(0, 1, 3)))
+        errors[name] = row | {
+            f"Any point, from {near} D": np.array(profiles)[:, x >= near].max() for near in (2, 5)
+        }
+    return {
+        "converged": f"The largest difference in the maximum deficit is {apart:.4f}.",
+        "grid": markdown(pd.DataFrame(errors).T.rename_axis("Largest error of the deficit"), ".4f"),
+    }
 
 
 def scorecard():
@@ -314,7 +341,7 @@ def farms():
     return {"horns-rev": markdown(table.rename(columns=str).rename_axis("Turbine in the row"))}
 
 
-BUILDERS = (scorecard, left_out, rotor, benchmarks, meandering, yaw, lidar)
+BUILDERS = (solver, scorecard, left_out, rotor, benchmarks, meandering, yaw, lidar)
 BUILDERS += (uncertainty, calibration, loads, farms)
 
 

@@ -1,3 +1,4 @@
+import datasets
 import numpy as np
 import pandas as pd
 from helpers import shared
@@ -10,12 +11,7 @@ def test_the_grid_converged_solutions_are_matched():
     table = pd.read_csv(shared("data/wakes/converged_deficits.csv"))
     assert len(table) == 50
     for row in table.itertuples():
-        wake = wf.model(
-            "dwm",
-            rotor={"induction": row.induction},
-            initial_deficit=row.initial_deficit,
-            eddy_viscosity=row.eddy_viscosity,
-        ).deficit(ct=0.8, ti=row.ti, x=row.x_D)
+        wake = datasets.wake_of(row)
         assert abs(wake.max_deficit - row.max_deficit) < 0.003, row
         assert abs(2 * wake.radius - row.wake_radius_R) < 0.02, row
 
