@@ -4,7 +4,11 @@ import os
 import subprocess
 import sys
 
+import pytest
 import xarray as xr
+
+import wakeframe as wf
+from wakeframe.pieces.store import Shelf
 
 TIS = [0.05, 0.06, 0.07, 0.08, 0.09, 0.1]
 PLUGIN = """\
@@ -98,6 +102,20 @@ def assert_same(found, expected):
         del one.attrs["history"]
         one.attrs.pop("reused_pieces", None)
     xr.testing.assert_identical(found, expected)
+
+
+def stopped_after(count, case, folder):
+    """A run that gets Ctrl-C once this many pieces have been kept."""
+    keep, kept = Shelf.keep, []
+
+    def counting(*arguments):
+        kept.append(keep(*arguments))
+        if len(kept) == count:
+            raise KeyboardInterrupt
+
+    with pytest.MonkeyPatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(Shelf, "keep", counting)
+        wf.run(case, folder, jobs=1)
 
 
 def is_alive(pid):

@@ -5,13 +5,14 @@ import os
 import socket
 import sys
 import threading
+import warnings
 
 import attrs
 import numpy as np
 import pytest
 import xarray as xr
 from helpers import cli, small_case
-from piece_samples import TIS, assert_same
+from piece_samples import TIS, assert_same, stopped_after
 from study_samples import small_studies
 
 import wakeframe as wf
@@ -20,6 +21,7 @@ pytestmark = [
     pytest.mark.usefixtures("no_report"),
     pytest.mark.filterwarnings("ignore::wakeframe.WakeframeWarning"),
 ]
+LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
 
 
 def contents(folder):
@@ -27,18 +29,28 @@ def contents(folder):
     return {path.relative_to(folder): path.read_bytes() for path in files}
 
 
-def test_a_cluster_gives_every_studys_numbers_and_survives_a_killed_worker(desk, subtests):
+def test_a_cluster_continues_every_study_to_the_same_numbers_and_survives_a_killed_worker(
+    desk, subtests
+):
     """One test, since a cluster takes a while to start."""
-    from distributed import LocalCluster
+    from distributed import Client, LocalCluster
 
-    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "memory_limit": 0}
-    with LocalCluster(n_workers=2, threads_per_worker=2, **options) as cluster:
+    with LocalCluster(n_workers=2, threads_per_worker=2, memory_limit=0, **LOOPBACK) as cluster:
         address = cluster.scheduler_address
         for name, case in small_studies(desk.folder).items():
             with subtests.test(name):
                 here, there = desk.folder / name / "here", desk.folder / name / "there"
-                assert_same(wf.run(case, there, scheduler=address), wf.run(case, here, jobs=1))
+                stopped_after(1, case, there)
+                resumed = wf.run(case, there, scheduler=address)
+                assert resumed.attrs["reused_pieces"] == 1
+                assert_same(resumed, wf.run(case, here, jobs=1))
                 assert contents(there) == contents(here)
+
+        with Client(cluster, set_as_default=False) as client:
+            client.run(exec, HIDE, {})
+            with pytest.raises(wf.InputError, match="Install the same wakeframe there"):
+                wf.run(desk.case, scheduler=address)
+            client.run(exec, "import sys; del sys.modules['wakeframe.pieces.worker']", {})
 
         expected, _ = wf.run(desk.case), desk.log()
         marker = desk.ask("die once", TIS[3])
@@ -57,6 +69,7 @@ def test_a_cluster_gives_every_studys_numbers_and_survives_a_killed_worker(desk,
         np.testing.assert_array_equal(xr.load_dataset(desk.out / "results.nc")["u"], expected["u"])
 
 
+HIDE = "import sys; sys.modules['wakeframe.pieces.worker'] = None"
 REMOVE_SOURCES = "for file in HERE.glob('*.py'):\n    file.unlink()\n\n"
 FIRST = """\
 import neighbour, wakeframe as wf
@@ -109,6 +122,20 @@ def test_a_model_that_cannot_travel_runs_here():
     case = small_case(models={"a": "keck", "b": wf.model("keck", eddy_viscosity=Locked())})
     with pytest.warns(wf.WakeframeWarning, match="cannot be sent"):
         assert wf.run(case, jobs=2)["u"].notnull().all()
+
+
+def test_a_run_waits_for_workers_and_ends_with_its_scheduler(desk):
+    from distributed import LocalCluster
+
+    with LocalCluster(n_workers=0, **LOOPBACK) as cluster, warnings.catch_warnings():
+        said = []
+        warnings.simplefilter("always", wf.WakeframeWarning)
+        ending = threading.Timer(0.3, cluster.close)
+        warnings.showwarning = lambda message, *_: (said.append(str(message)), ending.start())
+        with pytest.raises(wf.InputError, match="was lost. Start it and run again"):
+            wf.run(desk.case, scheduler=cluster.scheduler_address)
+        ending.join()
+    assert "has no workers" in said[0]
 
 
 def test_a_silent_scheduler_and_a_missing_extra_are_named(desk, monkeypatch):

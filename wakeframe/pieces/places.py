@@ -128,9 +128,7 @@ class Cluster(Place):
             ) from None
         self._address, self._threads = address, threads
         self._executor = self._client.get_executor(pure=False)
-        if not self._client.nthreads():
-            message = f"The scheduler at {address} has no workers yet. The run waits for them."
-            warnings.warn(message, WakeframeWarning, stacklevel=1)
+        self._is_deserted = False
 
     def begin(self, work: Work) -> None:
         # As a task, which the scheduler can repeat. Scattered data would die with its worker.
@@ -140,7 +138,14 @@ class Cluster(Place):
             self._parcel = self._asked(self._client.submit, bytes, parcel, pure=False)
 
     def submit(self, item: Any, folder: Path | None) -> Future[bytes]:
-        task = (worker.perform_apart, self._parcel, pickled(item), bool(folder), self._threads)
+        # Nested, so that it travels as code. A worker that lacks wakeframe then answers with an
+        # error, where a task that it cannot unpickle would end it without a word.
+        def piece(*arguments: Any) -> bytes:
+            from wakeframe.pieces.worker import perform_apart
+
+            return perform_apart(*arguments)
+
+        task = (piece, self._parcel, pickled(item), bool(folder), self._threads)
         return self._asked(self._executor.submit, *task)
 
     def outcome(self, future: Future[bytes]) -> Outcome:
@@ -160,7 +165,12 @@ class Cluster(Place):
 
     def room(self) -> int:
         """It grows as workers join."""
-        return 2 * sum(self._asked(self._client.nthreads).values()) + 8
+        threads = sum(self._asked(self._client.nthreads).values())
+        if not threads and not self._is_deserted:
+            message = f"The scheduler at {self._address} has no workers. The run waits for them."
+            warnings.warn(message, WakeframeWarning, stacklevel=1)
+        self._is_deserted = not threads
+        return 2 * threads + 8
 
     def close(self) -> None:
         self._client.close()
