@@ -59,7 +59,7 @@ def split(work: Callable[[int, int], None], count: int, at_least: int) -> None:
         list(others)
 
 
-def each(work: Callable[[Item], None], items: Sequence[Item]) -> None:
+def for_all(work: Callable[[Item], None], items: Sequence[Item]) -> None:
     """Call work(item) for all items, in no set order."""
 
     def share(first: int, last: int) -> None:

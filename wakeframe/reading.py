@@ -15,6 +15,7 @@ from wakeframe.io.losses import Losses
 from wakeframe.io.source import Source, joined
 from wakeframe.io.turbine_form import check_turbine, is_turbine
 from wakeframe.parameters import field_with
+from wakeframe.pieces.inputs import depends_on
 from wakeframe.registry.building import Builder
 from wakeframe.registry.catalogue import current
 from wakeframe.site.curves import STANDARD_DENSITY
@@ -48,6 +49,7 @@ def turbine(curves: Any = None, /, **keys: Any) -> Turbine:
 
 
 def pieces(source: Source) -> Iterator["xr.Dataset"]:
+    depends_on(source.file)  # a reader may leave the opening to compiled code
     with source.blamed():
         reader = reader_for(source)
         with calling(reader, "read"):

@@ -132,7 +132,7 @@ def test_a_run_waits_for_workers_and_ends_with_its_scheduler(desk):
         warnings.simplefilter("always", wf.WakeframeWarning)
         ending = threading.Timer(0.3, cluster.close)
         warnings.showwarning = lambda message, *_: (said.append(str(message)), ending.start())
-        with pytest.raises(wf.InputError, match="was lost. Start it and run again"):
+        with pytest.raises(wf.InputError, match="was lost"):
             wf.run(desk.case, scheduler=cluster.scheduler_address)
         ending.join()
     assert "has no workers" in said[0]

@@ -69,7 +69,7 @@ def recording(inputs: Inputs | None) -> Iterator[None]:
 
 
 def depends_on(path: Path) -> None:
-    """For a file that matters without being opened, say because it is absent."""
+    """For a file that matters though Python may not open it, say because it is absent."""
     if inputs := _inputs.get():
         inputs.add(str(path.absolute()))
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from wakeframe.interfaces.box import Box, Grid
-from wakeframe.parallel import each
+from wakeframe.parallel import for_all
 
 COLUMNS = 16  # points that are transformed to time together: two cache lines of each row
 
@@ -36,7 +36,7 @@ def synthesised(grid: Grid, amplitudes: Callable[[slice], Any], lines_per_piece:
         chosen = slice(first, min(first + lines_per_piece, lines))
         spectrum[:, chosen] = amplitudes(chosen).reshape(3, -1, points)
 
-    each(fill, range(1, lines, lines_per_piece))
+    for_all(fill, range(1, lines, lines_per_piece))
     velocity = np.empty((3, grid.steps, points), np.float32)
 
     def transform(first: int) -> None:
@@ -45,5 +45,5 @@ def synthesised(grid: Grid, amplitudes: Callable[[slice], Any], lines_per_piece:
             close = np.ascontiguousarray(spectrum[chosen])  # long strides would thrash the cache
             velocity[chosen] = fft.irfft(close, grid.steps, axis=0, norm="forward")
 
-    each(transform, range(0, points, COLUMNS))
+    for_all(transform, range(0, points, COLUMNS))
     return Box(velocity.reshape(3, *grid.shape), grid)
