@@ -86,10 +86,10 @@ def _completed(source: str | PathLike[str] | Mapping[str, Any], this: "Run") -> 
             outlook = "There are no results without them."
             raise _failure(InputError, case, this, outlook) from error
         raise
-    outlook = "Their results are NaN."
+    outlook = "The results have gaps for them."
     if store:
         results, folder = _published(results, case, this)
-        outlook = f"Their results are NaN in {folder / RESULTS}."
+        outlook = f"{folder / RESULTS} has gaps for them."
     if this.failures:
         failure = _failure(IncompleteRun, case, this, outlook)
         failure.results = results

@@ -10,7 +10,6 @@ from wakeframe.errors import InputError
 from wakeframe.parameters import Array
 
 KINDS = {"uniform": 2, "normal": 2, "lognormal": 2, "truncated": 4}  # and the numbers each takes
-PROBABILITIES = (np.arange(400) + 0.5) / 400
 
 
 @attrs.frozen(kw_only=True)
