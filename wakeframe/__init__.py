@@ -11,8 +11,8 @@ else:
     # The names load on their first use, so that the command line starts without NumPy.
 
     def __getattr__(name: str) -> object:
-        # `from wakeframe import limits` asks here first, perhaps while the API is being imported.
-        if name.isidentifier() and find_spec(f"wakeframe.{name}"):
+        # `from wakeframe import limits` asks here first, perhaps from a module that the API needs.
+        if find_spec(f"wakeframe.{name}"):
             return import_module(f"wakeframe.{name}")
         api = import_module("wakeframe.api")
         globals().update({key: getattr(api, key) for key in ("__all__", *api.__all__)})
