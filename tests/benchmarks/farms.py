@@ -7,7 +7,7 @@ from figures import row, table, tool, within
 from timing import measure, study
 
 SPEEDS = np.arange(3.0, 26)
-DURATION = 600
+DURATION, PEER_DURATION = 600, 30
 
 
 def grid(rows, columns):
@@ -24,13 +24,17 @@ def dynamiks():
     from dynamiks.wind_turbines import PyWakeWindTurbines
     from py_wake.examples.data.hornsrev1 import V80
 
-    def run():
-        box = MannTurbulenceField.generate(Nxyz=(512, 128, 16), dxyz=(20, 20, 20))
-        box.scale_TI(TI=0.07, U=8)
-        site = TurbulenceFieldSite(8, box, turbulence_offset=[-6000, -700, -20])
-        turbines = PyWakeWindTurbines(*grid(3, 3).values(), V80())
-        DWMFlowSimulation(site, turbines, jDWMAinslieGenerator(), dt=1).run(DURATION)
+    box = MannTurbulenceField.generate(Nxyz=(512, 128, 16), dxyz=(20, 20, 20))
+    box.scale_TI(TI=0.07, U=8)
+    site = TurbulenceFieldSite(8, box, turbulence_offset=[-6000, -700, -20])
+    turbines = PyWakeWindTurbines(*grid(3, 3).values(), V80())
+    simulation = DWMFlowSimulation(site, turbines, jDWMAinslieGenerator(), dt=1)
 
+    def run():
+        for _ in range(PEER_DURATION):
+            simulation.step()
+
+    run()  # compiles it
     return run
 
 
@@ -64,7 +68,7 @@ def rows(farm, horns_rev):
             "Nine turbines in time",
             in_time(grid(3, 3)),
             in_time(grid(9, 10)),
-            (tool("dynamiks"), measure(dynamiks)),
+            (tool("dynamiks"), measure(dynamiks, calls=(1, 1)).scaled(DURATION / PEER_DURATION)),
             100,
         ),
         row("Horns Rev in time", *time, goal=within(time[0], 60, 2000)),
@@ -81,8 +85,9 @@ def section():
         other farms, of 9, 90 and 800, are square grids 7 D apart. Annual energy is over 360
         directions and {len(SPEEDS)} speeds. PyWake runs its plainest Gaussian model, at hub points
         and with no build-up of turbulence. A run in time lasts {DURATION} s in steps of 1 s, and
-        includes making the turbulence. Dynamiks has its defaults, a box with 20 m between points
-        and no spin-up; its one call includes whatever it compiles."""
+        includes making the turbulence. Dynamiks has its defaults and a box with 20 m between
+        points. Its second {PEER_DURATION} steps are timed and scaled up, which leaves out its box,
+        its compiling and a spin-up."""
     v80 = hornsrev1.V80()
     with tempfile.TemporaryDirectory() as folder:
         curves, values = f"{folder}/v80.csv", np.c_[SPEEDS, v80.power(SPEEDS), v80.ct(SPEEDS)]

@@ -8,7 +8,7 @@ import numpy as np
 from figures import row, table, target, tool
 from timing import measure, study
 
-SCANS = 300
+SCANS, FILES = 300, 40
 
 
 def cells():
@@ -77,7 +77,7 @@ def many_files(count):
             "inflow": {"speed": 8, "ti": 0.08},
             "distances": [3, 4, 5],
         }
-        return measure(study, case)
+        return measure(study, case, False, 1, calls=(1, 1))
 
 
 def section():
@@ -88,9 +88,9 @@ def section():
         gridding and tracking directly."""
     peer = tool("SciPy"), measure(scipy, SCANS, *axes)
     tracking = measure(own, SCANS), measure(own, 10 * SCANS)
-    few, many = many_files(100), many_files(1000)
+    few, many = many_files(FILES), many_files(10 * FILES)
     level = target("the same memory, within 10 %", many.megabytes < 1.1 * few.megabytes)
     yield table(
         row(f"Gridding and tracking {SCANS} rosettes", *tracking, peer, 10),
-        row("A `retrieve` study of 100 files", few, many, goal=level),
+        row(f"A `retrieve` study of {FILES} files, on one core", few, many, goal=level),
     )

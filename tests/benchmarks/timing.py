@@ -78,13 +78,13 @@ def measure_command(*command):
     return Cost(seconds, sum(peaks))
 
 
-def study(case, with_files=False):
+def study(case, with_files=False, jobs=None):
     """For `measure`: a case's run, each time into a new folder, so that none can resume."""
     import wakeframe as wf
 
     def run():
         with tempfile.TemporaryDirectory() as folder:
-            wf.run(case, folder if with_files else None)
+            wf.run(case, folder if with_files else None, jobs=jobs)
 
     return run
 
