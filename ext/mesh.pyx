@@ -22,7 +22,8 @@ cdef class Mesh:
     cdef int points, count
     cdef double y0, z0, scale
 
-    def __init__(self, const double[:] y, const double[:] z):
+    def __init__(self, across, up):
+        cdef const double[:] y = native(across), z = native(up)
         cdef int n = y.shape[0], i, last = 0
         if z.shape[0] != y.shape[0] or not (0 < y.shape[0] < 2**28 and np.isfinite(np.sum(y) + np.sum(z))):
             raise ValueError("expected as many finite y as z")
@@ -111,8 +112,9 @@ cdef class Mesh:
             self.waiting[top], self.waiting[top + 1], top = t, other, top + 2
         return t
 
-    def on_grid(self, const double[:] values, const double[:] y, const double[:] z, double widest):
+    def on_grid(self, at_points, const double[:] y, const double[:] z, double widest):
         """On evenly spaced axes. NaN outside, and in triangles with a side longer than `widest`."""
+        cdef const double[:] values = native(at_points)
         cdef Py_ssize_t ny = y.shape[0], nz = z.shape[0], j, m
         if values.shape[0] != self.points or min(ny, nz) < 2 or not (y[1] > y[0] and z[1] > z[0]):
             raise ValueError("expected a value for each point, and rising axes")
@@ -148,6 +150,11 @@ cdef class Mesh:
 
     cdef inline double square(self, int a, int b) noexcept nogil:
         return (self.place[a, 0] - self.place[b, 0]) ** 2 + (self.place[a, 1] - self.place[b, 1]) ** 2
+
+
+cdef native(values):
+    """A file's numbers may be in single precision, in the other byte order or unaligned."""
+    return np.require(values, float, "A")
 
 
 cdef inline Py_ssize_t within(double index, Py_ssize_t count) noexcept nogil:
