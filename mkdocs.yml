@@ -55,6 +55,7 @@ nav:
       - reference/keys.md
       - reference/models.md
       - reference/api.md
+      - limits.md
   - Evidence:
       - validation.md
       - performance.md

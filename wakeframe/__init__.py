@@ -1,6 +1,7 @@
 """Wind-turbine wake models. Everything that is public is here, and in wakeframe.testing."""
 
 from importlib import import_module
+from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -10,6 +11,9 @@ else:
     # The names load on their first use, so that the command line starts without NumPy.
 
     def __getattr__(name: str) -> object:
+        # `from wakeframe import limits` asks here first, perhaps from a module that the API needs.
+        if find_spec(f"wakeframe.{name}"):
+            return import_module(f"wakeframe.{name}")
         api = import_module("wakeframe.api")
         globals().update({key: getattr(api, key) for key in ("__all__", *api.__all__)})
         if name not in globals():

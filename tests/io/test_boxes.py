@@ -30,6 +30,13 @@ def test_a_hawc2_box_has_the_first_plane_and_the_left_side_first(tmp_path):
     assert_allclose(raw, VALUES[:, :, ::-1], atol=1e-6)
 
 
+def test_weio_reads_the_hawc2_box_with_the_same_sides(tmp_path):
+    their_box = pytest.importorskip("weio.mannbox_file").MannBoxFile
+    samples.write("hawc2", tmp_path)
+    theirs = [their_box(str(tmp_path / f"box_{c}.bin"), N=(40, 4, 3))["field"] for c in "uvw"]
+    assert_allclose(theirs, VALUES, atol=1e-6)
+
+
 @pytest.mark.parametrize("name", ["TurbSim_FAST.bts", "TurbSim_NoTwr.bts"])
 def test_turbsims_own_files_read_as_in_openfast_io(name):
     path = shared(f"data/formats/turbsim/{name}")

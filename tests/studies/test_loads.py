@@ -62,6 +62,8 @@ def test_files_are_periods_with_their_own_wind_classes_and_sensors(tmp_path):
         results["measured"].sel(channel="blade_flap", statistic="del"), [1e4, np.nan, np.nan], 0.002
     )
     assert "half a cycle" in results.attrs["residue_rule"]
+    cycles = results["measured_cycles"].sel(channel="blade_flap", period="day1")
+    assert_allclose(cycles, SECONDS[-1], atol=1)
     assert (tmp_path / "out" / "report.html").read_text("utf-8").count("<figure>") == 3
 
 

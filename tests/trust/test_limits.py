@@ -87,3 +87,9 @@ def test_the_manual_states_each_limit_as_the_code_has_it():
     assert f"each {limits.in_bytes(limits.SPREADSHEET_PER_TIME)}" in page
     assert f"{limits.COPIES} times over" in page
     assert "A case that names a Python file runs that code" in page
+
+
+def test_a_module_that_uses_the_limits_may_be_the_first_import():
+    """As in a worker, which imports whatever its piece was pickled from."""
+    code = "import sys, wakeframe.io.packed; print('wakeframe.api' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
