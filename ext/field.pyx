@@ -4,6 +4,7 @@ cimport cython
 
 import numpy as np
 
+include "native.pxi"
 include "places.pxi"
 
 
@@ -43,8 +44,9 @@ cdef class Lattice:
             value = bilinear(now + c * whole, nz, j, k)
             wind[c] += gain * (value + t.share * (bilinear(later + c * whole, nz, j, k) - value))
 
-    def at(self, const double[:] time, const double[:] y, const double[:] z):
+    def at(self, times, across, up):
         """The three components at each point."""
+        cdef const double[:] time = native(times), y = native(across), z = native(up)
         if not time.shape[0] == y.shape[0] == z.shape[0]:
             raise ValueError("the coordinates differ in length")
         result = np.zeros((time.shape[0], 3), np.float32)

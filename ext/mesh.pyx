@@ -8,6 +8,8 @@ from libc.math cimport ceil, floor, sqrt
 
 import numpy as np
 
+include "native.pxi"
+
 cdef double JITTER = 1e-7  # of the extent; parts points that coincide or lie on one circle
 cdef double FAR = 1e3  # the corners of the first triangle, which holds all points
 
@@ -150,11 +152,6 @@ cdef class Mesh:
 
     cdef inline double square(self, int a, int b) noexcept nogil:
         return (self.place[a, 0] - self.place[b, 0]) ** 2 + (self.place[a, 1] - self.place[b, 1]) ** 2
-
-
-cdef native(values):
-    """A file's numbers may be in single precision, in the other byte order or unaligned."""
-    return np.require(values, float, "A")
 
 
 cdef inline Py_ssize_t within(double index, Py_ssize_t count) noexcept nogil:

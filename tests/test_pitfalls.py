@@ -124,7 +124,7 @@ def test_opposite_yaws_give_mirror_images_and_a_positive_one_goes_right(name):
 def test_a_wind_tunnel_rotor_has_the_same_normalised_wake(name):
     def normalised(diameter):
         flow = wf.Flow(ct=0.8, ti=0.1, shear=0.2, diameter=diameter, hub_height=0.8 * diameter)
-        frame = wf.fixed_frame(wf.model(name), flow, x=[3, 8], y=diameter * np.array([0, 0.5, 1]))
+        frame = wf.fixed_frame(wf.model(name), flow, x=[5, 8], y=diameter * np.array([0, 0.5, 1]))
         return frame.u, frame.u_std
 
     assert_allclose(normalised(1.2), normalised(240), rtol=1e-8)

@@ -47,7 +47,8 @@ def test_the_stored_case_gives_the_stored_variables_again(old):
     assert set(old.attrs) <= set(new.attrs)
     for name in ("versions", "models"):
         assert set(json.loads(old.attrs[name])) <= set(json.loads(new.attrs[name]))
-    for name, variable in old.variables.items():
+    # What begins with plot_ only serves the report's figures.
+    for name, variable in old.drop_dims([d for d in old.dims if "plot_" in d]).variables.items():
         assert (new[name].dims, new[name].attrs.get("units")) == (
             variable.dims,
             variable.attrs.get("units"),

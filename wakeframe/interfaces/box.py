@@ -57,7 +57,7 @@ class Grid:
 
 
 def _single_precision(values: ArrayLike) -> Velocity:
-    return np.ascontiguousarray(values, np.float32)
+    return np.require(values, np.float32, ["C", "ALIGNED", "ENSUREARRAY"])
 
 
 @attrs.frozen(eq=False)

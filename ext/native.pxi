@@ -1,0 +1,3 @@
+cdef native(values):
+    """A file's numbers may be in single precision, in the other byte order or unaligned."""
+    return np.require(values, float, "A")
