@@ -10,14 +10,12 @@ import argparse
 import faulthandler
 import multiprocessing
 import os
-import random
 import resource
 import shutil
 import signal
 import sys
 import tempfile
 import traceback
-import warnings
 from collections import Counter
 from pathlib import Path
 

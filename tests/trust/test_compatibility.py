@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
+from trust import public_api
 
 import wakeframe as wf
-from trust import public_api
 from wakeframe.io.yaml_file import from_yaml
 from wakeframe.report.page import summary
 from wakeframe.version import FORMAT_VERSION

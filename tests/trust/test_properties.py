@@ -15,6 +15,8 @@ from trust import specimens, trials
 import wakeframe as wf
 from wakeframe.io.box_files import WRITERS, Inflow
 from wakeframe.io.yaml_file import read_yaml, to_yaml
+from wakeframe.registry.building import Builder
+from wakeframe.registry.catalogue import installed
 
 pytestmark = pytest.mark.filterwarnings("ignore::wakeframe.WakeframeWarning")
 TEXT_READERS = [*samples.TEXTS, *samples.lidar_samples.TEXTS, "openfast"]
@@ -57,7 +59,9 @@ def test_a_cut_off_file_gives_the_first_records_or_a_refusal(reader, tmp_path):
             # A cut within the last number cannot be seen.
             kept = wf.read(file, format=reader).isel({along: slice(-1)})
             for name in (name for name, one in kept.items() if along in one.dims and one.size):
-                xr.testing.assert_allclose(kept[name], whole[name].isel({along: slice(len(kept[along]))}))
+                xr.testing.assert_allclose(
+                    kept[name], whole[name].isel({along: slice(len(kept[along]))})
+                )
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -109,3 +113,16 @@ def test_any_plain_data_reads_back_from_yaml(tmp_path):
         data = {"key": _any_data(rng, 3)}
         (tmp_path / "a.yaml").write_text(to_yaml(data), "utf-8")
         assert read_yaml(tmp_path / "a.yaml").data == data
+
+
+@pytest.mark.parametrize(
+    ("changes", "remedy"),
+    [
+        ({"tilt": [1, 2]}, "tilt: expected one number"),
+        ({"azimuths": [[]]}, "azimuths: expected a plain list"),
+        ({"elevations": [[1, 2], [3, 4]]}, "elevations: expected a plain list"),
+    ],
+)
+def test_an_instrument_takes_no_batch(changes, remedy):
+    with pytest.raises(wf.InputError, match=remedy):
+        Builder(installed()).plugin(wf.Lidar, {"type": "galion", **changes})

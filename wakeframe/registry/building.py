@@ -15,16 +15,24 @@ import numpy as np
 from wakeframe import limits
 from wakeframe.errors import InputError, suggest, within
 from wakeframe.interfaces import slot_of
+from wakeframe.interfaces.induction import InductionModel
+from wakeframe.interfaces.lidar import Lidar
+from wakeframe.interfaces.load_model import LoadModel
 from wakeframe.interfaces.plugin import Plugin
+from wakeframe.interfaces.reader import Reader
+from wakeframe.interfaces.sampler import Sampler
+from wakeframe.interfaces.turbulence import Turbulence
 from wakeframe.interfaces.wake_model import YawModel
 from wakeframe.interfaces.wake_shape import WakeShape
+from wakeframe.interfaces.wake_tracker import WakeTracker
 from wakeframe.io.text import resolve
-from wakeframe.parameters import Spec, shown, specs
+from wakeframe.parameters import Array, Spec, Value, shown, specs
 from wakeframe.registry.catalogue import Catalogue, require_attrs
 
 Built = TypeVar("Built")
 
 _PLAIN = {str: "text", int: "a whole number", bool: "true or false"}
+_NEVER_BATCHED = (InductionModel, Lidar, LoadModel, Reader, Sampler, Turbulence, WakeTracker)
 
 
 @attrs.define
@@ -123,8 +131,8 @@ class Builder:
         number = spec.convert(value)
         if isinstance(value, Mapping | list):
             self.tally.add(np.size(number))
-        if np.ndim(number) and not issubclass(cls, Plugin) and _required(hint) is float:
-            raise InputError("expected one number, but found a list. Give each its own entry.")
+        if isinstance(number, np.ndarray):
+            _check_list(number, cls, _required(hint), default)
         return number
 
     def value(self, hint: Any, value: object, default: object = None) -> Any:
@@ -183,6 +191,17 @@ class Builder:
                 f"expected a mapping, but found {shown(entries)}. Write one `name: entry` a line."
             )
         return {str(name): self._item(str(name), hint, entry) for name, entry in entries.items()}
+
+
+def _check_list(numbers: Array, cls: type, hint: Any, default: Any) -> None:
+    """A wake model and its parts take a batch of values for any parameter. Nothing else does."""
+    is_single = issubclass(cls, _NEVER_BATCHED)
+    takes_one = hint is float or (is_single and hint == Value and isinstance(default, float))
+    if takes_one and (is_single or not issubclass(cls, Plugin)):
+        raise InputError("expected one number, but found a list. Give each its own entry.")
+    is_plain = numbers.size and numbers.ndim <= max(np.ndim(default), 1)
+    if is_single and default is not attrs.NOTHING and not is_plain:
+        raise InputError("expected a plain list of numbers. Write it as in [1, 2, 3].")
 
 
 @cache

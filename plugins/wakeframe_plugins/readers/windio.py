@@ -21,7 +21,7 @@ class Windio(wf.Reader):
     """A windIO turbine, alone or inside a wind farm or an energy system."""
 
     def recognises(self, source: wf.Source) -> bool:
-        keys = r"""(?m)^[-\s{"']*(Ct_curve|performance|turbine_types|turbines|wind_farm)["']?\s*:"""
+        keys = r"""(?m)^[- \t{"']*(Ct_curve|performance|turbine(_type)?s|wind_farm)["']?\s*:"""
         return bool(re.search(keys, source.head))
 
     def read(self, source: wf.Source) -> Iterator["xr.Dataset"]:
