@@ -64,6 +64,23 @@ def test_convert_names_its_own_flag_for_an_ambiguity(tmp_path):
     assert result.exit_code == 0
 
 
+def test_a_loggers_file_that_went_through_a_spreadsheet(tmp_path):
+    header = samples.TEXTS["toa5"].split('"2024')[0]
+    (tmp_path / "a.dat").write_text(f"{header}45355.25,0,5,1,0,20\n45355.5,1,6,1,0,20\n")
+    with pytest.raises(wf.InputError, match="timestamp: excel"):
+        wf.read(tmp_path / "a.dat")
+    time = wf.read(tmp_path / "a.dat", units={"timestamp": "excel"})["time"]
+    assert time.dt.strftime("%F %H").values.tolist() == ["2024-03-04 06", "2024-03-04 12"]
+
+
+def test_no_break_spaces_do_not_hide_a_format(tmp_path):
+    file = samples.write("galion", tmp_path)
+    wanted = wf.read(file, format={"type": "galion", "gate_length": 30})["radial_speed"]
+    file.write_text(file.read_text().replace(" ", "\xa0"), "utf-8")
+    with pytest.warns(wf.WakeframeWarning, match="no gate length"):
+        assert wf.read(file)["radial_speed"].equals(wanted)
+
+
 def test_two_threads_read_two_netcdf_files(tmp_path):
     (tmp_path / "b").mkdir()
     files = [samples.write("netcdf", folder) for folder in (tmp_path, tmp_path / "b")]

@@ -8,12 +8,13 @@ import sys
 import lidar_samples
 import pytest
 import samples
-from helpers import ROOT
+from helpers import ROOT, SMALL_CASE
 from trust.excesses import EXCESSES
 
 import wakeframe as wf
 from wakeframe import limits
 from wakeframe.io import guarded
+from wakeframe.studies.case import load_case
 
 LIMITS = {name: one for name, one in vars(limits).items() if isinstance(one, limits.Limit)}
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the memory cap needs Linux")
@@ -71,6 +72,14 @@ def test_a_loggers_unused_room_is_no_long_line(tmp_path):
     file = samples.write("halo", tmp_path)
     os.truncate(file, 10 * limits.MB)
     assert wf.read(file).sizes["time"] == 3
+
+
+def test_a_thousand_conditions_may_merge_one_anchor(tmp_path):
+    others = "".join(f"  c{n}: {{<<: *usual, yaw: {n % 9}}}\n" for n in range(1000))
+    text = SMALL_CASE.replace("neutral:", "neutral: &usual").replace("dist", f"{others}dist")
+    (tmp_path / "case.yaml").write_text(text)
+    conditions = load_case(tmp_path / "case.yaml").study.conditions
+    assert (len(conditions), conditions["c998"].ti, conditions["c998"].yaw) == (1001, 0.107, 8)
 
 
 def test_every_limit_has_an_input_that_goes_past_it():

@@ -10,7 +10,7 @@ import pytest
 import samples
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
-from trust import specimens, trials
+from trust import specimens, trials, verdicts
 
 import wakeframe as wf
 from wakeframe.io.box_files import WRITERS, Inflow
@@ -22,20 +22,22 @@ pytestmark = pytest.mark.filterwarnings("ignore::wakeframe.WakeframeWarning")
 TEXT_READERS = [*samples.TEXTS, *samples.lidar_samples.TEXTS, "openfast"]
 
 
-def outcomes(kind, name, home, count):
+def outcomes(kind, name, sound, home, count):
     """Whether each input was accepted. Anything but a result or a clear refusal is raised."""
-    sound = trials.prepared(kind, name, home)
     return [list(trials.trial(kind, name, sound, home, seed))[-1] for seed in range(count)]
 
 
 @pytest.mark.parametrize("name", specimens.FILES)
 def test_a_damaged_file_gives_data_or_a_refusal_that_names_it(name, tmp_path):
-    assert len(outcomes("file", name, tmp_path, 4)) == 4
+    sound = trials.prepared("file", name, tmp_path)
+    outcomes("file", name, sound, tmp_path, 4)
+    assert verdicts.is_converted(sound), "the damage must start from a file that can be read"
 
 
 @pytest.mark.parametrize("name", specimens.CASES)
 def test_any_value_under_any_key_gives_a_study_or_a_refusal_with_its_line(name, tmp_path):
-    assert not all(outcomes("check", name, tmp_path, 5))
+    sound = trials.prepared("check", name, tmp_path)
+    assert not all(outcomes("check", name, sound, tmp_path, 5))
 
 
 @pytest.mark.parametrize("reader", TEXT_READERS)

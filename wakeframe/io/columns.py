@@ -117,6 +117,7 @@ def time_from_numbers(variables: Mapping[str, xr.Variable]) -> Times | None:
     if name is None:
         return None
     values, unit = variables[name].values, variables[name].attrs.get("units")
+    unit = None if unit == "TS" else unit  # a Campbell logger's word for a time stamp
     if unit not in (None, "s") or (
         name == "t" and unit is None and not (np.diff(values) > 0).all()
     ):

@@ -55,7 +55,7 @@ def peek_text(path: Path, size: int, encoding: str | None = None) -> str:
     """The text of the first bytes, good enough to recognise a format by."""
     data = read_bytes(path, size)
     text = data.decode(_checked(encoding) or _unicode_encoding(data), errors="replace")
-    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
 
 
 def utf8_blocks(path: Path, encoding: str | None = None) -> Iterator[bytes]:

@@ -33,7 +33,7 @@ _STAMP = re.compile(
 
 def split(text: str) -> tuple[str, float] | None:
     """The date's text, which may be empty, and the seconds after its midnight in UTC."""
-    match = _STAMP.fullmatch(text)
+    match = _STAMP.fullmatch(text.replace("\xa0", " ").replace("\u202f", " "))
     if not match or not (match["date"] or match["h"]):
         return None
     hour, minute = int(match["h"] or 0), int(match["m"] or 0)
