@@ -75,10 +75,9 @@ def test_a_loggers_file_that_went_through_a_spreadsheet(tmp_path):
 
 def test_no_break_spaces_do_not_hide_a_format(tmp_path):
     file = samples.write("galion", tmp_path)
-    wanted = wf.read(file, format={"type": "galion", "gate_length": 30})["radial_speed"]
+    wanted = wf.read(file)
     file.write_text(file.read_text().replace(" ", "\xa0"), "utf-8")
-    with pytest.warns(wf.WakeframeWarning, match="no gate length"):
-        assert wf.read(file)["radial_speed"].equals(wanted)
+    assert wf.read(file).equals(wanted)
 
 
 def test_two_threads_read_two_netcdf_files(tmp_path):

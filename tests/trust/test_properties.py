@@ -34,6 +34,11 @@ def test_a_damaged_file_gives_data_or_a_refusal_that_names_it(name, tmp_path):
     assert verdicts.is_converted(sound), "the damage must start from a file that can be read"
 
 
+def test_a_sweep_whose_azimuth_is_renamed_away_is_refused(tmp_path):
+    file = specimens.FILES["cfradial: groups"](tmp_path)
+    assert not verdicts.is_converted(file, columns={"other": "azimuth"})
+
+
 @pytest.mark.parametrize("name", specimens.CASES)
 def test_any_value_under_any_key_gives_a_study_or_a_refusal_with_its_line(name, tmp_path):
     sound = trials.prepared("check", name, tmp_path)

@@ -39,7 +39,8 @@ class Cfradial(wf.Reader):
         sweeps: list[xr.Dataset] = []
         for group in filter(None, groups):
             data = source.netcdf(group=group, decode_times=False)
-            if data["azimuth"].size:  # an interrupted scan leaves an empty group
+            # An interrupted scan leaves an empty group. `columns` may have renamed the azimuth.
+            if "azimuth" not in data or data["azimuth"].size:
                 sweeps.append(_scan(data, root, source, len(sweeps)))
         if not sweeps:
             raise wf.InputError("its sweeps hold no rays. Export it again.")
