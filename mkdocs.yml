@@ -51,6 +51,7 @@ nav:
       - lidar-files.md
       - models.md
       - plugins.md
+      - scale.md
   - Reference:
       - reference/keys.md
       - reference/models.md

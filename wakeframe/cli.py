@@ -227,6 +227,23 @@ def _lines(name: str, entry: dict[str, Any]) -> Iterator[str]:
         yield f"      {key} = {value}{limits}  {one['doc']}".rstrip()
 
 
+@app.command()
+def schema(
+    output: Annotated[Path | None, _option("Write it here.", "FILE", "--output", "-o")] = None,
+) -> None:
+    """Print a JSON Schema, with which an editor completes and checks cases."""
+    from wakeframe.io.output import staged
+    from wakeframe.studies.schema import case_schema
+
+    with _plain_messages():
+        text = json.dumps(case_schema()) + "\n"
+        if output is None:
+            print(text, end="")
+            return
+        with staged(output.parent) as folder:
+            (folder / output.name).write_text(text, encoding="utf-8")
+
+
 def main() -> None:
     for stream in (
         sys.stdout,

@@ -4,7 +4,7 @@ import runpy
 import attrs
 import jsonschema
 import pytest
-from helpers import ROOT, shared, small_case
+from helpers import ROOT, cli, shared, small_case
 from manual_pages import PAGES, blocks
 
 import wakeframe as wf
@@ -29,6 +29,15 @@ def validator():
 
 def test_it_is_a_schema(validator):
     jsonschema.Draft7Validator.check_schema(validator.schema)
+
+
+def test_the_command_prints_it_or_writes_it(tmp_path):
+    printed, file = cli("schema").stdout, tmp_path / "case.schema.json"
+    assert json.loads(printed)["title"] == "A wakeframe case"
+    assert cli("schema", "-o", file).exit_code == 0
+    assert file.read_text(encoding="utf-8") == printed
+    refused = cli("schema", "-o", tmp_path)
+    assert (refused.exit_code, "cannot write here" in refused.stderr) == (2, True)
 
 
 @pytest.mark.parametrize("path", examples().values(), ids=examples())
