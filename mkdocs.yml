@@ -30,7 +30,7 @@ nav:
   - Start:
       - Overview: index.md
       - getting-started.md
-      - tutorial.md
+      - Tutorial: tutorial.md
       - cases.md
   - Studies:
       - compare.md

@@ -70,7 +70,7 @@ def _keys_beyond(base: type, cls: type, link: str) -> str:
 def _table(keys: Iterable[Key], owner: type) -> str:
     rows = [
         f"| `{key.name}` | {_takes(key, owner)} | {_default(key)} | {_escaped(key.meaning)} |"
-        for key in sorted(keys, key=lambda key: not key.is_required)
+        for key in sorted(keys, key=lambda key: (not key.is_required, key.name))
     ]
     return "\n".join(
         ["| Key | Takes | Default | Meaning |", "|---|---|---|---|", *rows] * any(rows)
@@ -94,7 +94,7 @@ def _kind(hint: Any) -> str:
     if origin is dict:
         return f"{_kind(arguments[1])} by name"
     if origin in (tuple, list):
-        return f"list of {_kind(arguments[0])}"
+        return f"list of {_kind(arguments[0])}{'s' * (arguments[0] in (float, int, Path))}"
     if not classes_in(hint):
         return PLAIN.get(hint, "")
     if slot := slot_of(hint):

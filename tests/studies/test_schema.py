@@ -137,9 +137,11 @@ def test_a_registered_plugin_brings_its_description():
 
 
 def test_every_key_has_a_meaning_and_every_meaning_a_key():
-    classes = case_classes()
+    built_in = [entry.cls for entry in installed().entries if entry.rank == Rank.BUILT_IN]
+    classes = case_classes() + built_in
     bare = [f"{c.__name__}.{k.name}" for c in classes for k in keys_of(c) if not k.meaning]
     assert not bare, "describe these in wakeframe/studies/keys.yaml"
     bases = {base for cls in classes for base in cls.__mro__ if attrs.has(base)}
     declared = {(base.__name__, field.name) for base in bases for field in attrs.fields(base)}
+    declared |= {(b.__name__, k.name) for c in built_in for b in c.__mro__ for k in keys_of(c)}
     assert {(name, key) for name, keys in meanings().items() for key in keys} <= declared

@@ -9,7 +9,7 @@ from typing import Any
 import attrs
 
 from wakeframe.interfaces import slot_of
-from wakeframe.interfaces.plugin import summary
+from wakeframe.interfaces.plugin import Plugin, summary
 from wakeframe.interfaces.reader import Reader
 from wakeframe.io.source import ReadOptions
 from wakeframe.io.yaml_file import read_yaml
@@ -88,6 +88,8 @@ def _default_name(cls: type, key: str) -> str | None:
 
 
 def _meaning(cls: type, key: str, hint: Any, spec: Spec | None) -> str:
+    if spec and spec.doc and issubclass(cls, Plugin):
+        return spec.doc
     for base in cls.__mro__:
         is_ours = base.__module__.startswith("wakeframe.")
         if is_ours and key in meanings().get(base.__name__, {}):

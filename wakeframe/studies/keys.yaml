@@ -352,3 +352,80 @@ TurbineInflow:
   lidar: A virtual lidar on each.
   load_model: Gives the loads of each.
   grid: The plane and the time step of the inflow.
+
+# By slot, for the keys of plugins that bring no `doc` of their own.
+WakeModel:
+  rotor: The axial induction along the blade.
+  initial_deficit: The profile that the march starts from.
+  eddy_viscosity: The closure.
+  added_turbulence: The turbulence that the wake itself makes.
+  meandering: Where the wake's centre is.
+  deflection: How far yaw sends the wake aside.
+  shape: How cross flows deform the wake.
+  superposition: In a farm, how deficits add up.
+  build_up: In a farm, the added turbulence in which a waked turbine's own wake recovers.
+  refinement: Divides the solver's steps and tubes.
+Rotor:
+  tip_loss: Whether the load fades at the tip.
+  hub_loss: Whether the load fades at the root.
+  tip_speed_ratio: The tip's speed over the wind's.
+  blades: Their number.
+  radius: Fractions of the rotor's radius.
+  induction: The axial induction at each `radius`.
+InitialDeficit:
+  contraction: Narrows the wake by this times the square of the induction.
+  f_u: The deficit is 1 + f_u times the induction.
+  f_r: The wake expands as if it slowed by 1 + f_r times the mean induction.
+EddyViscosity:
+  ti_exponent: The power of TI in the ambient term.
+  filter_start: Where the shear filter starts to rise.
+  filter_end: Where it reaches 1.
+  filter_exponent: The power of its rise.
+Meandering:
+  filter: The low-pass filter that keeps the large eddies.
+  file: The measured record.
+  time: In place of a file, the path's times in s.
+  y: The centre at each time, in m to the left.
+  z: The centre at each time, in m above the ground.
+Turbulence:
+  file: A box. `{seed}` in its name stands for the seed.
+  format: A Reader's name, or a mapping with `type` and its options.
+  scale: What is scaled to the condition's turbulence.
+  coherence_decay: The rate at which coherence falls with frequency and distance.
+  fit: A sonic's record, to which the tensor is fitted.
+  high_wavenumbers: Makes up for the variance that the grid cannot resolve.
+InductionModel:
+  beta: The steepness of the profile across.
+  eta: Its half width grows as the root of eta plus the squared distance upwind.
+Lidar:
+  mount: Where it stands.
+  position: To the rear, to the left and above the hub; on the ground, east, north and up.
+  spectra: Whether virtual scans hold Doppler spectra.
+  elevations: Of the beams, upwards.
+  heights: Of the gates.
+  ray_time: For each beam.
+  refocus_time: Lost at each change of focus.
+  back_and_forth: Whether it sweeps back too.
+  probe: The kind of probe volume.
+  gate_length: Of a pulsed lidar.
+  wavelength: Of a continuous-wave lidar's laser.
+WakeTracker:
+  background: Fits a sloping background under the wake.
+Sampler:
+  chains: The number of Markov chains.
+  draws: Kept from each chain.
+  warm_up: Draws that are discarded first.
+  thinning: Steps for each draw.
+  together: Chains that share a batch of wakes. Each such group is one piece of a run.
+LoadModel:
+  control: Of the rotor's speed and pitch. By default the deck's controller, if it has one.
+Reader:
+  gate_length: In m, in place of the file's.
+  gate_spacing: In m; less than the length where gates overlap.
+  cone_angle: Degrees from the vertical, in place of the header's.
+  looking: Gives the speeds their sign, which the instrument cannot tell.
+  other_file: The spectra for the data, or the data for the spectra.
+  shape: The box's nx, ny and nz.
+  spacing: Of its nodes, in m.
+  speed: The mean wind, in m/s.
+  spatial: Whether x rises downwind and y to the left, as hipersim and mannrs write.
