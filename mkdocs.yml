@@ -23,6 +23,7 @@ markdown_extensions:
   - toc: {permalink: true, toc_depth: 3}
 
 validation:
+  omitted_files: warn
   anchors: warn
   unrecognized_links: warn
 
@@ -56,6 +57,7 @@ nav:
       - reference/keys.md
       - reference/models.md
       - reference/api.md
+      - limits.md
   - Evidence:
       - validation.md
       - performance.md
