@@ -4,7 +4,7 @@ import runpy
 import attrs
 import jsonschema
 import pytest
-from helpers import ROOT, shared, small_case
+from helpers import ROOT, cli, shared, small_case
 from manual_pages import PAGES, blocks
 
 import wakeframe as wf
@@ -29,6 +29,15 @@ def validator():
 
 def test_it_is_a_schema(validator):
     jsonschema.Draft7Validator.check_schema(validator.schema)
+
+
+def test_the_command_prints_it_or_writes_it(tmp_path):
+    printed, file = cli("schema").stdout, tmp_path / "case.schema.json"
+    assert json.loads(printed)["title"] == "A wakeframe case"
+    assert cli("schema", "-o", file).exit_code == 0
+    assert file.read_text(encoding="utf-8") == printed
+    refused = cli("schema", "-o", tmp_path)
+    assert (refused.exit_code, "cannot write here" in refused.stderr) == (2, True)
 
 
 @pytest.mark.parametrize("path", examples().values(), ids=examples())
@@ -128,9 +137,11 @@ def test_a_registered_plugin_brings_its_description():
 
 
 def test_every_key_has_a_meaning_and_every_meaning_a_key():
-    classes = case_classes()
+    built_in = [entry.cls for entry in installed().entries if entry.rank == Rank.BUILT_IN]
+    classes = case_classes() + built_in
     bare = [f"{c.__name__}.{k.name}" for c in classes for k in keys_of(c) if not k.meaning]
     assert not bare, "describe these in wakeframe/studies/keys.yaml"
     bases = {base for cls in classes for base in cls.__mro__ if attrs.has(base)}
     declared = {(base.__name__, field.name) for base in bases for field in attrs.fields(base)}
+    declared |= {(b.__name__, k.name) for c in built_in for b in c.__mro__ for k in keys_of(c)}
     assert {(name, key) for name, keys in meanings().items() for key in keys} <= declared
