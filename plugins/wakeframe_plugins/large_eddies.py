@@ -34,15 +34,20 @@ def low_passed(series: Any, dt: float, cut_off: float, kind: Filter, periodic: b
 
 
 def large_eddies(
-    box: wf.Box, flow: wf.Flow, eddy_size: float, kind: Filter, averaging: float
+    box: wf.Box,
+    flow: wf.Flow,
+    eddy_size: float,
+    kind: Filter,
+    averaging: float,
+    hub_only: bool = False,
 ) -> wf.Box:
     """v and w, averaged across and filtered in time, on a coarser grid. Sizes are in D."""
     cut_off = float(flow.speed / (eddy_size * flow.diameter))
     window = float(averaging * flow.radius * np.sqrt(np.pi))  # a square with the disc's area
-    key, known = (cut_off, kind, window, flow.hub_height), _made.setdefault(box, {})
+    key, known = (cut_off, kind, window, flow.hub_height, hub_only), _made.setdefault(box, {})
     if key not in known:
         known.clear()
-        slow = _filtered(box, float(flow.hub_height), cut_off, kind, window)
+        slow = _filtered(box, float(flow.hub_height), cut_off, kind, window, hub_only)
         known[key] = slow, window > 0 and _is_incoherent(box, cut_off)
     if known[key][1]:
         wf.warn(INCOHERENT_BOX)
@@ -50,10 +55,12 @@ def large_eddies(
 
 
 def _filtered(
-    box: wf.Box, hub_height: float, cut_off: float, kind: Filter, window: float
+    box: wf.Box, hub_height: float, cut_off: float, kind: Filter, window: float, hub_only: bool
 ) -> wf.Box:
     grid = box.grid
-    (y, across), (z, up) = _means(grid.y, 0.0, window), _means(grid.z, hub_height, window)
+    (y, across), (z, up) = (
+        _means(axis, hub, window, hub_only) for axis, hub in ((grid.y, 0.0), (grid.z, hub_height))
+    )
     slow = np.zeros((3, grid.steps, len(y), len(z)), np.float32)
     for component in (1, 2):
         columns = box.velocity[component].reshape(-1, len(grid.z)) @ up.T  # one large product
@@ -62,11 +69,15 @@ def _filtered(
     return wf.Box(slow, wf.Grid(y=y, z=z, dt=grid.dt, steps=grid.steps), periodic=box.periodic)
 
 
-def _means(axis: wf.Array, hub: float, window: float) -> tuple[wf.Array, np.ndarray]:
+def _means(
+    axis: wf.Array, hub: float, window: float, hub_only: bool
+) -> tuple[wf.Array, np.ndarray]:
     """New nodes, one of them at the hub, and on (new, old) the weights of a window around each."""
     step = axis[1] - axis[0]
     spacing = max(step, window / NODES_PER_WINDOW)
     ends = np.floor((axis[0] - hub) / spacing), np.ceil((axis[-1] - hub) / spacing)
+    if hub_only and ends[0] <= 0 < ends[1]:
+        ends = 0, 1  # a grid needs two nodes
     new = hub + spacing * np.arange(ends[0], ends[1] + 1)
     inside = new[:, None] + window * np.linspace(-0.5, 0.5, 129)[1::2]
     last = len(axis) - 1

@@ -72,7 +72,7 @@ class Statistical(wf.Meandering):
 
     def path(self, slices: wf.Slices, flow: wf.Flow, box: wf.Box) -> tuple[wf.Value, wf.Value]:
         """It follows the box's large eddies at the rotor, with the amplitude of `spread`."""
-        slow = large_eddies(box, flow, float(self.eddy_size), "sharp", 1.0)
+        slow = large_eddies(box, flow, float(self.eddy_size), "sharp", 1.0, hub_only=True)
         level = np.sqrt(np.mean(slow.at(slow.grid.time, 0, flow.hub_height) ** 2, axis=1))
         _, v, w = slow.at(slices.release, 0, flow.hub_height) / np.maximum(level, 1e-9)[:, None]
         across, up = self.spread(1.0, flow)

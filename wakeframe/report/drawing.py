@@ -1,6 +1,7 @@
 """The look of all figures, and their way into the page."""
 
 import base64
+import gc
 import io
 import math
 import re
@@ -56,7 +57,14 @@ _LOCK = threading.RLock()  # matplotlib's settings are global
 def styled() -> Iterator[None]:
     with _LOCK, mpl.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        yield
+        # A figure is many small objects that all stay, so collecting while it grows finds nothing.
+        was_collecting = gc.isenabled()
+        gc.disable()
+        try:
+            yield
+        finally:
+            if was_collecting:
+                gc.enable()
 
 
 def panels(

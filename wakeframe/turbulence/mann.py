@@ -74,8 +74,6 @@ def _low_wavenumbers(
     gamma: float, dk1: float, dk2: float, dk3: float, shape: tuple[int, int, int]
 ) -> tuple[Array, Array]:
     """For the first lines: the cells' matrix roots, and the variance that they add."""
-    from scipy.interpolate import make_interp_spline
-
     count = min(int(max(LOW_K1, 2 * dk2, 2 * dk3) / dk1) + 1, shape[0] // 2)
     k1 = dk1 * np.arange(1, count + 1)
     known = np.geomspace(k1[0], 1.01 * k1[-1], int(PER_DECADE * np.log10(count)) + 2)
@@ -84,7 +82,8 @@ def _low_wavenumbers(
     for one in known:
         (k2, by_k2), (k3, by_k3) = _cell_weights(one, dk2, across), _cell_weights(one, dk3, up)
         means.append(by_k2 @ sheared.values(one, k2, k3) @ by_k3.T)
-    cells = make_interp_spline(np.log(known), means, k=1)(np.log(k1))
+    shares = [np.interp(np.log(k1), np.log(known), one) for one in np.eye(len(known))]
+    cells = np.tensordot(shares, means, (0, 0))
     points = np.array([sheared.values(one, dk2 * across, dk3 * up) for one in k1])
     sizes, axes = np.linalg.eigh(np.moveaxis(cells, 1, -1)[..., MATRIX])
     # The symmetric root does not depend on the signs that a library gives its eigenvectors.

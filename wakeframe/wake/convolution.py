@@ -37,10 +37,13 @@ class Axis:
             nodes.append(radius * NODES[::stride])
             # Joining the nodes by straight lines already smooths by a variance of h^2 / 6.
             rest = np.sqrt(np.maximum(sigma**2 - (radius * _CORE[stride]) ** 2 / 6, 1e-24))
-            weights.append(moves * _hat_weights(targets, rest, nodes[-1]))
-        if not moves.all():  # a wake that stands still is simply sampled at the targets
-            nodes.append(targets)
-            weights.append(~moves * np.eye(targets.shape[1]))
+            weights.append(_hat_weights(targets, rest, nodes[-1]))
+            if moves.all():
+                return cls(nodes[0], weights[0][:, None])
+            weights[0] *= moves
+        # A wake that stands still is simply sampled at the targets.
+        nodes.append(targets)
+        weights.append(~moves * np.eye(targets.shape[1]))
         return cls(np.concatenate(nodes, axis=1), np.concatenate(weights, axis=2)[:, None])
 
 
@@ -106,4 +109,5 @@ def points(y: Axis, z: Axis) -> tuple[Array, Array]:
 def average(values: Array, y: Axis, z: Axis) -> Array:
     """From values at `points` to their averages on (wakes, y targets, z targets)."""
     on_grid = values.reshape(len(values), 1, y.nodes.shape[1], z.nodes.shape[1])
-    return (y.weights @ (on_grid @ z.weights.swapaxes(2, 3))).sum(axis=1)
+    terms = y.weights @ (on_grid @ z.weights.swapaxes(2, 3))
+    return terms[:, 0] if terms.shape[1] == 1 else terms.sum(axis=1)

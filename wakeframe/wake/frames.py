@@ -74,9 +74,14 @@ def fixed_frame(
     return _frame(model, flow, distances, lateral, None if z is None else _vector("z", z, HEIGHT))
 
 
-def rotor_statistics(model: WakeModel, flow: Flow, x: Array, coarse: bool) -> FixedFrame:
-    """Without a grid, for x in D. `coarse` takes a quarter of the nodes."""
-    return _frame(model, flow, 2 * x, np.empty(0), np.empty(0), 1 + coarse)
+def rotor_statistics(
+    model: WakeModel, flow: Flow, x: Array, coarse: bool, peaks: bool = True
+) -> FixedFrame:
+    """Without a grid, for x in D. `coarse` takes a quarter of the nodes.
+
+    Without `peaks` the largest deficits are NaN. They are half the work if the wake is off centre.
+    """
+    return _frame(model, flow, 2 * x, np.empty(0), np.empty(0), 1 + coarse, peaks)
 
 
 def _frame(
@@ -86,13 +91,14 @@ def _frame(
     lateral: Array,
     heights: Array | None,
     stride: int = 1,
+    peaks: bool = True,
 ) -> FixedFrame:
     grid = (len(lateral), 1 if heights is None else len(heights))
     batch = Batch(model, flow)
     names = list(attrs.fields_dict(FixedFrame))
     on_grid = names[: names.index("u_eff")]
     results = {
-        name: np.empty((batch.size, len(distances), *(grid if name in on_grid else ())))
+        name: np.full((batch.size, len(distances), *(grid if name in on_grid else ())), np.nan)
         for name in names
     }
     wakes = stride**2 * POINTS_PER_CHUNK // ((len(NODES) + grid[0]) * (len(NODES) + grid[1]))
@@ -103,7 +109,9 @@ def _frame(
             wandering = centres_at(part, distances, columns, ensemble)
             for index, section in enumerate(checked_sections(part, distances, columns)):
                 at, centres = distances[index], wandering[index]
-                plane = _statistics(part, section, at, centres, columns, lateral, above, stride)
+                plane = _statistics(
+                    part, section, at, centres, columns, (lateral, above), stride, peaks
+                )
                 for name, values in plane.items():
                     results[name][rows, index] = values
     return FixedFrame(**{name: batch.unflatten(values) for name, values in results.items()})
@@ -187,17 +195,18 @@ def _statistics(
     x: float,
     centres: Centres,
     flow: Flow,
-    y: Array,
-    z: Array,
+    grid: tuple[Array, Array],
     stride: int,
+    peaks: bool,
 ) -> dict[str, Array]:
     """The fields of FixedFrame at one distance, in rotor radii, for y and z in metres."""
-    column = np.ones((flow.wakes, 1))
+    column, (y, z) = np.ones((flow.wakes, 1)), grid
     width = half_width(section) * column
     sigma_y, sigma_z = centres.sigma
     # The points of a disc around the mean centre, where the peak is, and of the rotor follow the
     # user's on both axes, so that one pass serves all. Mostly the two discs are one.
-    discs = ([centres.mean + DISC] if centres.mean.any() else []) + [0 * centres.mean + DISC]
+    discs = [centres.mean + DISC] if peaks and centres.mean.any() else []
+    discs += [0 * centres.mean + DISC]
     targets_y = np.hstack([column * y / flow.radius, *(one[0] for one in discs)])
     targets_z = np.hstack(
         [column * (z - flow.hub_height) / flow.radius, *(one[1] for one in discs)]
@@ -228,24 +237,27 @@ def _statistics(
     background = (column * flow.ti * flow.speed)[..., None] ** 2
     meandering, added = np.maximum(meandering, -background), np.maximum(added, 0)
 
-    following = Axis.over(targets_y, 0 * column, width)
-    horizontal = average(deficit_of(section, *points(following, along_z)), following, along_z)
-
     u, u_std = ambient * (1 - mean), np.sqrt(background + meandering + added)
-    return {
+    found = {
         "u": u[asked],
         "u_std": u_std[asked],
         "variance_ambient": background,
         "variance_meandering": meandering[asked],
         "variance_added": added[asked],
         "deficit_fixed": mean[asked],
-        "deficit_horizontal": horizontal[asked],
         "u_eff": (u[disc] * disc_weights()).sum(axis=(1, 2)),
         "sigma_eff": (u_std[disc] * disc_weights()).sum(axis=(1, 2)),
-        "max_deficit_fixed": mean[peak].max(axis=(1, 2)),
-        "max_deficit_horizontal": horizontal[peak].max(axis=(1, 2)),
         "centre_y_std": (sigma_y * flow.radius)[:, 0],
         "centre_z_std": (sigma_z * flow.radius)[:, 0],
+    }
+    if not peaks:
+        return found
+    following = Axis.over(targets_y, 0 * column, width)
+    horizontal = average(deficit_of(section, *points(following, along_z)), following, along_z)
+    return found | {
+        "deficit_horizontal": horizontal[asked],
+        "max_deficit_fixed": mean[peak].max(axis=(1, 2)),
+        "max_deficit_horizontal": horizontal[peak].max(axis=(1, 2)),
     }
 
 

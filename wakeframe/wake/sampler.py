@@ -84,7 +84,8 @@ class FieldSampler:
             ]
         )
         profile = flow.ambient_speed(z) / flow.speed
-        points = np.stack([y, z, profile, -profile * flow.veer_slope(z)], axis=-1)
+        sideways = -profile * flow.veer_slope(z) if flow.veer else np.zeros_like(profile)
+        points = np.stack([y, z, profile, sideways], axis=-1)
         keys = STATIONS * self._state(release)[:, None] + np.column_stack(
             [station, station + (far > 0)]
         )
