@@ -5,7 +5,7 @@ description: >-
   Seven published calibrations of the Dynamic Wake Meandering model, run for the three SWiFT
   benchmarks: a Vestas V27 in Lubbock, Texas, whose wake was scanned by a nacelle lidar
   (Doubrawa et al. 2019). The thrust coefficient, 0.84, is that of Conti et al. (2021), who
-  calibrated their model at this site.
+  calibrated their model at this site. The maximum deficits of iec and egmond coincide.
 
 turbine: {diameter: 27, hub_height: 32.1, ct: 0.84}
 

@@ -72,9 +72,10 @@ def parts_of(model: Plugin, catalogue: Catalogue, role: str = "model") -> list[d
             },
         }
     ]
-    unused = ("superposition", "build_up") if role == "deflection" else ()
+    if role == "deflection":  # it lends its path alone, and none of its own parts
+        return parts
     for field in attrs.fields(cls):
-        if field.name not in unused and isinstance(part := getattr(model, field.name), Plugin):
+        if isinstance(part := getattr(model, field.name), Plugin):
             parts += parts_of(part, catalogue, field.name)
     return parts
 

@@ -7,12 +7,11 @@ import pandas as pd
 import xarray as xr
 
 from wakeframe.report import wake_figures
-from wakeframe.report.conditions import condition_table
 from wakeframe.report.content import Chapter, Report, Table, number, table_of
 from wakeframe.report.drawing import evenly
 from wakeframe.report.measured_figures import against_measurements, best_first
 from wakeframe.report.measurements import measurements
-from wakeframe.report.tables import variables_on
+from wakeframe.report.tables import condition_table, variables_on
 
 MOST_ROWS = 60
 MOST_MODELS = 16  # side by side; line styles repeat beyond

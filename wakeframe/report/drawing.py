@@ -20,12 +20,11 @@ from matplotlib.ticker import LogLocator, NullLocator
 
 from wakeframe.report.content import Picture
 from wakeframe.report.panel import Panel
-from wakeframe.report.words import one_line, printable
+from wakeframe.report.words import printable, short
 
 WIDTH, LEFT, RIGHT, BOTTOM, TOP, ROW_GAP = 10.0, 0.9, 0.15, 0.5, 0.3, 0.18  # inches
 # Okabe and Ito's palette, which colour-blind readers can tell apart, and two more.
 COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#777777", "#5d3a9b"]
-FILM_COLOURS = 40
 DASHES = ["-", "--", "-.", ":"]
 MEASURED: dict[str, Any] = {
     "color": "black",
@@ -140,11 +139,6 @@ def evenly(count: int, most: int) -> np.ndarray:
     return np.unique(np.linspace(0, count - 1, most).round().astype(int))
 
 
-def short(name: object, length: int = 36) -> str:
-    text = " ".join(one_line(name).split())
-    return text if len(text) <= length else text[: length // 2] + "…" + text[1 - length // 2 :]
-
-
 def dot_style(colour: str, count: int = 1) -> dict[str, Any]:
     """The more dots a panel has, the smaller they are."""
     size = float(np.clip(50 / np.sqrt(count + 1), 1.5, 5))
@@ -155,6 +149,13 @@ def dot_style(colour: str, count: int = 1) -> dict[str, Any]:
 def largest(values: Any, least: float) -> float:
     """Of those that are known, for the end of a scale."""
     return float(np.max(values, initial=least, where=np.isfinite(values)))
+
+
+def speed_colours(speeds: np.ndarray) -> dict[str, Any]:
+    """For images of a wind, whose few extremes should not set the scale."""
+    known = speeds[np.isfinite(speeds)]
+    low, high = np.percentile(known, [0.4, 99.9]) if known.size else (0, 1)
+    return {"cmap": "YlGnBu_r", "vmin": low, "vmax": max(high, low + 0.1), "origin": "lower"}
 
 
 def elapsed(start: pd.Series) -> tuple[pd.Series, str]:
@@ -186,7 +187,9 @@ def legend(
         return
     handles = [Line2D([], [], **style) for style in styles]
     labels = [short(name) for name in (*names, *extra)]
-    columns = max(1, int(figure.get_figwidth() / (0.55 + 0.075 * max(map(len, labels)))))
+    widths = [0.55 + 0.075 * len(label) for label in labels]  # inches
+    fits = sum(widths) <= figure.get_figwidth()
+    columns = len(labels) if fits else max(1, int(figure.get_figwidth() / max(widths)))
     room_on_top(figure, 0.1 + 0.2 * math.ceil(len(labels) / columns))
     figure.legend(handles, labels, loc="upper center", ncols=columns, borderaxespad=0)
 
@@ -200,45 +203,6 @@ def picture(figure: Figure, caption: str) -> Picture:
     # An image without interpolation is stored as it is. The browser then smooths it.
     drawn = re.sub(rb' style="image-rendering:[^"<>]*"(?=[^<>]*/>)', b"", out.getvalue())
     return Picture(caption, "data:image/svg+xml;base64," + base64.b64encode(drawn).decode())
-
-
-def film(figure: Figure, frames: Mapping[Any, np.ndarray], caption: str) -> Picture:
-    """An animated GIF, in which each image takes its frames in turn. They share one colour scale.
-
-    The figure is drawn once, since drawing takes far longer than painting the images into it.
-    """
-    from matplotlib.backends.backend_agg import FigureCanvasAgg
-    from PIL import Image
-
-    for image in frames:
-        image.set_visible(False)
-    canvas = FigureCanvasAgg(figure)
-    canvas.draw()
-    greys = np.repeat(np.linspace(0, 255, 18, dtype=np.uint8), 3)
-    colours = image.cmap(np.linspace(0, 1, FILM_COLOURS), bytes=True)[:, :3]
-    palette = Image.new("P", (1, 1))
-    palette.putpalette(colours.tobytes() + greys.tobytes())
-    drawn = np.asarray(canvas.buffer_rgba())[..., :3]
-    still = np.asarray(Image.fromarray(drawn).quantize(palette=palette, dither=Image.Dither.NONE))
-    still = np.where(drawn.min(axis=2) > 250, FILM_COLOURS + 17, still).astype(np.uint8)
-    blank = drawn.min(axis=2) > 150  # the pale edges of lines would be a fringe on the images
-    pages = np.repeat(still[None], len(frames[image]), axis=0)
-    for image, values in frames.items():
-        (left, bottom), (right, top) = image.axes.bbox.get_points().round().astype(int)
-        place = np.s_[len(still) - top : len(still) - bottom, left:right]
-        levels = (FILM_COLOURS - 1) * np.fmax(np.fmin(image.norm(values.ravel()).data, 1), 0) + 0.5
-        upright = levels.reshape(values.shape)[:, ::-1, :: -1 if image.axes.xaxis_inverted() else 1]
-        for page, one in zip(pages, upright.astype(np.float32), strict=True):
-            painted = Image.fromarray(one).resize(
-                (right - left, top - bottom), Image.Resampling.BILINEAR
-            )
-            np.copyto(page[place], np.asarray(painted), "unsafe", blank[place])
-    first, *rest = (Image.fromarray(page) for page in pages)
-    out, options = io.BytesIO(), {"duration": 120, "loop": 0, "optimize": False}
-    for one in (first, *rest):
-        one.putpalette(colours.tobytes() + greys.tobytes())
-    first.save(out, "gif", save_all=True, append_images=rest, **options)
-    return Picture(caption, "data:image/gif;base64," + base64.b64encode(out.getvalue()).decode())
 
 
 def logarithmic(axes: Any) -> None:

@@ -13,13 +13,14 @@ from wakeframe.report.drawing import (
     WIDTH,
     distance_labels,
     evenly,
-    film,
     legend,
     line_style,
     logarithmic,
     panels,
     picture,
+    speed_colours,
 )
+from wakeframe.report.film import film
 from wakeframe.report.panel import Panel
 from wakeframe.turbulence.spectra import band_spectrum
 
@@ -35,9 +36,7 @@ def animation(results: xr.Dataset) -> Picture:
     x, y, z = (results[f"plot_{name}"].values / diameter for name in "xyz")
     grid_y, grid_z = (results[name].values[[0, -1]] / diameter for name in "yz")
     top, front = results["plot_top"].values, results["plot_front"].values
-    low, high = np.percentile(top, [0.5, 99.9])
-    style: dict[str, Any] = {"cmap": "YlGnBu_r", "vmin": low, "vmax": max(high, low + 0.1)}
-    style |= {"origin": "lower", "aspect": "auto"}
+    style: dict[str, Any] = speed_colours(top) | {"aspect": "auto"}
     figure = Figure(figsize=(WIDTH, 3.0))
     above, ahead = (
         figure.add_axes((0.06, 0.15, 0.5, 0.76), axes_class=Panel),

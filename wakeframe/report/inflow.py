@@ -22,6 +22,7 @@ from wakeframe.report.drawing import (
 )
 from wakeframe.report.tables import (
     GATE_FILTERS,
+    WIND_COLUMNS,
     WIND_FILTERS,
     file_table,
     filter_table,
@@ -38,9 +39,7 @@ CLASS_COLOURS = {
     "removed": "#bbbbbb",
 }
 COLUMNS = {  # variable: heading, format
-    "speed": ("Speed, m/s", ".2f"),
-    "ti": ("TI", ".3f"),
-    "shear": ("Shear", ".2f"),
+    **WIND_COLUMNS,
     "veer": ("Veer, °", ".1f"),
     "yaw": ("Yaw, °", ".1f"),
     "induction": ("Induction", ".2f"),
@@ -79,7 +78,7 @@ def headline(results: xr.Dataset) -> list[Table]:
     words = {"wake": ("Wake", ""), "wake_side": ("Side", ""), "removed_by": ("Removed by", "")}
     tables = [table_of("Periods", "Start", periods, COLUMNS | words, 12)]
     if len(kept := periods[periods["kept"]]):
-        shown = {key: COLUMNS[key] for key in ("speed", "ti", "shear")} | WAYS
+        shown = WIND_COLUMNS | WAYS
         shown["length_scale"] = ("Length scale, m", ".1f")
         groups = kept.groupby("group")
         means = groups[list(shown)].mean().assign(count=groups.size())

@@ -16,9 +16,9 @@ from wakeframe.report.drawing import (
     logarithmic,
     panels,
     picture,
-    short,
 )
 from wakeframe.report.scan_figures import MOST_DISTANCES, colours
+from wakeframe.report.words import short
 
 FRAMES = {"deficit": "meandering frame", "deficit_fixed": "fixed frame"}
 SPREADS = {
@@ -119,4 +119,4 @@ def spectra(results: xr.Dataset) -> Picture:
             axis.plot(results["strouhal"][valid], values[valid], marker=".", **line_style(index))
     logarithmic(axes)
     legend(figure, distance_labels(results))
-    return picture(figure, "Spectra of the centre's path, each period's over its own variance.")
+    return picture(figure, "Spectra of the centre's path, each over its period's variance.")

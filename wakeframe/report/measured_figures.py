@@ -15,9 +15,9 @@ from wakeframe.report.drawing import (
     line_style,
     panels,
     picture,
-    short,
 )
 from wakeframe.report.measurements import FRAMES, error_bars, measurements
+from wakeframe.report.words import short
 
 MOST_FIGURES = 12
 MOST_PANELS = 5

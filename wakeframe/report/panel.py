@@ -24,6 +24,11 @@ class _Up(_LateTicks, YAxis):
 
 
 class Panel(Axes):
+    def clear(self) -> None:
+        super().clear()
+        for spine in self.spines.values():
+            spine.get_position()  # a spine finds its place when first asked, usually by a tick
+
     def _init_axis(self) -> None:
         self.xaxis, self.yaxis = _Across(self, clear=False), _Up(self, clear=False)
         for axis, sides in ((self.xaxis, ("bottom", "top")), (self.yaxis, ("left", "right"))):

@@ -3,9 +3,10 @@
 from typing import Any
 
 from wakeframe.report.content import Chapter, Table
-from wakeframe.report.drawing import short
+from wakeframe.report.words import short
 
 PHYSICAL_ORDER = [
+    "model",
     "rotor",
     "initial_deficit",
     "eddy_viscosity",
@@ -13,69 +14,80 @@ PHYSICAL_ORDER = [
     "meandering",
     "deflection",
     "shape",
-    "turbulence",
 ]
+OF_THE_STUDY = {"turbulence", "sampler", "lidar", "load_model"}  # stored with each model
+MOST_NUMBERS = 6  # of a list
 
-
-Parts = dict[str, list[dict[str, Any]]]  # for each label, the whole followed by its parts
+Part = dict[str, Any]
+Parts = dict[str, list[Part]]  # for each label, the whole followed by its parts
 
 
 def references(models: Parts, instruments: Parts) -> list[Chapter]:
-    rows = [
-        [label, _words(part["role"]), part["name"], _values(part), _source(part)]
-        for label, parts in instruments.items()
-        for part in parts
-    ]
-    header = ["For", "Part", "Name", "Parameters", "Reference"]
-    tables = [
-        table
-        for table in (Table("Instruments and methods", header, rows, 5), *_model_tables(models))
-        if table.rows
-    ]
-    return [Chapter("Models and references", "", list(tables))] if tables else []
-
-
-def _values(part: dict[str, Any]) -> str:
-    return ", ".join(
-        f"{key}\xa0=\xa0{format(value, '.10g') if isinstance(value, float) else short(value, 60)}"
-        for key, value in part["parameters"].items()
+    own, shared = (
+        {
+            label: [part for part in parts if (part["role"] in OF_THE_STUDY) == is_shared]
+            for label, parts in models.items()
+        }
+        for is_shared in (False, True)
     )
+    methods = instruments or {"": []}
+    common = next(iter(shared.values()), [])
+    tables = [
+        _differences(own),
+        _details("Wake models and their parts", own),
+        _details("Instruments and methods", {k: parts + common for k, parts in methods.items()}),
+    ]
+    filled = [table for table in tables if table.rows]
+    return [Chapter("Models and references", "", list(filled))] if filled else []
 
 
-def _model_tables(models: Parts) -> list[Table]:
-    found = dict.fromkeys(part["role"] for parts in models.values() for part in parts[1:])
-    roles = [role for role in dict.fromkeys([*PHYSICAL_ORDER, *found]) if role in found]
-    overview = [
-        [
-            label,
-            *(next((p["name"] for p in parts if p["role"] == role), "") for role in roles),
-            _source(parts[0]),
-        ]
-        for label, parts in models.items()
+def _roles(users: Parts) -> list[str]:
+    found = dict.fromkeys(part["role"] for parts in users.values() for part in parts)
+    return [role for role in dict.fromkeys([*PHYSICAL_ORDER, *found]) if role in found]
+
+
+def _differences(models: Parts) -> Table:
+    """Among the models that are built from parts."""
+    names = {label: {p["role"]: p["name"] for p in parts} for label, parts in models.items()}
+    built = {label: own for label, own in names.items() if "initial_deficit" in own}
+    roles = [r for r in _roles(models)[1:] if len({own.get(r) for own in built.values()}) > 1]
+    rows = [[label, *(own.get(role, "none") for role in roles)] for label, own in built.items()]
+    header = ["Model", *map(_words, roles)]
+    return Table("The parts that differ", header, rows if roles else [], len(header))
+
+
+def _details(title: str, users: Parts) -> Table:
+    """Each part once, with those that use it unless all use all."""
+    used_by: dict[tuple[str, ...], list[str]] = {}
+    for role in _roles(users):
+        for label, parts in users.items():
+            for part in (part for part in parts if part["role"] == role):
+                row = (_words(role), part["name"], _values(part), _source(part))
+                used_by.setdefault(row, []).append(label)
+    rows = [
+        [*row, "all" if len(labels) == len(users) else ", ".join(labels)]
+        for row, labels in used_by.items()
     ]
-    users: dict[tuple[str, ...], list[str]] = {}
-    for role in ["model", *roles]:
-        for label, parts in models.items():
-            for part in parts:
-                if part["role"] == role and (part["parameters"] or role != "model"):
-                    row = (_words(role), part["name"], _values(part), _source(part))
-                    users.setdefault(row, []).append(label)
-    details = [
-        [*row, "all" if len(labels) == len(models) else ", ".join(labels)]
-        for row, labels in users.items()
-    ]
-    header = ["Model", *map(_words, roles), "Reference"]
-    headings = ["Part", "Name", "Parameters", "Reference", "Used by"][: 4 + (len(models) > 1)]
-    return [
-        Table("Models", header, overview, len(header)),
-        Table("Parts", headings, [row[: len(headings)] for row in details], len(headings)),
-    ]
+    count = 4 + any(len(labels) < len(users) for labels in used_by.values())
+    header = ["Part", "Name", "Parameters", "Reference", "Used by"][:count]
+    return Table(title, header, [row[:count] for row in rows], count)
+
+
+def _values(part: Part) -> str:
+    return ", ".join(f"{key}\xa0=\xa0{_value(value)}" for key, value in part["parameters"].items())
+
+
+def _value(value: Any) -> str:
+    if not isinstance(value, list):
+        return format(value, ".10g") if isinstance(value, float) else short(value, 60)
+    shown = value if len(value) <= MOST_NUMBERS else [*value[:2], "…", value[-1]]
+    return f"[{', '.join(map(_value, shown))}]"
 
 
 def _words(role: str) -> str:
     return role.replace("_", " ").capitalize()
 
 
-def _source(part: dict[str, Any]) -> str:
+def _source(part: Part) -> str:
     built_in = part["package"].startswith("wakeframe ")
     return part["reference"] + ("" if built_in else f" (from {part['package']})")

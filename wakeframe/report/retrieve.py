@@ -8,12 +8,12 @@ import xarray as xr
 
 from wakeframe.report import mean_wake_figures, scan_figures
 from wakeframe.report.compare import score_tables, some_models
-from wakeframe.report.conditions import condition_table
 from wakeframe.report.content import Chapter, Report, Table, table_of
 from wakeframe.report.measured_figures import against_measurements
 from wakeframe.report.tables import (
     GATE_FILTERS,
     WIND_FILTERS,
+    condition_table,
     file_table,
     filter_table,
     variables_on,

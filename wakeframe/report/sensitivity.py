@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator
 
-import attrs
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from wakeframe.report.conditions import condition_table
 from wakeframe.report.content import Chapter, Picture, Report, Table, table_of
-from wakeframe.report.drawing import COLOURS, evenly, legend, line_style, panels, picture, short
+from wakeframe.report.drawing import COLOURS, evenly, legend, line_style, panels, picture
+from wakeframe.report.outputs import WORDS
+from wakeframe.report.tables import condition_table
+from wakeframe.report.words import short
 
 ORDERS = {"first_order": "first order", "total_order": "total"}
 MOST_FIGURES = 4
@@ -38,7 +39,7 @@ def headline(results: xr.Dataset) -> list[Table]:
         table.set_index("output"),
         columns,
     )
-    return [attrs.evolve(drawn, text_columns=2 + ("condition" in table))]
+    return [drawn]
 
 
 def chapters(results: xr.Dataset) -> Iterator[Chapter]:
@@ -72,9 +73,7 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
             pairs.nlargest(15, names[0]).set_index("output"),
             columns,
         )
-        yield Chapter(
-            "Interactions", "", [attrs.evolve(table, text_columns=3 + ("condition" in pairs))]
-        )
+        yield Chapter("Interactions", "", [table])
 
 
 def _names(results: xr.Dataset) -> list[str]:
@@ -82,6 +81,12 @@ def _names(results: xr.Dataset) -> list[str]:
     names = [str(name) for name in results["parameter"].values]
     brief = [name.rpartition(".")[2] for name in names]
     return [short(name, 18) for name in (brief if len(set(brief)) == len(names) else names)]
+
+
+def _titles(results: xr.Dataset) -> list[str]:
+    """Few panels have room for the keys that the tables use."""
+    outputs = results["output"].values
+    return [WORDS[name][0] + f" ({name})" * (len(outputs) < 4) for name in outputs]
 
 
 def _case(results: xr.Dataset) -> str:
@@ -93,7 +98,7 @@ def _case(results: xr.Dataset) -> str:
 def _bars(results: xr.Dataset) -> Picture:
     places = np.arange(results.sizes["parameter"])
     figure, axes = panels(
-        [""], results["output"].values, "Index", 0.5 + 0.3 * len(places), sharex=True, sharey=True
+        [""], _titles(results), "Index", 0.5 + 0.3 * len(places), sharex=True, sharey=True
     )
     axes[0, 0].get_gridspec().update(left=1.4 / figure.get_figwidth())
     for column, axis in enumerate(axes[0]):
@@ -114,9 +119,7 @@ def _bars(results: xr.Dataset) -> Picture:
 
 def _convergence(results: xr.Dataset) -> Picture:
     rows = [label.capitalize() for label in ORDERS.values()]
-    figure, axes = panels(
-        rows, results["output"].values, "Base samples", 1.7, sharex=True, sharey=True
-    )
+    figure, axes = panels(rows, _titles(results), "Base samples", 1.7, sharex=True, sharey=True)
     for (row, column), axis in np.ndenumerate(axes):
         for index, values in enumerate(results[f"{list(ORDERS)[row]}_by_count"].values[column]):
             axis.plot(results["count"], values, marker=".", **line_style(index))

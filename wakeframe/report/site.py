@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 
 from wakeframe.report.content import Chapter, Picture, Report, Table, number, table_of
 from wakeframe.report.drawing import COLOURS, WIDTH, dot_style, elapsed, legend, panels, picture
-from wakeframe.report.tables import WIND_FILTERS, along, file_table, filter_table
+from wakeframe.report.tables import WIND_COLUMNS, WIND_FILTERS, along, file_table, filter_table
 from wakeframe.report.words import counted
 
 CLASS_COLOURS = {
@@ -23,11 +23,9 @@ CLASS_COLOURS = {
     "": COLOURS[0],
 }
 COLUMNS = {  # variable: heading, format
-    "speed": ("Speed, m/s", ".2f"),
-    "ti": ("TI", ".3f"),
+    **WIND_COLUMNS,
     "sigma_v": ("σv, m/s", ".2f"),
     "sigma_w": ("σw, m/s", ".2f"),
-    "shear": ("Shear", ".2f"),
     "veer_rate": ("Veer, °/m", ".3f"),
     "direction": ("Direction, °", ".0f"),
     "friction_velocity": ("u*, m/s", ".2f"),

@@ -7,9 +7,9 @@ import pandas as pd
 import xarray as xr
 
 from wakeframe.report import steering_figures
-from wakeframe.report.conditions import condition_table
 from wakeframe.report.content import Chapter, Report, Table, number, table_of
 from wakeframe.report.drawing import evenly
+from wakeframe.report.tables import condition_table
 
 OUTCOMES = ("successful", "unnecessary", "harmful", "unyawed")
 MOST_CONDITIONS = 3  # in the figures

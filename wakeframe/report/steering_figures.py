@@ -14,8 +14,8 @@ from wakeframe.report.drawing import (
     line_style,
     panels,
     picture,
-    short,
 )
+from wakeframe.report.words import short
 from wakeframe.site.angles import difference
 
 MOST_MODELS = 6

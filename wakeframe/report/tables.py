@@ -8,6 +8,11 @@ import xarray as xr
 
 from wakeframe.report.content import Table, table_of
 
+WIND_COLUMNS = {  # variable: heading, format
+    "speed": ("Speed, m/s", ".2f"),
+    "ti": ("TI", ".3f"),
+    "shear": ("Shear", ".2f"),
+}
 GATE_FILTERS = {
     "instrument": "no value, or flagged by the instrument",
     "snr": "too weak a signal",
@@ -63,3 +68,20 @@ def file_table(results: xr.Dataset, own: dict[str, tuple[str, str]]) -> Table:
     files = files.iloc[np.argsort(sound.to_numpy(), kind="stable")]
     title = "The files that were read" + ", the damaged ones first" * (not sound.all())
     return table_of(title, "File", files, columns, max(10, min(sum(~sound), 60)))
+
+
+def condition_table(results: xr.Dataset) -> Table:
+    table = variables_on(results, "condition")
+    columns = {
+        "speed": ("Speed, m/s", ".2f"),
+        "ti": ("Turbulence intensity", ".3f"),
+        "shear": ("Shear exponent", ".2f"),
+        "ct": ("CT", ".3f"),
+    }
+    for name in ("veer", "yaw", "direction_spread"):
+        if name in table and table[name].any():
+            columns[name] = (f"{name.capitalize().replace('_', ' ')}, °", ".1f")
+    if "power" in table:
+        table["power"] /= 1000
+        columns |= {"air_density": ("Air density, kg/m³", ".3f"), "power": ("Power, kW", ".1f")}
+    return table_of("Ambient conditions at hub height", "Condition", table, columns)

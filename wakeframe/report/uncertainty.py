@@ -2,25 +2,21 @@
 
 from collections.abc import Iterator
 
-import attrs
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from wakeframe.report.conditions import condition_table
 from wakeframe.report.content import Chapter, Picture, Report, Table, table_of
-from wakeframe.report.drawing import COLOURS, evenly, legend, line_style, panels, picture, short
+from wakeframe.report.drawing import COLOURS, evenly, legend, line_style, panels, picture
+from wakeframe.report.outputs import SCALES, with_unit
+from wakeframe.report.tables import condition_table
+from wakeframe.report.words import short
 
 MOST_PANELS = 4
 BANDS = {
     "band_deficit": "Deficit,\nmeandering frame",
     "band_u": "Speed, m/s,\nfixed frame",
     "band_u_std": "σu, m/s,\nfixed frame",
-}
-FARM_UNITS = {
-    "annual_energy": ("Annual energy, GWh", 1e9),
-    "wake_loss": ("Wake loss, %", 0.01),
-    "farm_power": ("Mean power, MW", 1e6),
 }
 DRAWS = {"color": "#9ecae1", "linewidth": 6}
 
@@ -54,7 +50,7 @@ def headline(results: xr.Dataset) -> list[Table]:
         summary(results).set_index("output"),
         columns,
     )
-    return [attrs.evolve(table, text_columns=2)]
+    return [table]
 
 
 def chapters(results: xr.Dataset) -> Iterator[Chapter]:
@@ -64,9 +60,9 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
 
 def _of_farm(results: xr.Dataset) -> Iterator[Chapter]:
     outputs = results["output"].values
-    figure, axes = panels(["Share of the draws"], [FARM_UNITS[name][0] for name in outputs], "")
+    figure, axes = panels(["Share of the draws"], list(map(with_unit, outputs)), "")
     for column, (name, axis) in enumerate(zip(outputs, axes[0], strict=True)):
-        unit = FARM_UNITS[name][1]
+        unit = SCALES[name]
         counts, edges = np.histogram(np.nan_to_num(results[name].values / unit), "sturges")
         axis.stairs(counts / counts.sum(), edges, fill=True, color=DRAWS["color"])
         for index, value in enumerate(results["published"].values[:, column]):
@@ -81,9 +77,7 @@ def _of_farm(results: xr.Dataset) -> Iterator[Chapter]:
 
 
 def _farm_table(results: xr.Dataset) -> Table:
-    draws = pd.DataFrame(
-        {FARM_UNITS[k][0]: results[k] / FARM_UNITS[k][1] for k in results["output"].values}
-    )
+    draws = pd.DataFrame({with_unit(k): results[k] / SCALES[k] for k in results["output"].values})
     shares = {"2.5 %": 0.025, "P90": 0.1, "P50": 0.5, "97.5 %": 0.975}
     table = pd.DataFrame(
         {"Mean": draws.mean(), "σ": draws.std()} | {k: draws.quantile(v) for k, v in shares.items()}
@@ -115,6 +109,8 @@ def _parameters(results: xr.Dataset) -> Chapter:
         "std": ("Deviation", ".3g"),
         "held": ("Draws held at an edge", ".0f"),
     }
+    if not inputs["held"].any():
+        del columns["held"]
     return Chapter("Parameters", "", [table_of("As they were drawn", "Parameter", inputs, columns)])
 
 
@@ -122,7 +118,7 @@ def _outputs(results: xr.Dataset) -> Picture:
     outputs, conditions = results["output"].values, results["condition"].values
     is_single = results.sizes["x"] == 1
     figure, axes = panels(
-        list(outputs),
+        [f"{with_unit(name)}\n({name})" for name in outputs],
         conditions,
         "Share of the draws" if is_single else "x / D",
         1.7,

@@ -18,9 +18,9 @@ from wakeframe.report.drawing import (
     line_style,
     panels,
     picture,
-    short,
 )
 from wakeframe.report.measurements import FRAMES, error_bars, measurements
+from wakeframe.report.words import short
 
 MOST_DISTANCES = 5
 MOST_MAPS = 8

@@ -7,9 +7,9 @@ import pandas as pd
 import xarray as xr
 
 from wakeframe.report import field_figures
-from wakeframe.report.conditions import condition_table
 from wakeframe.report.content import Chapter, Report, Table, table_of
 from wakeframe.report.drawing import evenly
+from wakeframe.report.tables import condition_table
 from wakeframe.report.words import counted
 
 MOST_CONDITIONS = 3  # in the figures
@@ -75,7 +75,8 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
     yield Chapter(
         "Ambient turbulence",
         "A box holds neither the eddies that are longer than it nor those finer than its grid. "
-        "Scaling it to the target variance therefore lifts its spectra above the target's.",
+        "Its spectra therefore fall below the target's at high frequencies, and scaling it to the "
+        "target variance lifts them elsewhere.",
         [_turbulence_table(results), *field_figures.turbulence_spectra(drawn)],
     )
 

@@ -18,3 +18,8 @@ def one_line(name: object) -> str:
 
 def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count} {noun if count == 1 else plural or noun + 's'}"
+
+
+def short(name: object, length: int = 36) -> str:
+    text = " ".join(one_line(name).split())
+    return text if len(text) <= length else text[: length // 2] + "…" + text[1 - length // 2 :]
