@@ -1,92 +1,107 @@
 """Reports of studies in which a piece failed."""
 
+import json
 import re
 
 import numpy as np
 import pytest
-from report_samples import FORMULA, MARKUP, PATH, figure_texts, with_gaps
+from report_pages import figure_texts, words_of
+from study_samples import FORMULA, MARKUP
 
+import wakeframe as wf
 from wakeframe.report.page import headline, render, summary
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
 
+NEED_ALL_PIECES = ("calibrate", "uncertainty", "sensitivity")
 
-def shown(results):
+
+def shown(page):
     """The page's words, which must not hold a NaN."""
-    page = render(results)
-    words = re.sub(r'src="[^"]*"', "", page[: page.index("<footer")])
-    assert not re.search(r"\b(nan|inf)\b", " ".join([words, *figure_texts(page)]), re.IGNORECASE)
-    return words
+    assert not re.search(r"\b(nan|inf)\b", " ".join([words_of(page), *figure_texts(page)]), re.I)
+    return words_of(page)
 
 
-def test_a_failed_model_has_no_rank_and_a_failed_condition_no_numbers(awkward_run):
-    whole = awkward_run("compare")[0]
-    results = with_gaps(whole, model=MARKUP)
-    for key in ("condition", "plot_condition"):
-        results = with_gaps(results, model="nul", **{key: FORMULA})
-    assert "Lateral profiles" in shown(results)
-    peaks, scores = headline(results)
-    assert peaks.rows == [[FORMULA, "5", "", "", ""], [PATH, "5", "0.500", "", peaks.rows[1][4]]]
-    assert peaks.rows[1][4] == headline(whole)[0].rows[1][4] != ""
-    assert scores.rows[1] == ["", MARKUP, "", "", ""]
-    assert summary(results)["max_deficit"].notna().tolist() == [False, False, False, True]
+def without_model(results, label):
+    """As if all its pieces had failed."""
+    results = results.copy(deep=True)
+    for name, values in results.items():
+        if "model" in values.dims and values.dtype.kind in "fU":
+            results[name].loc[{"model": label}] = np.nan if values.dtype.kind == "f" else ""
+    return results
 
 
-def test_steering_leaves_the_cells_of_a_failed_model_empty(awkward_run):
-    whole = awkward_run("steering")[0]
-    results = with_gaps(with_gaps(whole, model=MARKUP), model="nul", condition=FORMULA)
-    assert "Yaw schedule" in shown(results)
-    schedule, outcomes, _ = headline(results)
-    assert [any(row[2:]) for row in schedule.rows] == [False, False, False, True]
-    assert schedule.rows[3] == headline(whole)[0].rows[3]
-    assert not any(outcomes.rows[0][1:]) and outcomes.rows[1] == headline(whole)[1].rows[1]
-    assert summary(results)["gain"].notna().sum() == 2
+def test_a_report_names_its_failed_piece_and_shows_the_rest(study):
+    if study.name in NEED_ALL_PIECES:
+        assert study.gapped_page is None and "no results without them" in str(study.failure)
+        return
+    assert isinstance(study.failure, wf.IncompleteRun)
+    words = shown(study.gapped_page)
+    ((piece, cause),) = json.loads(study.failure.results.attrs["failed_pieces"]).items()
+    assert re.search(r"The results are incomplete\. 1 of \d+ pieces failed", words)
+    listed = words[words.rindex("Failed pieces") :]
+    assert piece in listed and cause in listed and MARKUP in cause
+    chapters = [set(re.findall("<h2>(.*)</h2>", page)) for page in (study.page, study.gapped_page)]
+    assert chapters[1] == chapters[0] | {"Failed pieces"}
 
 
-def test_steering_shows_the_rest_if_no_model_made_the_periods(awkward_run):
-    whole = awkward_run("steering")[0].isel(model=[0], condition=[0])
-    lost = [name for name in whole if {"model", "period"} <= set(whole[name].dims)]
-    results = whole.drop_vars([*lost, "plot_deficit_fixed"])
-    assert "Periods by outcome" not in shown(results)
-    assert "best_yaw" in summary(results)
-
-
-def test_a_wind_field_is_drawn_from_the_boxes_that_were_made(awkward_run):
-    results = awkward_run("wind_field")[0].drop_vars(list("uvw"))
-    results = with_gaps(results, condition=MARKUP, seed=[1, 2])
-    results = with_gaps(results, condition=FORMULA, seed=1)
-    for name in ("sigma_target", "spectrum_target", "spectrum_achieved"):
-        results[name][0] = np.nan
-    assert shown(results).count("[2J, seed 2") == 4  # in two captions, and their `alt`
-    first, second, _ = headline(results)[0].rows
-    assert not any(first[2:]) and all(second)
-    assert summary(results)["u_eff"].notna().tolist() == 3 * [False] + 3 * [True]
-
-
-def test_loads_keep_the_row_of_a_failed_period(awkward_run):
-    results = with_gaps(awkward_run("loads")[0], period=FORMULA, channel=slice(None))
-    assert "Lifetime" in shown(results)
-    assert [bool(row[-1]) for row in headline(results)[0].rows] == [False, True]
-    assert set(summary(results).dropna(subset="predicted")["period"]) == {PATH}
-
-
-def test_a_virtual_lidar_names_the_first_flight_that_was_made(awkward_run):
-    results = with_gaps(awkward_run("virtual_lidar")[0], flown_condition=FORMULA)
-    assert re.search(r"first flight: .*風&amp;, seed 1", shown(results))
-    assert [any(row[3:]) for row in headline(results)[0].rows] == [False, True]
-    assert summary(results)["accepted"].notna().tolist() == [False, True]
+def test_a_continued_run_says_so_and_has_no_gaps(study):
+    assert not re.search("incomplete|Failed pieces", shown(study.page))
+    assert f"Continued from {study.whole.attrs['reused_pieces']} finished" in study.page
 
 
 @pytest.mark.parametrize(
-    ("study", "labels", "column"),
+    ("name", "column"),
     [
-        ("farm", {"model": MARKUP}, "power"),
-        ("farm", {"model": "nul", "condition": FORMULA}, "power"),
-        ("site", {"period": "2024-01-01 00:10"}, "speed"),
-        ("sensitivity", {"condition": MARKUP}, "first_order"),
+        ("compare", "max_deficit"),
+        ("wind_field", "u_eff"),
+        ("virtual_lidar", "accepted"),
+        ("loads", "predicted"),
+        ("farm", "power"),
     ],
 )
-def test_other_reports_survive(awkward_run, study, labels, column):
-    results = with_gaps(awkward_run(study)[0], **labels)
-    assert "<figure>" in shown(results)
-    assert 0 < summary(results)[column].isna().mean() < 1
+def test_the_summary_keeps_the_rows_of_a_failed_piece_empty(ran, name, column):
+    gapped, whole = (summary(one)[column] for one in (ran(name).failure.results, ran(name).whole))
+    assert len(gapped) == len(whole) and 0 < gapped.count() < whole.count()
+    assert gapped.dropna().equals(whole[gapped.notna()])
+
+
+def test_figures_of_one_piece_show_the_first_that_was_made(ran):
+    assert shown(ran("wind_field").gapped_page).count("[2J, seed 2") == 2
+    assert "[2J, seed 2: the farm" in shown(ran("farm in time").gapped_page)
+    assert f"{MARKUP}, seed 1." in shown(ran("virtual_lidar").gapped_page)
+
+
+def test_a_failed_model_has_no_rank(ran):
+    results = without_model(ran("compare").whole, MARKUP)
+    assert "Lateral profiles" in shown(render(results))
+    peaks, scores = headline(results)
+    assert [row[:4] for row in peaks.rows] == [[FORMULA, "3", "", ""], [MARKUP, "3", "0.500", ""]]
+    assert [row[4] for row in peaks.rows] == [r[4] for r in headline(ran("compare").whole)[0].rows]
+    assert scores.rows[1] == ["", MARKUP, "", "", ""]
+
+
+def test_steering_leaves_the_cells_of_a_failed_model_empty(ran):
+    whole = ran("steering").whole
+    results = without_model(whole, MARKUP)
+    assert summary(results)["gain"].notna().tolist() == [False, True]
+    schedule, outcomes, _ = headline(results)
+    assert [any(row[2:]) for row in schedule.rows] == [False, False, True, True]
+    assert schedule.rows[3] == headline(whole)[0].rows[3]
+    assert not any(outcomes.rows[0][1:]) and outcomes.rows[1] == headline(whole)[1].rows[1]
+
+
+def test_steering_shows_the_rest_if_no_model_made_the_periods(ran):
+    whole = ran("steering").whole.isel(model=[0], condition=[0])
+    lost = [name for name in whole if {"model", "period"} <= set(whole[name].dims)]
+    results = whole.drop_vars([*lost, "plot_deficit_fixed"])
+    assert "Periods by outcome" not in shown(render(results))
+    assert "best_yaw" in summary(results)
+
+
+def test_a_farms_failed_condition_is_not_taken_for_a_missing_power_curve(ran):
+    results = ran("farm in time").whole.copy(deep=True)
+    for name in ("power", "power_free", "turbine_speed"):
+        results[name].loc[{"condition": FORMULA}] = np.nan
+    words = shown(render(results))
+    assert "power curve" not in words and f"{MARKUP}, seed 1: the farm" in words

@@ -7,7 +7,8 @@ from pathlib import PureWindowsPath
 
 import pandas as pd
 import pytest
-from report_samples import FILE, FORMULA, MARKUP, STUDIES, figure_texts
+from report_pages import figure_texts, words_of
+from study_samples import FILE, FORMULA, MARKUP
 
 from wakeframe.io.output import file_names, write_csv
 from wakeframe.report.content import Table
@@ -15,48 +16,41 @@ from wakeframe.report.page import headline
 from wakeframe.report.terminal import print_table
 
 CONTROLS = re.compile("[\0-\x09\x0b-\x1f\x7f-\x9f]")
-every_study = pytest.mark.parametrize("study", STUDIES)
 
 
-def page_of(top):
-    return (top / "deep/out/report.html").read_text(encoding="utf-8")
-
-
-@every_study
-def test_the_page_shows_names_as_they_are(awkward_run, study):
-    page = page_of(awkward_run(study)[1])
-    assert "<b>" not in page and not CONTROLS.search(page)
-    body = html.unescape(page[page.index("<section") : page.index("<footer")])
-    assert (FILE if study in ("site", "inflow") else MARKUP) in body
-    assert f"<h1>{html.escape(MARKUP)}=1+1 [2J</h1>" in page
-    texts = figure_texts(page)
+def test_the_page_shows_names_as_they_are(study):
+    assert f"<h1>{html.escape(MARKUP)}=1+1 [2J</h1>" in study.page
+    for page in filter(None, (study.page, study.gapped_page)):
+        assert "<b>" not in page and not CONTROLS.search(page)
+    chapters = words_of("<body>" + study.page[study.page.index("<section") :])
+    assert (FILE if study.name in ("site", "inflow") else MARKUP) in chapters
+    texts = figure_texts(study.page)
     assert texts
-    if study not in ("site", "inflow", "virtual_lidar", "sensitivity"):
+    if study.name not in ("site", "inflow", "virtual_lidar", "sensitivity", "loads"):
         assert any(MARKUP in text for text in texts)
 
 
-@every_study
-def test_the_terminal_shows_names_as_they_are(awkward_run, study, capsys):
-    tables = headline(awkward_run(study)[0])
+def test_the_terminal_shows_names_as_they_are(study, capsys):
+    tables = headline(study.whole)
     for table in tables:
         print_table(table)
     printed = capsys.readouterr().out
     assert not CONTROLS.search(printed)
     cells = [cell for table in tables for row in (table.header, *table.rows) for cell in row]
-    assert all(cell.replace("\x1b", " ") in printed for cell in cells)
+    assert cells and all(cell.replace("\x1b", " ") in printed for cell in cells)
 
 
-@every_study
-def test_no_cell_is_a_formula_and_no_file_leaves_the_folder(awkward_run, study):
-    _, top = awkward_run(study)
-    for path in (path for path in top.rglob("*") if path.is_file()):
-        for part in path.relative_to(top / "deep" / "out").parts:
+def test_no_cell_is_a_formula_and_no_file_leaves_the_folder(study):
+    for path in (path for path in study.output.parents[2].rglob("*") if path.is_file()):
+        for part in path.relative_to(study.output).parts:
             assert re.fullmatch(r"\w[\w.=+-]*", part, re.ASCII)
         if path.suffix == ".csv":
             text = path.read_text("utf-8-sig")
             assert not CONTROLS.search(text)
             cells = [cell for row in csv.reader(text.splitlines()) for cell in row]
             assert not [cell for cell in cells if re.match(r"[=+@]|-\D", cell)]
+    if FORMULA in list(study.whole.get("condition", ())):
+        assert "'=1+1 [2J" in (study.output / "summary.csv").read_text("utf-8-sig")
 
 
 def test_file_names_are_distinct_and_allowed_on_windows():

@@ -8,7 +8,7 @@ import xarray as xr
 
 from wakeframe.report.calibrate_figures import corner, profiles, traces
 from wakeframe.report.content import Chapter, Report, Table, table_of
-from wakeframe.report.drawing import evenly
+from wakeframe.report.selection import evenly
 
 MOST_PARAMETERS = 7
 MOST_SETS = 6

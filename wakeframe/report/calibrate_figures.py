@@ -5,10 +5,11 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from wakeframe.report.content import Picture
-from wakeframe.report.drawing import COLOURS, MEASURED, WIDTH, evenly, legend, panels, picture
+from wakeframe.report.drawing import COLOURS, MEASURED, WIDTH, legend, panels, picture
 from wakeframe.report.measured_figures import LABELS
 from wakeframe.report.measurements import FRAMES, error_bars
 from wakeframe.report.panel import Panel
+from wakeframe.report.selection import evenly
 from wakeframe.report.words import short
 
 MOST_DISTANCES = 4

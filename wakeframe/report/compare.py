@@ -8,9 +8,9 @@ import xarray as xr
 
 from wakeframe.report import wake_figures
 from wakeframe.report.content import Chapter, Report, Table, number, table_of
-from wakeframe.report.drawing import evenly
 from wakeframe.report.measured_figures import against_measurements, best_first
 from wakeframe.report.measurements import measurements
+from wakeframe.report.selection import at_most
 from wakeframe.report.tables import condition_table, variables_on
 
 MOST_ROWS = 60
@@ -75,7 +75,7 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
 def some_models(results: xr.Dataset) -> xr.Dataset:
     """The best, or without measurements an even choice."""
     if "score" not in results:
-        return results.isel(model=evenly(results.sizes["model"], MOST_MODELS))
+        return at_most(results, "model", MOST_MODELS)
     return results.isel(model=np.sort(best_first(results)[:MOST_MODELS]))
 
 

@@ -134,11 +134,6 @@ def line_style(index: int) -> dict[str, Any]:
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": dash}
 
 
-def evenly(count: int, most: int) -> np.ndarray:
-    """At most so many indices, from the first to the last."""
-    return np.unique(np.linspace(0, count - 1, most).round().astype(int))
-
-
 def dot_style(colour: str, count: int = 1) -> dict[str, Any]:
     """The more dots a panel has, the smaller they are."""
     size = float(np.clip(50 / np.sqrt(count + 1), 1.5, 5))

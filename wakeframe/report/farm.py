@@ -8,16 +8,20 @@ import xarray as xr
 
 from wakeframe.report import farm_figures, farm_plans
 from wakeframe.report.content import Chapter, Report, Table, table_of
-from wakeframe.report.drawing import (
-    evenly,
-)
 from wakeframe.report.farm_figures import MOST_PANELS, means
+from wakeframe.report.selection import at_most
 from wakeframe.report.tables import WIND_COLUMNS
 from wakeframe.report.words import counted
 
 NO_LOADS = ("power", "rotor_speed", "pitch")
 MOST_SUMMARY_CONDITIONS = 100
 LEAST_YEAR = 12  # fewer conditions than this stand for no year
+
+
+def _has_power(results: xr.Dataset) -> bool:
+    """Whether every turbine has a curve. A failed condition is a gap for all alike."""
+    free = results["power_free"]
+    return bool(free.notnull().any(set(free.dims) - {"turbine"}).all())
 
 
 def _rotor_speeds(results: xr.Dataset) -> xr.DataArray:
@@ -49,7 +53,7 @@ def headline(results: xr.Dataset) -> list[Table]:
         "loss": ("Wake loss", ".2%"),
         "speed": ("Mean speed at the rotors, m/s", ".2f"),
     }
-    if energy.isnull().any():
+    if not _has_power(results):
         table["speed"] = _rotor_speeds(results).mean("turbine")
     if results.sizes["condition"] >= LEAST_YEAR:
         table["energy"] = energy / 1e9
@@ -68,7 +72,7 @@ def headline(results: xr.Dataset) -> list[Table]:
 
 
 def chapters(results: xr.Dataset) -> Iterator[Chapter]:
-    shown = results.isel(model=evenly(results.sizes["model"], MOST_PANELS))
+    shown = at_most(results, "model", MOST_PANELS)
     yield _power(results, shown)
     if "power_before" in results:
         yield Chapter("Yaw", "", [farm_plans.best_yaws(shown)])
@@ -85,7 +89,7 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
             "is that of IEC 61400-1, and needs only the layout and the thrust."
         )
         yield Chapter("Turbulence", text, [farm_figures.effective_ti(results)])
-    if "time" in results.dims and results["power_free"].notnull().all():
+    if "time" in results.dims and _has_power(results):
         yield Chapter("In time", "", [farm_figures.series(results)])
     if "loads" in results:
         yield Chapter("Loads", "", [_loads(results)])
@@ -95,7 +99,7 @@ def _power(results: xr.Dataset, shown: xr.Dataset) -> Chapter:
     counts = shown.sizes["model"], results.sizes["model"]
     text = "The plans show {} of the {} models. ".format(*counts) * (counts[0] < counts[1])
     names = shown["turbine"].values
-    if not results["power_free"].notnull().all():
+    if not _has_power(results):
         speeds, caption = _rotor_speeds(shown), "Each rotor's mean wind, below that of the best."
         lack = 100 * (1 - speeds / speeds.max("turbine").clip(1e-9))
         plan = farm_plans.on_layout(shown, lack, names, "Loss of speed, %", "YlOrRd", caption)

@@ -6,17 +6,9 @@ import numpy as np
 import xarray as xr
 
 from wakeframe.report.content import Picture
-from wakeframe.report.drawing import (
-    MEASURED,
-    WIDTH,
-    evenly,
-    largest,
-    legend,
-    line_style,
-    panels,
-    picture,
-)
+from wakeframe.report.drawing import MEASURED, WIDTH, largest, legend, line_style, panels, picture
 from wakeframe.report.farm_plans import drawn_condition, from_corner
+from wakeframe.report.selection import at_most, first_made, thinned
 from wakeframe.report.words import short
 
 MOST_PANELS = 3
@@ -32,7 +24,7 @@ def means(results: xr.Dataset) -> xr.Dataset:
 
 
 def rows(results: xr.Dataset) -> Picture:
-    own = results.isel(row=evenly(results.sizes["row"], MOST_PANELS))
+    own = at_most(results, "row", MOST_PANELS)
     figure, axes = panels(
         ["Power over the first's"], own["row"].values, "Turbine in the row", sharey=True
     )
@@ -114,9 +106,7 @@ def effective_ti(results: xr.Dataset) -> Picture:
 
 
 def series(results: xr.Dataset) -> Picture:
-    own = results.isel(
-        condition=0, seed=0, time=slice(None, None, results.sizes["time"] // 1500 + 1)
-    )
+    own = thinned(first_made(results, "power", "condition", "seed"))
     worst = int(own["turbine_loss"].fillna(0).mean("model").values.argmax())
     labels = ["Farm, MW", f"Turbine {short(own['turbine'].values[worst], 10)}, kW"]
     yaws = own["turbine_yaw"].values[0]

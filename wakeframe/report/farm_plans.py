@@ -7,14 +7,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from wakeframe.report.content import Picture
-from wakeframe.report.drawing import (
-    WIDTH,
-    colour_bar,
-    largest,
-    panels,
-    picture,
-    speed_colours,
-)
+from wakeframe.report.drawing import WIDTH, colour_bar, largest, panels, picture, speed_colours
 from wakeframe.report.film import film
 from wakeframe.report.words import short
 

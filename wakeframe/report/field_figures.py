@@ -12,7 +12,6 @@ from wakeframe.report.content import Picture
 from wakeframe.report.drawing import (
     WIDTH,
     distance_labels,
-    evenly,
     legend,
     line_style,
     logarithmic,
@@ -22,16 +21,15 @@ from wakeframe.report.drawing import (
 )
 from wakeframe.report.film import film
 from wakeframe.report.panel import Panel
+from wakeframe.report.selection import first_made, some_distances, thinned
 from wakeframe.turbulence.spectra import band_spectrum
 
-MOST_DISTANCES = 4
-MOST_POINTS = 1500  # of a time series
 OUTLINE: dict[str, Any] = {"fill": False, "color": "black", "linewidth": 1}
 BESIDE = {"color": "black", "linestyle": ":", "linewidth": 1.2}
 
 
 def animation(results: xr.Dataset) -> Picture:
-    results = _first_made(results)
+    results = first_made(results, "u_eff", "condition", "seed")
     diameter, hub_height = results["diameter"].item(), results["hub_height"].item()
     x, y, z = (results[f"plot_{name}"].values / diameter for name in "xyz")
     grid_y, grid_z = (results[name].values[[0, -1]] / diameter for name in "yz")
@@ -67,7 +65,7 @@ def animation(results: xr.Dataset) -> Picture:
 
 def planes(results: xr.Dataset) -> Picture:
     """Across the middle of the grid."""
-    own = _some_distances(results)
+    own = some_distances(results)
     row = own[["u_mean", "u_std"]].isel(z=own.sizes["z"] // 2)
     rows = {"u_mean": "Mean speed, m/s", "u_std": "Standard deviation, m/s"}
     figure, axes = panels(list(rows.values()), own["condition"].values, "y / D", 1.8, sharex=True)
@@ -80,7 +78,7 @@ def planes(results: xr.Dataset) -> Picture:
 
 def history(results: xr.Dataset) -> Picture:
     rows = {"speed": "Speed, m/s", "ct": "CT", "yaw": "Yaw, °"}
-    own = results.isel(time=slice(None, None, results.sizes["time"] // MOST_POINTS + 1))
+    own = thinned(results)
     figure, axes = panels(list(rows.values()), [""], "Time, s", 1.1, WIDTH, sharex=True)
     for axis, key in zip(axes[:, 0], rows, strict=True):
         for index, values in enumerate(own[f"history_{key}"].values):
@@ -90,8 +88,7 @@ def history(results: xr.Dataset) -> Picture:
 
 
 def paths(results: xr.Dataset) -> Picture:
-    own = _first_made(_some_distances(results))
-    own = own.isel(time=slice(None, None, own.sizes["time"] // MOST_POINTS + 1))
+    own = thinned(first_made(some_distances(results), "u_eff", "condition", "seed"))
     figure, axes = panels(
         ["y / D", "z / D, from the hub"], [""], "Time, s", 1.6, WIDTH, sharex=True
     )
@@ -106,7 +103,7 @@ def paths(results: xr.Dataset) -> Picture:
 
 def path_spectra(results: xr.Dataset) -> Picture:
     """As Fig. 12 of Conti et al. (2021)."""
-    own = _some_distances(results)
+    own = some_distances(results)
     rows = ["Lateral, S(St) / σ²", "Vertical, S(St) / σ²"]
     bottom = "Strouhal number, St = f D / U"
     figure, axes = panels(rows, own["condition"].values, bottom, 2.0, sharex=True, sharey=True)
@@ -150,13 +147,3 @@ def turbulence_spectra(results: xr.Dataset) -> Iterator[Picture]:
     has_target = results["spectrum_target"].notnull().any()
     legend(figure, list("uvw"), others={"target": BESIDE} if has_target else {})
     yield picture(figure, "Ambient spectra on the grid, as means over seeds and points.")
-
-
-def _some_distances(results: xr.Dataset) -> xr.Dataset:
-    return results.sortby("x").isel(x=evenly(results.sizes["x"], MOST_DISTANCES))
-
-
-def _first_made(results: xr.Dataset) -> xr.Dataset:
-    """The first condition, with the first of its seeds that did not fail."""
-    own = results.isel(condition=0)
-    return own.isel(seed=own["u_eff"].notnull().any("x").values.argmax())

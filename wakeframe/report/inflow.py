@@ -14,12 +14,12 @@ from wakeframe.report.drawing import (
     as_compass,
     dot_style,
     elapsed,
-    evenly,
     legend,
     panels,
     picture,
     plain_decades,
 )
+from wakeframe.report.selection import at_most
 from wakeframe.report.tables import (
     GATE_FILTERS,
     WIND_COLUMNS,
@@ -146,7 +146,7 @@ def _series(periods: pd.DataFrame) -> Picture:
 
 def _profiles(results: xr.Dataset) -> Picture:
     known = results.isel(period=results["profile_speed"].notnull().any("z").values)
-    shown = known.isel(period=evenly(known.sizes["period"], MOST_PROFILES))
+    shown = at_most(known, "period", MOST_PROFILES)
     figure, axes = panels(["Height, m"], ["", "", ""], "", 3, sharey=True)
     direction = shown["profile_direction"].values
     middle = direction[np.isfinite(direction)][0]  # so that a line does not jump at north

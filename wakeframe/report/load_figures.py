@@ -8,7 +8,8 @@ import xarray as xr
 
 from wakeframe.loads.indicators import indicators, speed_bins
 from wakeframe.report.content import Picture
-from wakeframe.report.drawing import COLOURS, evenly, legend, line_style, panels, picture
+from wakeframe.report.drawing import COLOURS, legend, line_style, panels, picture
+from wakeframe.report.selection import evenly
 
 SCALES = {"W": ("kW", 1e3), "N": ("kN", 1e3), "N m": ("kN m", 1e3)}
 WORDS = {

@@ -10,14 +10,14 @@ from wakeframe.report.drawing import (
     WIDTH,
     colour_bar,
     distance_labels,
-    evenly,
     legend,
     line_style,
     logarithmic,
     panels,
     picture,
 )
-from wakeframe.report.scan_figures import MOST_DISTANCES, colours
+from wakeframe.report.scan_figures import colours
+from wakeframe.report.selection import some_distances
 from wakeframe.report.words import short
 
 FRAMES = {"deficit": "meandering frame", "deficit_fixed": "fixed frame"}
@@ -32,7 +32,7 @@ SPREADS = {
 
 def all_of(results: xr.Dataset) -> Iterator[Picture]:
     results = results.sortby("x")
-    some = results.isel(x=evenly(results.sizes["x"], MOST_DISTANCES))
+    some = some_distances(results)
     yield profiles(some, FRAMES, "Deficit", "Mean deficits, with two standard errors to each side.")
     if spreads := {name: label for name, label in SPREADS.items() if some[name].notnull().any()}:
         caption = "Turbulence. The probe volume filters it, unless Doppler spectra give that back."

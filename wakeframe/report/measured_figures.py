@@ -7,16 +7,9 @@ import pandas as pd
 import xarray as xr
 
 from wakeframe.report.content import Picture
-from wakeframe.report.drawing import (
-    MEASURED,
-    colour_bar,
-    evenly,
-    legend,
-    line_style,
-    panels,
-    picture,
-)
+from wakeframe.report.drawing import MEASURED, colour_bar, legend, line_style, panels, picture
 from wakeframe.report.measurements import FRAMES, error_bars, measurements
+from wakeframe.report.selection import evenly
 from wakeframe.report.words import short
 
 MOST_FIGURES = 12

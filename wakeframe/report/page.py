@@ -20,7 +20,7 @@ from wakeframe.report import (
     uncertainty,
     wind_field,
 )
-from wakeframe.report.content import Report, Table
+from wakeframe.report.content import Chapter, Report, Table, table_of
 from wakeframe.report.drawing import styled
 from wakeframe.report.references import references
 from wakeframe.report.words import printable
@@ -53,11 +53,23 @@ def render(results: xr.Dataset) -> str:
     """A self-contained HTML page."""
     with styled():
         chapters = list(REPORTS[results.attrs["study"]].chapters(results))
+    if "failed_pieces" in results.attrs:
+        chapters.append(_failures(json.loads(results.attrs["failed_pieces"])))
     chapters += references(*(json.loads(results.attrs[key]) for key in ("models", "instruments")))
     return _template().render(
         about=results.attrs,
         chapters=chapters,
         **{key: json.loads(results.attrs[key]) for key in ("versions", "warnings")},
+    )
+
+
+def _failures(causes: dict[str, str]) -> Chapter:
+    table = pd.DataFrame({"cause": causes})
+    return Chapter(
+        "Failed pieces",
+        "These leave gaps in the tables and figures above, and a mean may be over the rest alone. "
+        "The attribute failed_pieces of results.nc lists them all.",
+        [table_of("What failed, and why", "Piece", table, {"cause": ("Cause", "")})],
     )
 
 

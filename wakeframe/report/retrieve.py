@@ -10,6 +10,7 @@ from wakeframe.report import mean_wake_figures, scan_figures
 from wakeframe.report.compare import score_tables, some_models
 from wakeframe.report.content import Chapter, Report, Table, table_of
 from wakeframe.report.measured_figures import against_measurements
+from wakeframe.report.selection import first_made
 from wakeframe.report.tables import (
     GATE_FILTERS,
     WIND_FILTERS,
@@ -61,8 +62,7 @@ def headline(results: xr.Dataset) -> list[Table]:
 
 def chapters(results: xr.Dataset) -> Iterator[Chapter]:
     if "lidar" in results.dims:
-        flown = results["accepted"].isel(lidar=0).notnull().any("x")
-        place = flown.isel(flown.argmax(["flown_condition", "seed"]))
+        place = first_made(results, "accepted", "lidar", "flown_condition", "seed")
         first = (place[key].item() for key in ("lidar", "flown_condition", "seed"))
         yield Chapter(
             "Against the truth",

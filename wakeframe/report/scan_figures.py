@@ -7,15 +7,15 @@ import numpy as np
 import xarray as xr
 
 from wakeframe.report.content import Picture
-from wakeframe.report.drawing import WIDTH, colour_bar, distance_labels, evenly, panels, picture
+from wakeframe.report.drawing import WIDTH, colour_bar, distance_labels, panels, picture
+from wakeframe.report.selection import some_distances
 
-MOST_DISTANCES = 4
 CENTRE: dict[str, Any] = {"color": "#d55e00", "linestyle": "none", "marker": "o", "mew": 0}
 TRUTH: dict[str, Any] = {"color": "black", "linewidth": 0.9}
 
 
 def all_of(results: xr.Dataset) -> Iterator[Picture]:
-    some = results.sortby("x").isel(x=evenly(results.sizes["x"], MOST_DISTANCES))
+    some = some_distances(results)
     if "ppi_deficit" in results:
         yield ppi(results)
     if "plot_plane" in results:

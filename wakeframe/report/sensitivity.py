@@ -7,8 +7,9 @@ import pandas as pd
 import xarray as xr
 
 from wakeframe.report.content import Chapter, Picture, Report, Table, table_of
-from wakeframe.report.drawing import COLOURS, evenly, legend, line_style, panels, picture
+from wakeframe.report.drawing import COLOURS, legend, line_style, panels, picture
 from wakeframe.report.outputs import WORDS
+from wakeframe.report.selection import evenly
 from wakeframe.report.tables import condition_table
 from wakeframe.report.words import short
 

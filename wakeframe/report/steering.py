@@ -8,7 +8,7 @@ import xarray as xr
 
 from wakeframe.report import steering_figures
 from wakeframe.report.content import Chapter, Report, Table, number, table_of
-from wakeframe.report.drawing import evenly
+from wakeframe.report.selection import at_most
 from wakeframe.report.tables import condition_table
 
 OUTCOMES = ("successful", "unnecessary", "harmful", "unyawed")
@@ -51,7 +51,7 @@ def headline(results: xr.Dataset) -> list[Table]:
 
 def chapters(results: xr.Dataset) -> Iterator[Chapter]:
     ahead = results["ahead"].item()
-    drawn = results.isel(condition=evenly(results.sizes["condition"], MOST_CONDITIONS))
+    drawn = at_most(results, "condition", MOST_CONDITIONS)
     yield Chapter(
         "Results",
         f"Two rotors of {results['diameter'].item():.4g} m diameter (D) stand "

@@ -7,8 +7,9 @@ import pandas as pd
 import xarray as xr
 
 from wakeframe.report.content import Chapter, Picture, Report, Table, table_of
-from wakeframe.report.drawing import COLOURS, evenly, legend, line_style, panels, picture
+from wakeframe.report.drawing import COLOURS, legend, line_style, panels, picture
 from wakeframe.report.outputs import SCALES, with_unit
+from wakeframe.report.selection import at_most, some_distances
 from wakeframe.report.tables import condition_table
 from wakeframe.report.words import short
 
@@ -86,7 +87,7 @@ def _farm_table(results: xr.Dataset) -> Table:
 
 
 def _of_wake(results: xr.Dataset) -> Iterator[Chapter]:
-    drawn = results.sortby("x").isel(condition=evenly(results.sizes["condition"], MOST_PANELS))
+    drawn = at_most(results.sortby("x"), "condition", MOST_PANELS)
     yield Chapter(
         "Results",
         "The interval and the coefficient of variation (COV) come from the parameters alone. What "
@@ -94,9 +95,7 @@ def _of_wake(results: xr.Dataset) -> Iterator[Chapter]:
         "the same all over the rotor.",
         [condition_table(results), *headline(results), _outputs(drawn)],
     )
-    yield Chapter(
-        "Profiles", "", [_profiles(drawn.isel(x=evenly(results.sizes["x"], MOST_PANELS)))]
-    )
+    yield Chapter("Profiles", "", [_profiles(some_distances(drawn))])
 
 
 def _parameters(results: xr.Dataset) -> Chapter:

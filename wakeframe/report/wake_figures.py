@@ -12,7 +12,6 @@ from wakeframe.report.content import Picture
 from wakeframe.report.drawing import (
     MEASURED,
     colour_bar,
-    evenly,
     largest,
     legend,
     line_style,
@@ -20,6 +19,7 @@ from wakeframe.report.drawing import (
     picture,
 )
 from wakeframe.report.measurements import FRAMES, error_bars, measurements
+from wakeframe.report.selection import evenly
 from wakeframe.report.words import short
 
 MOST_DISTANCES = 5

@@ -8,7 +8,7 @@ import xarray as xr
 
 from wakeframe.report import field_figures
 from wakeframe.report.content import Chapter, Report, Table, table_of
-from wakeframe.report.drawing import evenly
+from wakeframe.report.selection import evenly
 from wakeframe.report.tables import condition_table
 from wakeframe.report.words import counted
 
