@@ -1,5 +1,6 @@
 """The command line. Exit code 2 and one message for the user's mistakes, never a traceback."""
 
+import gc
 import json
 import re
 import signal
@@ -234,4 +235,10 @@ def main() -> None:
     ):  # a name must not crash a console that lacks its letters
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
-    app(prog_name="wakeframe")
+    # Imports leave half a million objects that all stay. Searching them for garbage, as they
+    # arrive and again at the exit, would take a fifth of a short run.
+    gc.set_threshold(*gc.get_threshold()[:2], 100)
+    try:
+        app(prog_name="wakeframe")
+    finally:
+        gc.freeze()

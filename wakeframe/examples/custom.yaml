@@ -8,7 +8,7 @@ conditions:
 distances: [3, 5, 7, 10]
 models:
   default: default
-  smaller eddies: {type: keck-c, meandering: {eddy_size: 1}}
+  more mixing: {type: keck-c, eddy_viscosity: {k2: 0.03}, meandering: {eddy_size: 1}}
   keck: {type: keck, eddy_viscosity.k1: [0.05, 0.15]}
   from parts:
     type: dwm

@@ -17,6 +17,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullLocator
+from matplotlib.transforms import offset_copy
 
 from wakeframe.report.content import Picture
 from wakeframe.report.panel import Panel
@@ -103,8 +104,8 @@ def panels(
         axis.title.set_text(short(columns[column], int(13 * panel)) if row == 0 else "")
         axis.xaxis.label.set_text(printable(bottom) if row == len(rows) - 1 else "")
         axis.yaxis.label.set_text(printable(rows[row]) if column == 0 else "")
-        axis.xaxis.set_label_coords(0.5, -0.27 / height)
-        axis.yaxis.set_label_coords(-0.5 / panel, 0.5)
+        axis.xaxis.set_label_coords(0.5, 0, offset_copy(axis.transAxes, figure, y=-0.27))
+        axis.yaxis.set_label_coords(0, 0.5, offset_copy(axis.transAxes, figure, x=-0.5))
     return figure, axes
 
 

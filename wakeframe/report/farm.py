@@ -68,7 +68,10 @@ def headline(results: xr.Dataset) -> list[Table]:
         )
     turbines, conditions = results.sizes["turbine"], results.sizes["condition"]
     title = counted(turbines, "turbine") + f" in {conditions} conditions" * (conditions > 1)
-    return [table_of(title, "Model", table, columns | {"gain": ("Gain from yaw", ".2%")})]
+    columns["gain"] = ("Gain from yaw", ".2%")
+    has_gaps = "failed_pieces" in results.attrs and table["power"].isna().any()
+    note = "A model that failed in some conditions has no totals." * bool(has_gaps)
+    return [table_of(title, "Model", table, columns, note=note)]
 
 
 def chapters(results: xr.Dataset) -> Iterator[Chapter]:

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from wakeframe.report.content import Picture
 from wakeframe.report.drawing import WIDTH, colour_bar, largest, panels, picture, speed_colours
 from wakeframe.report.film import film
+from wakeframe.report.selection import first_made
 from wakeframe.report.words import short
 
 MOST_NAMED = 30  # turbines
@@ -23,7 +24,9 @@ def best_yaws(results: xr.Dataset) -> Picture:
 
 
 def drawn_condition(results: xr.Dataset) -> str:
-    return str(results["map" if "map" in results else "condition"].values[0])
+    if "map" in results:
+        return str(results["map"].values[0])
+    return str(first_made(results, "turbine_speed", "condition")["condition"].item())
 
 
 def from_corner(results: xr.Dataset, prefix: str = "") -> tuple[np.ndarray, np.ndarray]:
@@ -59,7 +62,7 @@ def on_layout(
         results["diameter"].values.max() / 1000,
     )
     figure, axes = _plan(results, (north.max() + 2 * margin) / (east.max() + 2 * margin))
-    top = largest(np.abs(values.values), 1e-6)
+    top = largest(np.abs(values.values), 1)
     style = {
         "cmap": colours,
         "vmin": -top * (colours == "coolwarm"),

@@ -1,6 +1,7 @@
 """The field of unit variance that the added turbulence scales. It travels with the wake."""
 
 import math
+from weakref import WeakKeyDictionary
 
 import attrs
 import numpy as np
@@ -19,6 +20,8 @@ MOST_STEPS = 512
 PROBES = 2**16
 OWN_STREAM = 0x5BD1E995 << 31  # sets its seeds apart from those of the ambient boxes
 
+_scaled: WeakKeyDictionary[Box, Lattice] = WeakKeyDictionary()  # many fields may share one box
+
 
 def isotropic(flow: Flow) -> Turbulence:
     """The default, with IEC 61400-1's length scale of one diameter."""
@@ -33,7 +36,13 @@ def added_box(turbulence: Turbulence, flow: Flow, period: float, seed: int) -> B
 def added_lattice(source: Box | Turbulence, flow: Flow, period: float, seed: int) -> Lattice:
     """Centred on 0, with no mean and a standard deviation of 1 wherever it is read."""
     if isinstance(source, Turbulence):
-        source = added_box(source, flow, period, seed)
+        return _standardised(added_box(source, flow, period, seed))
+    if source not in _scaled:
+        _scaled[source] = _standardised(source)
+    return _scaled[source]
+
+
+def _standardised(source: Box) -> Lattice:
     grid = source.grid
     # Interpolation smooths, so the deviation is measured between the nodes, as the wake reads it.
     shares = np.random.default_rng(0).random((3, PROBES))

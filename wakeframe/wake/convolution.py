@@ -1,5 +1,7 @@
 """Averages over the wake centre's position, as small matrix products."""
 
+import math
+from functools import cache
 from typing import Any
 
 import attrs
@@ -12,6 +14,8 @@ _CORE = np.linspace(0, 1.5, 41)
 _HALF = np.concatenate([_CORE, [1.56, 1.64, 1.75, 1.9, 2.1, 2.4, 3, 4, 6, 10, 20, 50]])
 NODES = np.concatenate([-_HALF[:0:-1], _HALF])
 BINS = 41  # of sampled centres, in each direction
+_TAIL_STEPS = 2**15
+_TAIL_STEP = 7 / _TAIL_STEPS  # in standard deviations
 
 
 @attrs.frozen(eq=False)
@@ -87,18 +91,25 @@ def _shares(nodes: Array, values: Array) -> Any:
 
 
 def _hat_weights(targets: Array, sigma: Array, nodes: Array) -> Array:
-    """The exact Gaussian average of the broken line through the nodes, level beyond the ends."""
-    from scipy.special import ndtr
-
+    """The Gaussian average of the broken line through the nodes, level beyond the ends."""
     offset = targets[:, :, None] - nodes[:, None, :]
     # The mean excess of a Gaussian over each node: its offset if positive, plus a tail.
-    s = np.abs(offset) / sigma[..., None]
-    tail, near = np.zeros_like(s), s < 7
-    s = s[near]
-    tail[near] = np.exp(-s * s / 2) / np.sqrt(2 * np.pi) - s * ndtr(-s)
-    excess = np.maximum(offset, 0) + sigma[..., None] * tail
+    place = np.fmin(np.abs(offset) / (_TAIL_STEP * sigma[..., None]), _TAIL_STEPS)
+    (tail, rise), index = _tail(), place.astype(np.intp)
+    excess = tail[index] + (place - index) * rise[index]
+    excess *= sigma[..., None]
+    excess += np.maximum(offset, 0)
     ramps = np.diff(excess, axis=2) / np.diff(nodes, axis=1)[:, None, :]
     return np.diff(ramps, axis=2, prepend=-1.0, append=0.0)
+
+
+@cache
+def _tail() -> tuple[Array, Array]:
+    """E[max(X - s, 0)] for a standard normal X, and its steps. Lines between are within 3e-9."""
+    s = _TAIL_STEP * np.arange(_TAIL_STEPS)
+    beyond = np.array([math.erfc(one) for one in (s / np.sqrt(2)).tolist()]) / 2
+    tail = np.append(np.exp(-s * s / 2) / np.sqrt(2 * np.pi) - s * beyond, 0)
+    return tail, np.diff(tail, append=0)
 
 
 def points(y: Axis, z: Axis) -> tuple[Array, Array]:
