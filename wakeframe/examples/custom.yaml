@@ -12,7 +12,7 @@ models:
   keck: {type: keck, eddy_viscosity.k1: [0.05, 0.15]}
   from parts:
     type: dwm
-    rotor: {type: joukowsky, tip_speed_ratio: 7.5}
+    rotor: {type: joukowsky, tip_speed_ratio: 9}
     initial_deficit: madsen
     eddy_viscosity: keck-stability
     added_turbulence: conti
