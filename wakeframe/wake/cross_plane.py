@@ -123,7 +123,10 @@ def disc_weights() -> Array:
     basis = np.zeros((len(fine), len(DISC)))
     for offset, share in ((-1, t * (t - 1) / 2), (0, 1 - t * t), (1, t * (t + 1) / 2)):
         basis[np.arange(len(fine)), middle + offset] = share
-    weights = basis.T @ (fine[:, None] ** 2 + fine**2 <= 1) @ basis
+    # Not by BLAS, whose last bits depend on the threads of whichever caller fills the cache.
+    inside = (fine[:, None] ** 2 + fine**2 <= 1).sum(axis=1)
+    sums, first = np.pad(basis.cumsum(axis=0), ((1, 0), (0, 0))), (len(fine) - inside) // 2
+    weights = np.einsum("ri,rj->ij", basis, sums[first + inside] - sums[first])
     return weights / weights.sum()
 
 
