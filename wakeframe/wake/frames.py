@@ -1,6 +1,5 @@
 """From the meandering frame to the fixed one, for batches of wakes."""
 
-
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike

@@ -122,11 +122,11 @@ class FieldSampler:
                 )
                 out[:, half] = part
             return
-        tables = self._tables.get(*np.divmod(distinct[distinct >= 0], STATIONS))
-        values = np.array([table.values for table in tables] or np.zeros((1, 2, 2, 2)), np.float32)
-        frames = np.array([table.frame for table in tables] or np.zeros((1, 4)))
-        chosen = np.maximum(chosen.reshape(-1, 2) - (distinct[0] < 0), 0)  # upwind needs none
-        added = self._added if values[:, 1].any() else None
+        values, frames, adds = self._tables.stacked(*np.divmod(distinct[distinct >= 0], STATIONS))
+        chosen = chosen.reshape(-1, 2)
+        if distinct[0] < 0:  # upwind needs none
+            chosen = np.maximum(chosen - 1, 0)
+        added = self._added if adds else None
         is_intensity = getattr(self.model.added_turbulence, "is_intensity", False)
 
         def work(first: int, last: int) -> None:

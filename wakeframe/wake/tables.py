@@ -21,6 +21,9 @@ POINTS = 161  # along each side of a table
 FAINT = 1e-3  # of the peak; a table ends one node beyond where the wake is fainter
 MOST_KEPT = 512  # some 100 MB
 
+Keys = list[tuple[int, int]]  # state and station
+Stack = tuple[np.ndarray, Array, bool]  # the values, the frames, and whether any adds turbulence
+
 
 @attrs.frozen(eq=False)
 class Table:
@@ -35,10 +38,21 @@ class Tables:
         self.spacing, self._points = SPACING * min(coarseness, 2), (POINTS - 1) // coarseness + 1
         self._model, self._flow_in = model, flow_in
         self._kept: OrderedDict[tuple[int, int], Table] = OrderedDict()
+        self._last: tuple[Keys, Stack] | None = None
 
-    def get(self, states: np.ndarray, stations: np.ndarray) -> list[Table]:
-        """For at most MOST_KEPT distinct pairs."""
-        keys = list(zip(states.tolist(), stations.tolist(), strict=True))
+    def stacked(self, states: np.ndarray, stations: np.ndarray) -> Stack:
+        """For at most MOST_KEPT distinct pairs. A lidar asks for the same ones again and again."""
+        keys, last = list(zip(states.tolist(), stations.tolist(), strict=True)), self._last
+        if last is None or last[0] != keys:
+            tables = self._get(keys) or [Table(np.zeros((2, 2, 2), np.float32), np.zeros(4))]
+            values, frames = (
+                np.array([t.values for t in tables]),
+                np.array([t.frame for t in tables]),
+            )
+            self._last = last = keys, (values, frames, bool(values[:, 1].any()))
+        return last[1]
+
+    def _get(self, keys: Keys) -> list[Table]:
         found = {key: self._kept.pop(key) for key in keys if key in self._kept}
         for state in {state for state, _ in set(keys) - set(found)}:
             missing = [key[1] for key in keys if key[0] == state and key not in found]
