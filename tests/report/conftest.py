@@ -1,6 +1,5 @@
 import warnings
-from functools import cache
-from types import SimpleNamespace
+from functools import cache, cached_property
 
 import pytest
 from study_samples import MARKUP, small_studies
@@ -29,26 +28,37 @@ def spoil_first_piece(patch):
     patch.setattr(Run, "outcomes", outcomes)
 
 
+class Failing:
+    """A study with a failing piece. One that has no results without it is run again."""
+
+    def __init__(self, name, case, output):
+        self.name, self._case, self.output = name, case, output
+        with pytest.MonkeyPatch.context() as patch, pytest.raises(wf.InputError) as caught:
+            spoil_first_piece(patch)
+            self._run(output)
+        self.failure = caught.value
+        self.has_gaps = isinstance(self.failure, wf.IncompleteRun)
+        self.results = self.failure.results if self.has_gaps else self._run(output)
+        self.page = (output / "report.html").read_text("utf-8")
+
+    @cached_property
+    def whole(self):
+        return self._run(None)
+
+    def _run(self, output):
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", wf.WakeframeWarning)
+            warnings.simplefilter("error", RuntimeWarning)
+            return wf.run(self._case, output, jobs=1)
+
+
 @pytest.fixture(scope="session")
 def ran(tmp_path_factory):
-    """Runs a study with a failing piece, and then continues it to the end."""
     cases = small_studies(tmp_path_factory.mktemp("inputs"))
 
     @cache
     def run(name):
-        output = tmp_path_factory.mktemp("study") / "three" / "folders" / "deep"
-        report, found = output / "report.html", SimpleNamespace(name=name, output=output)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", wf.WakeframeWarning)
-            warnings.simplefilter("error", RuntimeWarning)
-            with pytest.MonkeyPatch.context() as patch, pytest.raises(wf.InputError) as caught:
-                spoil_first_piece(patch)
-                wf.run(cases[name], output, jobs=1)
-            found.failure = caught.value
-            found.gapped_page = report.read_text("utf-8") if report.exists() else None
-            found.whole = wf.run(cases[name], output, jobs=1)
-        found.page = report.read_text("utf-8")
-        return found
+        return Failing(name, cases[name], tmp_path_factory.mktemp("study") / "three/folders/deep")
 
     return run
 

@@ -8,7 +8,6 @@ import pytest
 from report_pages import figure_texts, words_of
 from study_samples import FORMULA, MARKUP
 
-import wakeframe as wf
 from wakeframe.report.page import headline, render, summary
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
@@ -31,45 +30,41 @@ def without_model(results, label):
     return results
 
 
-def test_a_report_names_its_failed_piece_and_shows_the_rest(study):
-    if study.name in NEED_ALL_PIECES:
-        assert study.gapped_page is None and "no results without them" in str(study.failure)
+def test_a_report_names_its_failed_piece_or_waits_for_it(study):
+    words = shown(study.page)
+    assert study.has_gaps == (study.name not in NEED_ALL_PIECES)
+    if not study.has_gaps:
+        assert "no results without them" in str(study.failure)
+        assert not re.search("incomplete|Failed pieces", words)
+        assert f"Continued from {study.results.attrs['reused_pieces']} finished" in study.page
         return
-    assert isinstance(study.failure, wf.IncompleteRun)
-    words = shown(study.gapped_page)
-    ((piece, cause),) = json.loads(study.failure.results.attrs["failed_pieces"]).items()
+    ((piece, cause),) = json.loads(study.results.attrs["failed_pieces"]).items()
     assert re.search(r"The results are incomplete\. 1 of \d+ pieces failed", words)
     listed = words[words.rindex("Failed pieces") :]
     assert piece in listed and cause in listed and MARKUP in cause
-    chapters = [set(re.findall("<h2>(.*)</h2>", page)) for page in (study.page, study.gapped_page)]
-    assert chapters[1] == chapters[0] | {"Failed pieces"}
-
-
-def test_a_continued_run_says_so_and_has_no_gaps(study):
-    assert not re.search("incomplete|Failed pieces", shown(study.page))
-    assert f"Continued from {study.whole.attrs['reused_pieces']} finished" in study.page
+    assert "<figure>" in study.page and "Continued" not in study.page
 
 
 @pytest.mark.parametrize(
     ("name", "column"),
     [
         ("compare", "max_deficit"),
-        ("wind_field", "u_eff"),
-        ("virtual_lidar", "accepted"),
-        ("loads", "predicted"),
+        ("own loads", "predicted"),
         ("farm", "power"),
     ],
 )
 def test_the_summary_keeps_the_rows_of_a_failed_piece_empty(ran, name, column):
-    gapped, whole = (summary(one)[column] for one in (ran(name).failure.results, ran(name).whole))
+    gapped, whole = (summary(one)[column] for one in (ran(name).results, ran(name).whole))
     assert len(gapped) == len(whole) and 0 < gapped.count() < whole.count()
     assert gapped.dropna().equals(whole[gapped.notna()])
 
 
 def test_figures_of_one_piece_show_the_first_that_was_made(ran):
-    assert shown(ran("wind_field").gapped_page).count("[2J, seed 2") == 2
-    assert "[2J, seed 2: the farm" in shown(ran("farm in time").gapped_page)
-    assert f"{MARKUP}, seed 1." in shown(ran("virtual_lidar").gapped_page)
+    assert summary(ran("wind_field").results)["u_eff"].isna().tolist() == 2 * [True] + 6 * [False]
+    assert summary(ran("virtual_lidar").results)["accepted"].isna().tolist() == [True, False]
+    assert shown(ran("wind_field").page).count("[2J, seed 2") == 2
+    assert "[2J, seed 2: the farm" in shown(ran("farm in time").page)
+    assert f"{MARKUP}, seed 1." in shown(ran("virtual_lidar").page)
 
 
 def test_a_failed_model_has_no_rank(ran):

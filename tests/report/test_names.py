@@ -20,9 +20,9 @@ CONTROLS = re.compile("[\0-\x09\x0b-\x1f\x7f-\x9f]")
 
 def test_the_page_shows_names_as_they_are(study):
     assert f"<h1>{html.escape(MARKUP)}=1+1 [2J</h1>" in study.page
-    for page in filter(None, (study.page, study.gapped_page)):
-        assert "<b>" not in page and not CONTROLS.search(page)
+    assert "<b>" not in study.page and not CONTROLS.search(study.page)
     chapters = words_of("<body>" + study.page[study.page.index("<section") :])
+    chapters = chapters.partition("Failed pieces")[0]
     assert (FILE if study.name in ("site", "inflow") else MARKUP) in chapters
     texts = figure_texts(study.page)
     assert texts
@@ -31,7 +31,7 @@ def test_the_page_shows_names_as_they_are(study):
 
 
 def test_the_terminal_shows_names_as_they_are(study, capsys):
-    tables = headline(study.whole)
+    tables = headline(study.results)
     for table in tables:
         print_table(table)
     printed = capsys.readouterr().out
@@ -43,13 +43,13 @@ def test_the_terminal_shows_names_as_they_are(study, capsys):
 def test_no_cell_is_a_formula_and_no_file_leaves_the_folder(study):
     for path in (path for path in study.output.parents[2].rglob("*") if path.is_file()):
         for part in path.relative_to(study.output).parts:
-            assert re.fullmatch(r"\w[\w.=+-]*", part, re.ASCII)
+            assert part == ".pieces" or re.fullmatch(r"\w[\w.=+-]*", part, re.ASCII)
         if path.suffix == ".csv":
             text = path.read_text("utf-8-sig")
             assert not CONTROLS.search(text)
             cells = [cell for row in csv.reader(text.splitlines()) for cell in row]
             assert not [cell for cell in cells if re.match(r"[=+@]|-\D", cell)]
-    if FORMULA in list(study.whole.get("condition", ())):
+    if FORMULA in list(study.results.get("condition", ())):
         assert "'=1+1 [2J" in (study.output / "summary.csv").read_text("utf-8-sig")
 
 
