@@ -8,11 +8,11 @@ conditions:
 distances: [3, 5, 7, 10]
 models:
   default: default
-  smaller eddies: {type: keck-c, meandering: {eddy_size: 1}}
+  more mixing: {type: keck-c, eddy_viscosity: {k2: 0.03}, meandering: {eddy_size: 1}}
   keck: {type: keck, eddy_viscosity.k1: [0.05, 0.15]}
   from parts:
     type: dwm
-    rotor: {type: joukowsky, tip_speed_ratio: 7.5}
+    rotor: {type: joukowsky, tip_speed_ratio: 9}
     initial_deficit: madsen
     eddy_viscosity: keck-stability
     added_turbulence: conti

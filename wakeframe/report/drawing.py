@@ -1,6 +1,7 @@
 """The look of all figures, and their way into the page."""
 
 import base64
+import gc
 import io
 import math
 import re
@@ -16,15 +17,15 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullLocator
+from matplotlib.transforms import offset_copy
 
 from wakeframe.report.content import Picture
 from wakeframe.report.panel import Panel
-from wakeframe.report.words import one_line, printable
+from wakeframe.report.words import printable, short
 
 WIDTH, LEFT, RIGHT, BOTTOM, TOP, ROW_GAP = 10.0, 0.9, 0.15, 0.5, 0.3, 0.18  # inches
 # Okabe and Ito's palette, which colour-blind readers can tell apart, and two more.
 COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#777777", "#5d3a9b"]
-FILM_COLOURS = 40
 DASHES = ["-", "--", "-.", ":"]
 MEASURED: dict[str, Any] = {
     "color": "black",
@@ -56,7 +57,14 @@ _LOCK = threading.RLock()  # matplotlib's settings are global
 def styled() -> Iterator[None]:
     with _LOCK, mpl.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        yield
+        # A figure is many small objects that all stay, so collecting while it grows finds nothing.
+        was_collecting = gc.isenabled()
+        gc.disable()
+        try:
+            yield
+        finally:
+            if was_collecting:
+                gc.enable()
 
 
 def panels(
@@ -96,8 +104,8 @@ def panels(
         axis.title.set_text(short(columns[column], int(13 * panel)) if row == 0 else "")
         axis.xaxis.label.set_text(printable(bottom) if row == len(rows) - 1 else "")
         axis.yaxis.label.set_text(printable(rows[row]) if column == 0 else "")
-        axis.xaxis.set_label_coords(0.5, -0.27 / height)
-        axis.yaxis.set_label_coords(-0.5 / panel, 0.5)
+        axis.xaxis.set_label_coords(0.5, 0, offset_copy(axis.transAxes, figure, y=-0.27))
+        axis.yaxis.set_label_coords(0, 0.5, offset_copy(axis.transAxes, figure, x=-0.5))
     return figure, axes
 
 
@@ -127,16 +135,6 @@ def line_style(index: int) -> dict[str, Any]:
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": dash}
 
 
-def evenly(count: int, most: int) -> np.ndarray:
-    """At most so many indices, from the first to the last."""
-    return np.unique(np.linspace(0, count - 1, most).round().astype(int))
-
-
-def short(name: object, length: int = 36) -> str:
-    text = " ".join(one_line(name).split())
-    return text if len(text) <= length else text[: length // 2] + "…" + text[1 - length // 2 :]
-
-
 def dot_style(colour: str, count: int = 1) -> dict[str, Any]:
     """The more dots a panel has, the smaller they are."""
     size = float(np.clip(50 / np.sqrt(count + 1), 1.5, 5))
@@ -147,6 +145,13 @@ def dot_style(colour: str, count: int = 1) -> dict[str, Any]:
 def largest(values: Any, least: float) -> float:
     """Of those that are known, for the end of a scale."""
     return float(np.max(values, initial=least, where=np.isfinite(values)))
+
+
+def speed_colours(speeds: np.ndarray) -> dict[str, Any]:
+    """For images of a wind, whose few extremes should not set the scale."""
+    known = speeds[np.isfinite(speeds)]
+    low, high = np.percentile(known, [0.4, 99.9]) if known.size else (0, 1)
+    return {"cmap": "YlGnBu_r", "vmin": low, "vmax": max(high, low + 0.1), "origin": "lower"}
 
 
 def elapsed(start: pd.Series) -> tuple[pd.Series, str]:
@@ -178,7 +183,9 @@ def legend(
         return
     handles = [Line2D([], [], **style) for style in styles]
     labels = [short(name) for name in (*names, *extra)]
-    columns = max(1, int(figure.get_figwidth() / (0.55 + 0.075 * max(map(len, labels)))))
+    widths = [0.55 + 0.075 * len(label) for label in labels]  # inches
+    fits = sum(widths) <= figure.get_figwidth()
+    columns = len(labels) if fits else max(1, int(figure.get_figwidth() / max(widths)))
     room_on_top(figure, 0.1 + 0.2 * math.ceil(len(labels) / columns))
     figure.legend(handles, labels, loc="upper center", ncols=columns, borderaxespad=0)
 
@@ -192,45 +199,6 @@ def picture(figure: Figure, caption: str) -> Picture:
     # An image without interpolation is stored as it is. The browser then smooths it.
     drawn = re.sub(rb' style="image-rendering:[^"<>]*"(?=[^<>]*/>)', b"", out.getvalue())
     return Picture(caption, "data:image/svg+xml;base64," + base64.b64encode(drawn).decode())
-
-
-def film(figure: Figure, frames: Mapping[Any, np.ndarray], caption: str) -> Picture:
-    """An animated GIF, in which each image takes its frames in turn. They share one colour scale.
-
-    The figure is drawn once, since drawing takes far longer than painting the images into it.
-    """
-    from matplotlib.backends.backend_agg import FigureCanvasAgg
-    from PIL import Image
-
-    for image in frames:
-        image.set_visible(False)
-    canvas = FigureCanvasAgg(figure)
-    canvas.draw()
-    greys = np.repeat(np.linspace(0, 255, 18, dtype=np.uint8), 3)
-    colours = image.cmap(np.linspace(0, 1, FILM_COLOURS), bytes=True)[:, :3]
-    palette = Image.new("P", (1, 1))
-    palette.putpalette(colours.tobytes() + greys.tobytes())
-    drawn = np.asarray(canvas.buffer_rgba())[..., :3]
-    still = np.asarray(Image.fromarray(drawn).quantize(palette=palette, dither=Image.Dither.NONE))
-    still = np.where(drawn.min(axis=2) > 250, FILM_COLOURS + 17, still).astype(np.uint8)
-    blank = drawn.min(axis=2) > 150  # the pale edges of lines would be a fringe on the images
-    pages = np.repeat(still[None], len(frames[image]), axis=0)
-    for image, values in frames.items():
-        (left, bottom), (right, top) = image.axes.bbox.get_points().round().astype(int)
-        place = np.s_[len(still) - top : len(still) - bottom, left:right]
-        levels = (FILM_COLOURS - 1) * np.fmax(np.fmin(image.norm(values.ravel()).data, 1), 0) + 0.5
-        upright = levels.reshape(values.shape)[:, ::-1, :: -1 if image.axes.xaxis_inverted() else 1]
-        for page, one in zip(pages, upright.astype(np.float32), strict=True):
-            painted = Image.fromarray(one).resize(
-                (right - left, top - bottom), Image.Resampling.BILINEAR
-            )
-            np.copyto(page[place], np.asarray(painted), "unsafe", blank[place])
-    first, *rest = (Image.fromarray(page) for page in pages)
-    out, options = io.BytesIO(), {"duration": 120, "loop": 0, "optimize": False}
-    for one in (first, *rest):
-        one.putpalette(colours.tobytes() + greys.tobytes())
-    first.save(out, "gif", save_all=True, append_images=rest, **options)
-    return Picture(caption, "data:image/gif;base64," + base64.b64encode(out.getvalue()).decode())
 
 
 def logarithmic(axes: Any) -> None:
