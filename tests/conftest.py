@@ -1,6 +1,13 @@
 import pytest
 
+from wakeframe.parallel import one_blas_thread
 from wakeframe.registry.catalogue import installed
+
+
+@pytest.fixture(autouse=True, scope="session")
+def share_the_cores():
+    with one_blas_thread:
+        yield
 
 
 @pytest.fixture(autouse=True)

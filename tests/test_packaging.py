@@ -120,4 +120,4 @@ def test_every_import_is_a_dependency_or_its_file_names_the_extra():
 def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "emcee", None)
     with pytest.raises(wf.InputError, match=r"wakeframe\[emcee\]"):
-        Emcee().posterior(lambda points: points, dimensions=1, seed=1)
+        Emcee()

@@ -17,7 +17,7 @@ from wakeframe.errors import InputError, WakeframeWarning, warn, warning_scope
 from wakeframe.version import __version__
 
 app = typer.Typer(
-    help="Wind-turbine wake models: compare them from a YAML case, and get a report.",
+    help="Wind-turbine wakes: run a study from a YAML case, and get a report.",
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
@@ -77,7 +77,10 @@ def run(
         typer.Option("--output", "-o", help="[default: <case>-results]", metavar="DIR"),
     ] = None,
     jobs: Annotated[
-        int | None, typer.Option(help="Processes on this machine. [default: as pays]", metavar="N")
+        int | None,
+        typer.Option(
+            help="Processes here. [default: one, or all cores for a long run]", metavar="N"
+        ),
     ] = None,
     scheduler: Annotated[
         str | None, typer.Option(help="Run on a dask cluster.", metavar="ADDRESS")
@@ -117,7 +120,7 @@ def example(name: Annotated[str | None, typer.Argument(metavar="[NAME]")] = None
             print(examples.printable(name), end="")
             return
         for known, path in examples.examples().items():
-            print(f"{known:10} {path.read_text(encoding='utf-8').splitlines()[0].lstrip('# ')}")
+            print(f"{known:12} {path.read_text(encoding='utf-8').splitlines()[0].lstrip('# ')}")
 
 
 @app.command()

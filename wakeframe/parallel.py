@@ -1,12 +1,14 @@
 """The one place that decides how many threads run, and runs them."""
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
-from typing import TypeVar
+from functools import cache
+from typing import Any, TypeVar
 
 from wakeframe.errors import InputError
 
@@ -41,6 +43,39 @@ def limited_to(jobs: int | None) -> Iterator[None]:
         yield
     finally:
         _limit.reset(token)
+
+
+class _OneBlasThread:
+    """Our matrices are small, and BLAS's idle threads spin, which is slow on a busy machine.
+
+    The setting is the process's, so it is put back when the last thread leaves.
+    """
+
+    def __init__(self) -> None:
+        self._lock, self._inside = threading.Lock(), 0
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._inside:
+                self._limit = _blas().limit(limits=1)
+            self._inside += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._inside -= 1
+            if not self._inside:
+                self._limit.restore_original_limits()
+
+
+@cache
+def _blas() -> Any:
+    import numpy  # noqa: F401  # only a library that is loaded can be found
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas")
+
+
+one_blas_thread = _OneBlasThread()
 
 
 def split(work: Callable[[int, int], None], count: int, at_least: int) -> None:

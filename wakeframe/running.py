@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from wakeframe.errors import IncompleteRun, InputError, warning_scope
-from wakeframe.parallel import limited_to
+from wakeframe.parallel import limited_to, one_blas_thread
 from wakeframe.progress import showing_progress
 from wakeframe.reading import read
 from wakeframe.version import FORMAT_VERSION, RESULTS
@@ -41,8 +41,6 @@ def run(
     address of a dask scheduler, whose workers then do the work. `progress` draws a bar if
     standard error is a terminal. If some pieces of the study fail, IncompleteRun is raised.
     """
-    from threadpoolctl import threadpool_limits
-
     from wakeframe.io.output import writing_to
     from wakeframe.pieces.identity import identity_of
     from wakeframe.pieces.inputs import recording
@@ -53,7 +51,7 @@ def run(
     with ExitStack() as stack:
         stack.enter_context(warning_scope())
         stack.enter_context(limited_to(jobs))
-        stack.enter_context(threadpool_limits(1, "blas"))  # idle threads spin, on small matrices
+        stack.enter_context(one_blas_thread)
         if progress:
             stack.enter_context(showing_progress())
         store = None

@@ -45,6 +45,7 @@ from wakeframe.site.blades import Blades
 from wakeframe.site.flow import Flow
 from wakeframe.wake.field import WindField, turbulence_box
 from wakeframe.wake.frames import fixed_frame
+from wakeframe.wake.paths import Ensemble
 
 __all__ = ["check"]
 
@@ -103,7 +104,8 @@ def _outputs(plugin: Plugin, diameter: float = 80.0, **changes: Any) -> Array:
     host = _host(plugin)
     yaw = 15.0 if isinstance(plugin, YawModel | WakeShape) else 0.0
     flow: dict[str, Any] = dict(_USUAL, diameter=diameter, hub_height=diameter, yaw=yaw) | changes
-    frame = fixed_frame(host, Flow(**flow), x=[3, 8], y=diameter * np.array([-0.5, 0, 0.25]))
+    brief = Flow(**flow, turbulence=Ensemble("mann", duration=200, seeds=(1,)))  # for paths
+    frame = fixed_frame(host, brief, x=[3, 8], y=diameter * np.array([-0.5, 0, 0.25]))
     peak = host.deficit(x=[3, 8], **flow).max_deficit
     return np.stack([peak, frame.u.min(axis=(-2, -1)), frame.u_eff, frame.sigma_eff], axis=-1)
 

@@ -1,6 +1,7 @@
 """Samplers of posteriors."""
 
 from collections.abc import Callable
+from importlib.util import find_spec
 from typing import Any
 
 import attrs
@@ -117,13 +118,16 @@ class Emcee(_Chains):
     chains: int = 32
     thinning: int = 5
 
+    def __attrs_post_init__(self) -> None:
+        super().__attrs_post_init__()
+        if find_spec("emcee") is None:
+            raise wf.InputError("emcee is missing. Install wakeframe[emcee].")
+
     def posterior(
         self, log_density: LogDensity, dimensions: int, seed: int
     ) -> tuple[wf.Array, np.ndarray]:
-        try:
-            import emcee
-        except ImportError:
-            raise wf.InputError("emcee is missing. Install wakeframe[emcee].", "sampler") from None
+        import emcee
+
         if self.chains < 2 * dimensions or self.thinning < 1:
             raise wf.InputError(
                 f"give {2 * dimensions} or more chains, and a positive thinning.", "sampler"

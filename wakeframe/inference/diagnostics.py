@@ -8,11 +8,12 @@ from wakeframe.parameters import Array
 def _ranked_halves(draws: Array) -> Array:
     """Each chain cut in two, and the ranks of all draws as normal scores."""
     from scipy.special import ndtri
-    from scipy.stats import rankdata
 
     half = draws.shape[1] // 2
     halves = np.vstack([draws[:, :half], draws[:, -half:]])
-    return ndtri((rankdata(halves).reshape(halves.shape) - 0.375) / (halves.size + 0.25))
+    ordered = np.sort(halves, axis=None)
+    ranks = (ordered.searchsorted(halves) + ordered.searchsorted(halves, "right") + 1) / 2
+    return ndtri((ranks - 0.375) / (halves.size + 0.25))
 
 
 def _variances(halves: Array) -> tuple[float, float]:

@@ -9,10 +9,8 @@ import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from threadpoolctl import threadpool_limits
-
 from wakeframe.errors import InputError, Unworkable
-from wakeframe.parallel import limited_to
+from wakeframe.parallel import limited_to, one_blas_thread
 from wakeframe.pieces.outcome import Outcome, performed
 from wakeframe.pieces.parcel import pickled, unpacked
 from wakeframe.registry.catalogue import using
@@ -45,9 +43,8 @@ def _outcome(parcel: bytes, item: bytes, folder: Path | None, threads: int) -> O
                 "packages and the files that the case and its plugins use."
             )
             return Outcome(error=Unworkable(message))
-        threadpool_limits(1, "blas")
     work, catalogue = _last.content
-    with limited_to(threads), using(catalogue):
+    with limited_to(threads), one_blas_thread, using(catalogue):
         return performed(work, pickle.loads(item), folder)
 
 

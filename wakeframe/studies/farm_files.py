@@ -15,7 +15,7 @@ from wakeframe.registry.catalogue import current
 Built = TypeVar("Built")
 
 _KEYS = "layouts|wind_farm|wind_resource|energy_resource"
-_WINDIO = re.compile(rf'(?m)^[-\s]*(({_KEYS})\s*:|site\s*:\s*(!include|$))|"({_KEYS})"\s*:')
+_WINDIO = re.compile(rf'(?m)^[- \t]*(({_KEYS})\s*:|site\s*:\s*(!include|$))|"({_KEYS})"\s*:')
 
 
 def is_windio(source: Source) -> bool:

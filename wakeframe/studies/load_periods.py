@@ -114,6 +114,8 @@ def chosen(key: str, entry: Any, names: list[str], record: Record | None) -> Any
         fits = (v for k, v in entry.items() if any(fnmatch(n, str(k)) for n in names))
         if (entry := next(fits, None)) is None:
             warn(f"No pattern under `{key}` fits some periods, so they keep their default.")
+    if isinstance(entry, list):
+        raise InputError("expected one value, but found a list. Give one, or a column.", key)
     if isinstance(entry, str) and key != "wake":
         if record is None or not np.isfinite(record.signals.get(entry, np.nan)).any():
             raise InputError(

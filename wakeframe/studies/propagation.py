@@ -204,7 +204,9 @@ class Propagation(FarmSetting):
             found = {"max_deficit": wake.max_deficit, "wake_radius": wake.radius * diameter}
             found["deflection"] = wake.deflection * diameter
         if set(self.outputs) - OF_THE_WAKE:
-            found |= attrs.asdict(rotor_statistics(model, flow, self.x_D, coarse), recurse=False)
+            peaks = any(name.startswith("max_deficit_") for name in self.outputs)
+            statistics = rotor_statistics(model, flow, self.x_D, coarse, peaks)
+            found |= attrs.asdict(statistics, recurse=False)
         return np.stack([found[name] for name in self.outputs], axis=-3)
 
     def _described(self) -> dict[str, Any]:

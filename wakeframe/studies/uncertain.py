@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from contextlib import nullcontext
 from copy import copy as copy_of
 from pathlib import Path
 from typing import Any, ClassVar
@@ -9,7 +10,7 @@ from typing import Any, ClassVar
 import attrs
 import numpy as np
 
-from wakeframe.errors import InputError, suggest, warn, within
+from wakeframe.errors import InputError, muted, suggest, warn, within
 from wakeframe.inference.distributions import Distribution
 from wakeframe.inference.fitting import MODEL_ERROR
 from wakeframe.inference.joint import Joint
@@ -77,7 +78,8 @@ Parameters = tuple[dict[str, Distribution] | NamedSet, ...]
 
 
 def joint_of(entries: Parameters, correlation: Any, key: str) -> Joint:
-    with within(key):
+    is_dropped = isinstance(correlation, str)  # then nobody needs to hear of its repair
+    with within(key), muted() if is_dropped else nullcontext():
         parts = [
             e.joint() if isinstance(e, NamedSet) else Joint(e, np.eye(len(e))) for e in entries
         ]

@@ -13,6 +13,7 @@ from wakeframe.interfaces.wake_model import (
     deficit_of,
 )
 from wakeframe.interfaces.wake_shape import half_width
+from wakeframe.parallel import one_blas_thread
 from wakeframe.parameters import Array, Spec
 from wakeframe.site.flow import Flow, check_ground_clearance
 from wakeframe.wake.centres import centres_at
@@ -94,7 +95,7 @@ def _frame(
     }
     wakes = stride**2 * POINTS_PER_CHUNK // ((len(NODES) + grid[0]) * (len(NODES) + grid[1]))
     ensemble = Ensemble.of(flow.turbulence)
-    with warning_scope():
+    with warning_scope(), one_blas_thread:
         for rows, part, columns in batch.chunks(wakes):
             above = np.reshape(columns.hub_height, (-1, 1)) if heights is None else heights
             wandering = centres_at(part, distances, columns, ensemble)
