@@ -23,6 +23,7 @@ markdown_extensions:
   - toc: {permalink: true, toc_depth: 3}
 
 validation:
+  omitted_files: warn
   anchors: warn
   unrecognized_links: warn
 
@@ -30,7 +31,7 @@ nav:
   - Start:
       - Overview: index.md
       - getting-started.md
-      - tutorial.md
+      - Tutorial: tutorial.md
       - cases.md
   - Studies:
       - compare.md
@@ -51,10 +52,12 @@ nav:
       - lidar-files.md
       - models.md
       - plugins.md
+      - scale.md
   - Reference:
       - reference/keys.md
       - reference/models.md
       - reference/api.md
+      - limits.md
   - Evidence:
       - validation.md
       - performance.md

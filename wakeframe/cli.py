@@ -1,5 +1,6 @@
 """The command line. Exit code 2 and one message for the user's mistakes, never a traceback."""
 
+import gc
 import json
 import re
 import signal
@@ -16,7 +17,7 @@ from wakeframe.errors import InputError, WakeframeWarning, warn, warning_scope
 from wakeframe.version import __version__
 
 app = typer.Typer(
-    help="Wind-turbine wake models: compare them from a YAML case, and get a report.",
+    help="Wind-turbine wakes: run a study from a YAML case, and get a report.",
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
@@ -76,7 +77,10 @@ def run(
         typer.Option("--output", "-o", help="[default: <case>-results]", metavar="DIR"),
     ] = None,
     jobs: Annotated[
-        int | None, typer.Option(help="Processes on this machine. [default: as pays]", metavar="N")
+        int | None,
+        typer.Option(
+            help="Processes here. [default: one, or all cores for a long run]", metavar="N"
+        ),
     ] = None,
     scheduler: Annotated[
         str | None, typer.Option(help="Run on a dask cluster.", metavar="ADDRESS")
@@ -116,7 +120,7 @@ def example(name: Annotated[str | None, typer.Argument(metavar="[NAME]")] = None
             print(examples.printable(name), end="")
             return
         for known, path in examples.examples().items():
-            print(f"{known:10} {path.read_text(encoding='utf-8').splitlines()[0].lstrip('# ')}")
+            print(f"{known:12} {path.read_text(encoding='utf-8').splitlines()[0].lstrip('# ')}")
 
 
 @app.command()
@@ -227,6 +231,23 @@ def _lines(name: str, entry: dict[str, Any]) -> Iterator[str]:
         yield f"      {key} = {value}{limits}  {one['doc']}".rstrip()
 
 
+@app.command()
+def schema(
+    output: Annotated[Path | None, _option("Write it here.", "FILE", "--output", "-o")] = None,
+) -> None:
+    """Print a JSON Schema, with which an editor completes and checks cases."""
+    from wakeframe.io.output import staged
+    from wakeframe.studies.schema import case_schema
+
+    with _plain_messages():
+        text = json.dumps(case_schema()) + "\n"
+        if output is None:
+            print(text, end="")
+            return
+        with staged(output.parent) as folder:
+            (folder / output.name).write_text(text, encoding="utf-8")
+
+
 def main() -> None:
     for stream in (
         sys.stdout,
@@ -234,4 +255,10 @@ def main() -> None:
     ):  # a name must not crash a console that lacks its letters
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
-    app(prog_name="wakeframe")
+    # Imports leave half a million objects that all stay. Searching them for garbage, as they
+    # arrive and again at the exit, would take a fifth of a short run.
+    gc.set_threshold(*gc.get_threshold()[:2], 100)
+    try:
+        app(prog_name="wakeframe")
+    finally:
+        gc.freeze()

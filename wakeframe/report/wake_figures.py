@@ -12,15 +12,15 @@ from wakeframe.report.content import Picture
 from wakeframe.report.drawing import (
     MEASURED,
     colour_bar,
-    evenly,
     largest,
     legend,
     line_style,
     panels,
     picture,
-    short,
 )
 from wakeframe.report.measurements import FRAMES, error_bars, measurements
+from wakeframe.report.selection import evenly
+from wakeframe.report.words import short
 
 MOST_DISTANCES = 5
 MOST_MAPS = 8
