@@ -74,6 +74,7 @@ def unit_of(text: str) -> Unit | None:
     return UNITS.get("m/s" if plain == "ms" else plain)
 
 
+@lru_cache(1024)
 def split_header(header: str) -> tuple[str, str]:
     """'Power [kW]' and 'power_kw' both give a name and a unit."""
     if match := _IN_BRACKETS.fullmatch(header):

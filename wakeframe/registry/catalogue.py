@@ -66,7 +66,7 @@ class Catalogue:
         self.entries = [old for old in self.entries if old.identity not in new] + entries
 
     def in_slot(self, slot: type[Plugin]) -> list[Entry]:
-        return [entry for entry in self.entries if issubclass(entry.cls, slot)]
+        return [entry for entry in self.entries if slot in entry.cls.__mro__]  # beats issubclass
 
     def entry_of(self, cls: type[Plugin]) -> Entry | None:
         return next((entry for entry in self.entries if entry.cls is cls), None)

@@ -18,6 +18,7 @@ GUESSED_LENGTH = (
     "The file gives no gate length, so 30 m is assumed. Give another with "
     "--format '{type: galion, gate_length: 18}'."
 )
+_RAY_TIME = re.compile("ray[ _]?time")  # quickly rules out other formats
 _COLUMNS = re.compile(r"(?m)^(?=.*range[ _]?gate\b)(?=.*doppler)(?=.*ray[ _]?time)")
 
 
@@ -29,7 +30,7 @@ class Galion(wf.Reader):
 
     def recognises(self, source: wf.Source) -> bool:
         head = source.head[:HEADER_CHARACTERS].lower()
-        return "doppler" in head and bool(_COLUMNS.search(head))
+        return bool(_RAY_TIME.search(head) and _COLUMNS.search(head))
 
     def read(self, source: wf.Source) -> Iterator["xr.Dataset"]:
         header, table = Header.of(source.head), timed_table(source)

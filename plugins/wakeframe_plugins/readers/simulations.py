@@ -103,7 +103,8 @@ class Hawc2Output(wf.Reader):
     def recognises(self, source: wf.Source) -> bool:
         header = source.file.with_suffix(".SEL" if source.file.suffix == ".DAT" else ".sel")
         is_data = source.file.suffix.lower() == ".dat" and header.is_file()
-        return bool(_SIZES.search((source.beside(header.name) if is_data else source).head))
+        head = (source.beside(header.name) if is_data else source).head
+        return "scans" in head.lower() and bool(_SIZES.search(head))  # the first is quicker
 
     def read(self, source: wf.Source) -> Iterator["xr.Dataset"]:
         is_header = source.file.suffix.lower() != ".dat"
