@@ -13,7 +13,7 @@ from typing import Annotated, Any
 
 import typer
 
-from wakeframe.errors import InputError, WakeframeWarning, warn, warning_scope
+from wakeframe.errors import InputError, WakeframeWarning, exited, warn, warning_scope
 from wakeframe.version import __version__
 
 app = typer.Typer(
@@ -35,6 +35,9 @@ def _plain_messages() -> Iterator[None]:
             yield
         except InputError as error:
             print(f"error: {error}", file=sys.stderr)
+            raise typer.Exit(2) from None
+        except SystemExit as request:
+            print(f"error: {exited(request)}", file=sys.stderr)
             raise typer.Exit(2) from None
         except MemoryError:
             print("error: out of memory. Ask for fewer points, or split the case.", file=sys.stderr)

@@ -49,6 +49,11 @@ class MissingColumn(Ambiguous):
         self.wanted = wanted
 
 
+def exited(request: SystemExit) -> InputError:
+    """Left alone, it would end a run without results, and perhaps with exit code 0."""
+    return InputError(f"a plugin called sys.exit({request.code!r}). Let it raise an error instead.")
+
+
 @contextmanager
 def within(*keys: Key) -> Iterator[None]:
     """Prefix the keys of any InputError raised inside."""

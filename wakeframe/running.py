@@ -57,8 +57,9 @@ def run(
         store = None
         if output is not None:
             stack.enter_context(writing_to(Path(output)))
-            store = stack.enter_context(closing(Store(Path(output), identity_of(case))))
+            store = stack.enter_context(closing(Store(Path(output))))
             stack.enter_context(recording(store.inputs))
+            store.identity = identity_of(case)  # imports plugin packages, which may read files
         workforce = stack.enter_context(closing(Workforce(jobs, scheduler)))
         stack.enter_context(reporting_to(this := Run(workforce, store)))
         return _completed(case, this)

@@ -22,7 +22,9 @@ Stamps = dict[str, str]  # by path, or by PATTERN and a pattern
 
 PATTERN = "matches of "
 HASHED_UP_TO = 2**18  # bytes; a larger file is known by its size and its times
-VOLATILE = ("/proc/", "/sys/", "/dev/")
+VOLATILE = ("/proc/", "/sys/")
+ABSENT = "none"
+_EVENTS = frozenset({"open", "glob.glob", "pathlib.Path.glob", "pathlib.Path.rglob"})
 
 
 def stamp(name: str) -> str:
@@ -35,7 +37,7 @@ def stamp(name: str) -> str:
                 if (about := path.stat()).st_size <= HASHED_UP_TO:
                     return hashlib.sha256(path.read_bytes()).hexdigest()
                 return f"{about.st_size} {about.st_mtime_ns} {about.st_ctime_ns}"
-        return "none"
+        return ABSENT
 
 
 def are_unchanged(stamps: Mapping[str, str]) -> bool:
@@ -80,13 +82,16 @@ def _listen() -> None:
 
 
 def _heard(event: str, arguments: tuple[Any, ...]) -> None:
-    if event not in ("open", "glob.glob") or (inputs := _inputs.get()) is None:
+    if event not in _EVENTS or (inputs := _inputs.get()) is None:
         return
     if isinstance(arguments[0], int):
         return
     name = str(Path(os.fsdecode(arguments[0])).absolute())
     if event == "glob.glob":
         inputs.add(PATTERN + name)
+    elif event != "open":
+        depth = "**" if event == "pathlib.Path.rglob" else ""
+        inputs.add(PATTERN + str(Path(glob.escape(name), depth, arguments[1])))
     elif not (arguments[2] & (os.O_WRONLY | os.O_RDWR) or name.startswith(VOLATILE)):
         if name.endswith(".pyc") and (cached := Path(name)).parent.name == "__pycache__":
             name = str(cached.parent.with_name(cached.name.partition(".")[0] + ".py"))

@@ -8,7 +8,7 @@ from typing import Any
 
 import attrs
 
-from wakeframe.errors import held_back
+from wakeframe.errors import exited, held_back
 from wakeframe.pieces.inputs import Inputs, Stamps, recording
 
 Work = Callable[[Any], Any]
@@ -39,6 +39,8 @@ def performed(work: Work, item: Any, folder: Path | None) -> Outcome:
                 outcome = Outcome(work(item))
             except Exception as error:
                 outcome = Outcome(error=error)
+            except SystemExit as request:
+                outcome = Outcome(error=exited(request))
         outcome.warnings, outcome.inputs = warnings, inputs.stamps if inputs else {}
         outcome.seconds = time.perf_counter() - start
         return outcome

@@ -7,8 +7,8 @@ import threading
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
-from importlib.abc import Loader, MetaPathFinder
-from importlib.machinery import ModuleSpec
+from importlib.abc import MetaPathFinder
+from importlib.machinery import ModuleSpec, SourceFileLoader
 from importlib.util import spec_from_file_location
 from pathlib import Path
 from types import MemberDescriptorType, ModuleType
@@ -19,7 +19,7 @@ import cloudpickle
 
 from wakeframe.errors import InputError
 from wakeframe.io.text import read_text
-from wakeframe.registry.plugin_file import SOURCE, local_modules
+from wakeframe.registry.plugin_file import SOURCE, local_modules, packages_above
 from wakeframe.version import __version__
 
 Sources = dict[str, tuple[str, str]]  # by module: its file and its text
@@ -68,7 +68,18 @@ def packed(value: object) -> bytes:
         if name.partition(".")[0] not in INSTALLED_EVERYWHERE and file.endswith(".py"):
             with suppress(InputError):  # the file has gone since, and may not be needed
                 sources[name] = (file, vars(module).get(SOURCE) or read_text(Path(file)))
-    return pickle.dumps((_versions(), sources, pickled(value)))
+    return pickle.dumps((_versions(), _bare_folders(sources) | sources, pickled(value)))
+
+
+def _bare_folders(sources: Sources) -> Sources:
+    """The packages above these modules that have no __init__.py, each with an empty one."""
+    found = {}
+    for name in {package for module in sources for package in packages_above(module)}:
+        package = sys.modules.get(name)
+        folders = list(getattr(package, "__path__", ()))
+        if len(folders) == 1 and not getattr(package, "__file__", None):
+            found[name] = (str(Path(folders[0], "__init__.py")), "")
+    return found
 
 
 def unpacked(parcel: bytes) -> Any:
@@ -80,7 +91,23 @@ def unpacked(parcel: bytes) -> Any:
         return pickle.loads(value)
 
 
-class _Received(MetaPathFinder, Loader):
+class _SentText(SourceFileLoader):
+    """Its base lets a package find its data files, as through importlib.resources."""
+
+    def __init__(self, name: str, file: str, source: str) -> None:
+        super().__init__(name, file)
+        self._source = source
+
+    def exec_module(self, module: ModuleType) -> None:
+        setattr(module, SOURCE, self._source)
+        exec(compile(self._source, self.path, "exec"), vars(module))
+
+
+def _was_sent(name: str) -> bool:
+    return isinstance(getattr(sys.modules.get(name), "__loader__", None), _SentText)
+
+
+class _Received(MetaPathFinder):
     """Imports modules from the text that was sent, whether or not their files are here."""
 
     def __init__(self) -> None:
@@ -90,13 +117,13 @@ class _Received(MetaPathFinder, Loader):
     def offer(self, sources: Sources) -> None:
         if sources != self._sources:  # a worker outlives a run, and the user edits in between
             for name in self._sources:
-                if getattr(sys.modules.get(name), "__loader__", None) is self:
+                if _was_sent(name):
                     del sys.modules[name]
         # Workers that are threads of the user's own process have the modules already.
         self._sources = {
             name: source
             for name, source in sources.items()
-            if getattr(sys.modules.get(name), "__loader__", self) is self
+            if name not in sys.modules or _was_sent(name)
         }
         if self not in sys.meta_path:
             sys.meta_path.insert(0, self)
@@ -104,14 +131,7 @@ class _Received(MetaPathFinder, Loader):
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
         if name not in self._sources:
             return None
-        file = Path(self._sources[name][0])
-        inside = [str(file.parent)] if file.name == "__init__.py" else None
-        return spec_from_file_location(name, file, loader=self, submodule_search_locations=inside)
-
-    def exec_module(self, module: ModuleType) -> None:
-        file, source = self._sources[module.__name__]
-        setattr(module, SOURCE, source)
-        exec(compile(source, file, "exec"), vars(module))
+        return spec_from_file_location(name, loader=_SentText(name, *self._sources[name]))
 
 
 _RECEIVED = _Received()

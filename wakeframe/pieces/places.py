@@ -98,7 +98,7 @@ class Processes(Place):
     def outcome(self, future: Future[bytes]) -> Outcome:
         try:
             return pickle.loads(future.result())
-        except (BrokenExecutor, SystemExit):
+        except BrokenExecutor:
             return Outcome(error=WorkerDied())
 
     def room(self) -> int:
@@ -128,7 +128,7 @@ class Cluster(Place):
             ) from None
         self._address, self._threads = address, threads
         self._executor = self._client.get_executor(pure=False)
-        self._is_deserted = False
+        self._has_warned = False
 
     def begin(self, work: Work) -> None:
         # As a task, which the scheduler can repeat. Scattered data would die with its worker.
@@ -166,10 +166,10 @@ class Cluster(Place):
     def room(self) -> int:
         """It grows as workers join."""
         threads = sum(self._asked(self._client.nthreads).values())
-        if not threads and not self._is_deserted:
+        if not threads and not self._has_warned:
             message = f"The scheduler at {self._address} has no workers. The run waits for them."
             warnings.warn(message, WakeframeWarning, stacklevel=1)
-        self._is_deserted = not threads
+            self._has_warned = True
         return 2 * threads + 8
 
     def close(self) -> None:

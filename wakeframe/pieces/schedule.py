@@ -13,6 +13,7 @@ import attrs
 from wakeframe.errors import Ambiguous, InputError, Unworkable, warn
 from wakeframe.machine import WORKING_MEMORY, memory_limit
 from wakeframe.parallel import MOST_AHEAD, thread_count
+from wakeframe.pieces.inputs import ABSENT
 from wakeframe.pieces.outcome import Outcome, Work
 from wakeframe.pieces.places import Cluster, Here, Place, Processes, WorkerDied
 from wakeframe.pieces.store import Shelf
@@ -77,7 +78,7 @@ class Schedule:
         self.reused = len(self._done)
         self._waiting = deque(index for index in range(len(items)) if index not in self._done)
         self._running: dict[Future[Any], tuple[int, Place]] = {}
-        self._suspects: deque[int] = deque()  # were under way when a local process died
+        self._suspects: deque[int] = deque()  # were under way when a process died
         self._alone: int | None = None
 
     def outcomes(self, threaded: bool) -> Iterator[Outcome]:
@@ -109,6 +110,8 @@ class Schedule:
 
     def _hand_out(self, place: Place) -> None:
         """Suspects run one at a time, so that a second death shows whose fault it is."""
+        if any(index == self._alone for index, _ in self._running.values()):
+            return
         queue = self._suspects or self._waiting
         room = 1 if self._suspects else place.room()
         while queue and len(self._running) < room:
@@ -123,12 +126,13 @@ class Schedule:
             outcome = place.outcome(future)
             if isinstance(outcome.error, FOR_ALL_PIECES):
                 raise outcome.error
-            is_suspect = isinstance(outcome.error, WorkerDied) and isinstance(place, Processes)
-            if is_suspect and index != self._alone:
+            own_files = _files_in(self._items[index])
+            _require_seen(own_files, outcome)
+            if isinstance(outcome.error, WorkerDied) and index != self._alone:
                 self._suspects.append(index)
                 continue
             if self._shelf:
-                self._shelf.keep(index, outcome, _files_in(self._items[index]))
+                self._shelf.keep(index, outcome, own_files)
             can_wait = self._shelf and outcome.error is None and index != wanted
             self._done[index] = None if can_wait else outcome
 
@@ -138,6 +142,16 @@ class Schedule:
             self._shelf.hand_over(index, outcome)
         assert outcome is not None
         return outcome
+
+
+def _require_seen(files: set[str], outcome: Outcome) -> None:
+    """A study would take a file that one worker lacks for a damaged one, and go on without it."""
+    for name in files:
+        if outcome.inputs.get(name) == ABSENT and Path(name).is_file():
+            raise Unworkable(
+                "a worker cannot read this file. Put it where every worker has it, under one path.",
+                place=name,
+            )
 
 
 def _files_in(item: Any) -> set[str]:

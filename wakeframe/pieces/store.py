@@ -27,8 +27,10 @@ def digest(*parts: object) -> str:
 
 
 class Store:
-    def __init__(self, output: Path, identity: str) -> None:
-        self.output, self._home, self._identity = output, output.absolute() / NAME, identity
+    def __init__(self, output: Path) -> None:
+        self.output, self._home = output, output.absolute() / NAME
+        self.identity = ""  # of the case, to be set before the store is opened
+        self.read_at_first: set[str] = set()
         self.is_spent = False
         self.inputs = Inputs(self._home)
         # A killed run's workers may write a little longer, so no two runs share this.
@@ -40,9 +42,9 @@ class Store:
     def open(self) -> None:
         if self._held is None:
             (held := ExitStack()).enter_context(locked(self._home))
-            self._held = held
+            self._held, self.read_at_first = held, set(self.inputs.stamps)
             for old in self._home.glob("*"):
-                if not old.name.startswith(self._identity):
+                if not old.name.startswith(self.identity):
                     shutil.rmtree(old, ignore_errors=True)
             self.staging.mkdir(parents=True)
 
@@ -60,8 +62,8 @@ class Store:
         """`about` is all that sets this step apart, beside the case and the files."""
         self.open()
         self._steps += 1
-        folder = self._home / f"{self._identity}-{self._steps}-{digest(*about)}"
-        for old in self._home.glob(f"{self._identity}-{self._steps}-*"):
+        folder = self._home / f"{self.identity}-{self._steps}-{digest(*about)}"
+        for old in self._home.glob(f"{self.identity}-{self._steps}-*"):
             if old != folder:
                 shutil.rmtree(old)
         return Shelf(folder, self)
@@ -73,7 +75,8 @@ class Shelf:
     def __init__(self, folder: Path, store: Store) -> None:
         self._folder, self._store = folder, store
         self._noted = self._journal()
-        if not self._noted or not are_unchanged(self._noted):
+        has_new_input = bool(store.read_at_first - self._noted.keys())
+        if not self._noted or has_new_input or not are_unchanged(self._noted):
             shutil.rmtree(folder, ignore_errors=True)
             self._noted = {}
         folder.mkdir(exist_ok=True)

@@ -34,6 +34,10 @@ def local_modules(also: Collection[str] = ()) -> dict[str, tuple[ModuleType, str
     }
 
 
+def packages_above(module: str) -> list[str]:
+    return [module[:end] for end, letter in enumerate(module) if letter == "."]
+
+
 def forget_neighbours() -> None:
     """So that the next case gets its own, as they are now."""
     while _neighbours:
@@ -54,7 +58,7 @@ def _importing_from(folder: Path) -> Iterator[None]:
             top = folder / name.partition(".")[0]
             is_beside = Path(file).is_relative_to(top) or Path(file) == top.with_suffix(".py")
             if is_beside and top.name not in before and file.endswith(".py"):
-                _neighbours.add(name)
+                _neighbours.update([name, *packages_above(name)])
                 setattr(module, SOURCE, read_text(Path(file)))
 
 
