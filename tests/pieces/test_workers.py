@@ -58,6 +58,11 @@ def test_a_cluster_continues_every_study_to_the_same_numbers_and_survives_a_kill
         assert not marker.exists()
         assert os.getpid() not in desk.log()[1]
 
+        desk.edit("neighbour.py", "WEIGHT = 0.07", READS_FACTOR)
+        for factor in ("1", "2"):
+            (desk.folder / "factor").write_text(factor)
+            assert_same(wf.run(desk.case, scheduler=address), wf.run(desk.case))
+
         # The workers have met these modules, and now cannot read their files.
         desk.edit("neighbour.py", "0.07", "0.09")
         expected = wf.run(desk.case)
@@ -69,6 +74,10 @@ def test_a_cluster_continues_every_study_to_the_same_numbers_and_survives_a_kill
         np.testing.assert_array_equal(xr.load_dataset(desk.out / "results.nc")["u"], expected["u"])
 
 
+READS_FACTOR = """\
+from pathlib import Path
+
+WEIGHT = 0.07 * float(Path(__file__).with_name("factor").read_text())"""
 HIDE = "import sys; sys.modules['wakeframe.pieces.worker'] = None"
 REMOVE_SOURCES = "for file in HERE.glob('*.py'):\n    file.unlink()\n\n"
 FIRST = """\

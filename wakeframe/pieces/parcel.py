@@ -62,13 +62,14 @@ def _versions() -> str:
     return f"wakeframe {__version__} on Python {sys.version_info.major}.{sys.version_info.minor}"
 
 
-def packed(value: object) -> bytes:
+def packed(value: object, run: str = "") -> bytes:
+    """`run` tells runs apart, for a worker that serves more than one."""
     sources: Sources = {}
     for name, (module, file) in local_modules().items():
         if name.partition(".")[0] not in INSTALLED_EVERYWHERE and file.endswith(".py"):
             with suppress(InputError):  # the file has gone since, and may not be needed
                 sources[name] = (file, vars(module).get(SOURCE) or read_text(Path(file)))
-    return pickle.dumps((_versions(), _bare_folders(sources) | sources, pickled(value)))
+    return pickle.dumps((_versions(), run, _bare_folders(sources) | sources, pickled(value)))
 
 
 def _bare_folders(sources: Sources) -> Sources:
@@ -83,11 +84,11 @@ def _bare_folders(sources: Sources) -> Sources:
 
 
 def unpacked(parcel: bytes) -> Any:
-    versions, sources, value = pickle.loads(parcel)
+    versions, run, sources, value = pickle.loads(parcel)
     if versions != _versions():
         raise InputError(f"a worker has {_versions()}, but this is {versions}. Install the same.")
     with _RECEIVED.lock:
-        _RECEIVED.offer(sources)
+        _RECEIVED.offer(run, sources)
         return pickle.loads(value)
 
 
@@ -112,10 +113,13 @@ class _Received(MetaPathFinder):
 
     def __init__(self) -> None:
         self.lock = threading.Lock()
+        self._run = ""
         self._sources: Sources = {}
 
-    def offer(self, sources: Sources) -> None:
-        if sources != self._sources:  # a worker outlives a run, and the user edits in between
+    def offer(self, run: str, sources: Sources) -> None:
+        # A worker outlives a run, and in between the user edits the modules or what they read.
+        if (run, sources) != (self._run, self._sources):
+            self._run = run
             for name in self._sources:
                 if _was_sent(name):
                     del sys.modules[name]

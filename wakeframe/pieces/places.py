@@ -132,7 +132,7 @@ class Cluster(Place):
 
     def begin(self, work: Work) -> None:
         # As a task, which the scheduler can repeat. Scattered data would die with its worker.
-        parcel = packed((work, current()))
+        parcel = packed((work, current()), run=self._client.id)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             self._parcel = self._asked(self._client.submit, bytes, parcel, pure=False)
