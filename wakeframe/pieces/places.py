@@ -98,7 +98,7 @@ class Processes(Place):
     def outcome(self, future: Future[bytes]) -> Outcome:
         try:
             return pickle.loads(future.result())
-        except (BrokenExecutor, SystemExit):
+        except BrokenExecutor:
             return Outcome(error=WorkerDied())
 
     def room(self) -> int:
@@ -128,11 +128,11 @@ class Cluster(Place):
             ) from None
         self._address, self._threads = address, threads
         self._executor = self._client.get_executor(pure=False)
-        self._is_deserted = False
+        self._has_warned = False
 
     def begin(self, work: Work) -> None:
         # As a task, which the scheduler can repeat. Scattered data would die with its worker.
-        parcel = packed((work, current()))
+        parcel = packed((work, current()), run=self._client.id)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             self._parcel = self._asked(self._client.submit, bytes, parcel, pure=False)
@@ -166,10 +166,10 @@ class Cluster(Place):
     def room(self) -> int:
         """It grows as workers join."""
         threads = sum(self._asked(self._client.nthreads).values())
-        if not threads and not self._is_deserted:
+        if not threads and not self._has_warned:
             message = f"The scheduler at {self._address} has no workers. The run waits for them."
             warnings.warn(message, WakeframeWarning, stacklevel=1)
-        self._is_deserted = not threads
+            self._has_warned = True
         return 2 * threads + 8
 
     def close(self) -> None:
