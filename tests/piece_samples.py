@@ -67,7 +67,7 @@ class Desk:
     """A user's folder with that case."""
 
     def __init__(self, folder):
-        self.folder, self.case, self.out = folder, folder / "case.yaml", folder / "out"
+        self.folder, self.case, self.out = folder, folder / "case.yaml", folder / "out [1]"
         rows = "".join(f"c{index},8,{ti}\n" for index, ti in enumerate(TIS))
         (folder / "conditions.csv").write_text("name,speed,ti\n" + rows)
         (folder / "neighbour.py").write_text("WEIGHT = 0.07\n")

@@ -48,6 +48,8 @@ def run(
     from wakeframe.pieces.splitting import Run, reporting_to
     from wakeframe.pieces.store import Store
 
+    if scheduler == "":  # as from a shell variable that is not set
+        raise InputError("the address is empty. Give one, or leave it out.", place="--scheduler")
     with ExitStack() as stack:
         stack.enter_context(warning_scope())
         stack.enter_context(limited_to(jobs))

@@ -155,6 +155,7 @@ def test_a_silent_scheduler_and_a_missing_extra_are_named(desk, monkeypatch):
         refused = cli("run", desk.case, "-o", desk.out, "--scheduler", address)
         assert refused.exit_code == 2
         assert f"no dask scheduler answers at '{address}'" in refused.stderr
+        assert "address is empty" in cli("run", desk.case, "--scheduler", "").stderr
         monkeypatch.setitem(sys.modules, "distributed", None)
         with pytest.raises(wf.InputError, match=r"wakeframe\[dask\]"):
             wf.run(desk.case, scheduler=address)

@@ -52,7 +52,8 @@ class Inputs:
     stamps: Stamps = attrs.Factory(dict)
 
     def add(self, name: str) -> None:
-        if name not in self.stamps and str(self.scratch) not in name:
+        scratch = str(self.scratch)
+        if name not in self.stamps and scratch not in name and glob.escape(scratch) not in name:
             self.stamps[name] = stamp(name)
 
 

@@ -17,6 +17,7 @@ from wakeframe.pieces.parcel import packed, pickled
 from wakeframe.registry.catalogue import current
 
 CONNECTION_SECONDS = 10
+FLAG = "--scheduler"  # the place of errors that are not the case's
 ONE_BLAS_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OPENBLAS", "MKL")}
 
 
@@ -117,14 +118,15 @@ class Cluster(Place):
             from distributed import Client
         except ImportError:
             raise InputError(
-                "a scheduler needs dask.distributed. Install wakeframe[dask]."
+                "a scheduler needs dask.distributed. Install wakeframe[dask].", place=FLAG
             ) from None
         try:
             self._client = Client(address, timeout=CONNECTION_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(
                 f"no dask scheduler answers at '{address}' ({error}). Start one, and give the "
-                "address that it prints, as in tcp://HOST:8786."
+                "address that it prints, as in tcp://HOST:8786.",
+                place=FLAG,
             ) from None
         self._address, self._threads = address, threads
         self._executor = self._client.get_executor(pure=False)
@@ -160,7 +162,8 @@ class Cluster(Place):
         except Exception as error:  # a piece's own errors come inside its outcome
             raise Unworkable(
                 f"a worker cannot run pieces ({type(error).__name__}: {error}). Install the same "
-                "wakeframe there, and give it room for temporary files."
+                "wakeframe there, and give it room for temporary files.",
+                place=FLAG,
             ) from None
 
     def room(self) -> int:
@@ -184,4 +187,6 @@ class Cluster(Place):
             raise self._lost() from None
 
     def _lost(self) -> Unworkable:
-        return Unworkable(f"the scheduler at {self._address} was lost. Start it and run again.")
+        return Unworkable(
+            f"the scheduler at {self._address} was lost. Start it and run again.", place=FLAG
+        )
