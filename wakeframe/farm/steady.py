@@ -106,7 +106,7 @@ class SteadyFarm:
             attrs.evolve(self._winds.rows(index), direction=np.array([direction])),
             np.zeros(len(yaw), int),
         )
-        now = Operation(*self._in_chunks(index, winds.direction, yaw[None])[:, 0])
+        now = Operation(*(one[0] for one in self._in_chunks(index, winds.direction, yaw[None])))
         states, free = tables.empty_states(1), layout.sheared(winds.shear, winds.height)[0]
         shedding = Shedding(
             kind=layout.kind,
@@ -128,9 +128,12 @@ class SteadyFarm:
             found.append(combined(self._model.superposition, deficits, rated))
         return winds.speed[0] * (1 - np.concatenate(found).reshape(len(north), len(east)))
 
-    def _in_chunks(self, conditions: np.ndarray, direction: Array, yaw: Array) -> Array:
-        """Operation's fields on (5, condition, turbine). Equal directions are solved together."""
-        found, order = np.empty((5, *yaw.shape)), np.argsort(direction, kind="stable")
+    def _in_chunks(self, conditions: np.ndarray, direction: Array, yaw: Array) -> list[Array]:
+        """Operation's fields on (condition, turbine). Equal directions are solved together."""
+        order = np.argsort(direction, kind="stable")
+        if yaw.size < STATES_AT_ONCE and (np.diff(direction) >= 0).all():
+            return self._marched(conditions, direction, yaw)  # spares copying them all
+        found = [np.empty(yaw.shape) for _ in attrs.fields(Operation)]
         chunks = np.array_split(order, min(yaw.size // STATES_AT_ONCE + 1, len(yaw)))
         for some in track(chunks, "conditions"):
             for whole, part in zip(

@@ -213,9 +213,12 @@ class FarmSetting(Setting):
 
     def free_power(self, winds: Winds) -> Array:
         """On (condition, turbine): without wakes and yaw."""
-        speed = winds.speed[:, None] * self.farm.sheared(winds.shear, winds.height)
-        density = winds.air_density[:, None]
-        return self.running * self.farm.curve("power", self.farm.kind, speed, density)
+        keys = np.column_stack([winds.speed, winds.shear, np.nan_to_num(winds.air_density)])
+        _, first, row = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+        few = winds.rows(first)  # a wind rose repeats them in every direction
+        speed = few.speed[:, None] * self.farm.sheared(few.shear, few.height)
+        power = self.farm.curve("power", self.farm.kind, speed, few.air_density[:, None])
+        return (self.running * power)[row.ravel()]
 
 
 def announce_thrust(ct: Array) -> None:
