@@ -75,7 +75,8 @@ def rows(farm, horns_rev):
     )
     steady, dynamic = (np.log10(ten.seconds / one.seconds) for one, ten in (year, time))
     yield f"""From 80 to 800 turbines, the time grows as their number to the power {steady:.1f} for
-        annual energy, and {dynamic:.1f} in time."""
+        annual energy, and {dynamic:.1f} in time. Each turbine feels all that are upwind, and a
+        larger farm needs a longer spin-up."""
 
 
 def section():
