@@ -1,5 +1,6 @@
 """The `loads` study: predicted power and fatigue, beside a turbine's own sensors."""
 
+import os
 from collections.abc import Mapping
 from functools import cached_property
 from itertools import chain, product
@@ -258,7 +259,7 @@ class Loads(Setting):
 
     def _read_back(self, simulated: Simulated, stem: str) -> Statistics:
         depends_on(file := simulated.of_run(stem))
-        if not file.exists():
+        if not os.path.lexists(file):
             warn("Some runs of the manifest have no file under `simulated`, and are left out.")
             return {}
         record = read_record(simulated.applied_to(file))

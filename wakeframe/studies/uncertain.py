@@ -1,5 +1,6 @@
 """The uncertain values of a case: where they are given, and what they change."""
 
+import os
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
@@ -40,7 +41,7 @@ class NamedSet:
     def joint(self) -> Joint:
         if self.file.name in PUBLISHED:
             return PUBLISHED[self.file.name]()
-        if not self.file.suffix and not self.file.exists():
+        if not self.file.suffix and not os.path.lexists(self.file):
             raise InputError(
                 f"no such file or published set. {suggest(self.file.name, PUBLISHED, 'sets')}"
             )
