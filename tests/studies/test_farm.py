@@ -201,6 +201,7 @@ def test_a_windio_farm_of_two_types():
         ({"layout": PAIR | {"name": ["A", "A"]}}, "2 turbines are named 'A'"),
         ({"layout": PAIR | {"name": ["A", "B"], "hub_height": [80, 8]}}, "B.hub_height"),
         ({"north": [0, 1]}, "expected 3 values"),
+        ({"layout": PAIR | {"hub_height": []}}, "expected 2 values"),
         ({"conditions": {"a": {"speed": 8, "ti": 0.1}}}, "needs a `direction`"),
         ({"stopped": ["T9"]}, "no turbine 'T9'"),
         ({"yaw": {1: 120}}, "yaw"),

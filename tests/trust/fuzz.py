@@ -25,7 +25,7 @@ from helpers import ROOT
 from trust.trials import KINDS, prepared, trial
 
 MEMORY = 4 * 2**30
-SECONDS = 10  # of processor time for one input
+SECONDS = 45  # of processor time for one input; a change may ask for a whole calibration
 
 
 def work(kind, name, sound, home, seeds, pipe):

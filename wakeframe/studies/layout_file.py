@@ -40,7 +40,8 @@ class Positions:
         if np.ndim(self.east) != 1 or not len(self.east):
             raise InputError("expected a list, with a number for each turbine.", "east")
         for key, values in attrs.asdict(self, recurse=False).items():
-            if values is not None and np.shape(values) not in ((0,), self.east.shape):
+            is_unset = values is None or (key in _LABELS and not values)
+            if not is_unset and np.shape(values) != self.east.shape:
                 raise InputError(f"expected {len(self.east)} values: one for each turbine.", key)
 
 

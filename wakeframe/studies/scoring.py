@@ -19,6 +19,7 @@ from wakeframe.wake.frames import fixed_frame, mean_deficit, rotor_statistics
 from wakeframe.wake.meandering_frame import at_points
 
 ARC = 1.2  # the largest ratio of distances within one
+NO_ERROR = 1e-100  # one this small is none, and would overflow chi squared
 
 
 @attrs.frozen
@@ -83,7 +84,7 @@ class Scorecard:
             "bias": (("model", "observation"), by(member, relative)),
             "chi_squared": (
                 ("model", "observation"),
-                by(member, (misses / np.where(errors > 0, errors, np.nan)) ** 2),
+                by(member, (misses / np.where(errors > NO_ERROR, errors, np.nan)) ** 2),
             ),
             "group_rmse": (("model", "group"), group_rmse),
             "group_bias": (("model", "group"), by(groups, relative)),
