@@ -16,7 +16,7 @@ from wakeframe.cli import app
 from wakeframe.interfaces import slot_of
 from wakeframe.interfaces.plugin import Plugin
 from wakeframe.registry.catalogue import installed
-from wakeframe.studies.case import DEFAULT_NAMES, STUDIES
+from wakeframe.studies.case import STUDIES, default_names
 
 STORED = Path(__file__).with_suffix(".txt")
 
@@ -90,7 +90,7 @@ def _within(owner, hint):
 
 def _cases_and_models():
     for name, study in STUDIES.items():
-        yield from _keys(f"study {name}", study, {*DEFAULT_NAMES, "sampler"})
+        yield from _keys(f"study {name}", study, set(default_names(study)))
     for cls in (entry.cls for entry in installed().entries if entry.package == "wakeframe"):
         slot = slot_of(cls).__name__
         yield from (f"{slot}: {name}" for name in (cls.name, *cls.aliases))

@@ -123,7 +123,7 @@ class Builder:
         return cls(**values)
 
     def _field(self, cls: type, name: str, value: object, default: object) -> Any:
-        hint, spec = _hints(cls).get(name, Any), specs(cls).get(name)
+        hint, spec = hints_of(cls).get(name, Any), specs(cls).get(name)
         if spec is None:
             return self.value(hint, value, default)
         if value is None and default is None:
@@ -205,7 +205,7 @@ def _check_list(numbers: Array, cls: type, hint: Any, default: Any) -> None:
 
 
 @cache
-def _hints(cls: type) -> dict[str, Any]:
+def hints_of(cls: type) -> dict[str, Any]:
     try:
         return typing.get_type_hints(cls)
     except NameError:  # a postponed annotation of a name that only type checkers see

@@ -97,10 +97,8 @@ class Catalogue:
         package, _, short = name.strip().lower().rpartition(":")
         return [
             entry
-            for entry in self.entries
-            if short in map(str.lower, entry.names)
-            and package in ("", entry.package.lower())
-            and issubclass(entry.cls, slot)
+            for entry in self.in_slot(slot)
+            if short in map(str.lower, entry.names) and package in ("", entry.package.lower())
         ]
 
     def _unknown(self, slot: type[Plugin], name: str) -> str:

@@ -51,12 +51,17 @@ STUDIES: dict[str, type[Study]] = {
     "steering": Steering,
     "wind_field": WindField,
 }
-DEFAULT_NAMES = {
-    "models": "default",
-    "model": "default",
-    "turbulence": "mann",
-    "load_model": "modal",
-}
+
+
+def default_names(study: type) -> dict[str, str]:
+    """The plugins that a study gets for the keys that its case leaves out."""
+    return {
+        "models": "default",
+        "model": "default",
+        "turbulence": "mann",
+        "load_model": "modal",
+        "sampler": "nuts" if study is Calibrate else "sobol",
+    }
 
 
 @attrs.frozen
@@ -130,7 +135,7 @@ def load_case(source: str | PathLike[str] | Mapping[str, Any]) -> Case:
         needed = {
             field.name for field in attrs.fields(STUDIES[kind]) if field.default is attrs.NOTHING
         }
-        names = DEFAULT_NAMES | {"sampler": "nuts" if kind == "calibrate" else "sobol"}
+        names = default_names(STUDIES[kind])
         for key in names.keys() & needed:
             keys.setdefault(key, names[key])
             if isinstance(keys[key], Mapping) and key != "models":

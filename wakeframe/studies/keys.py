@@ -14,9 +14,9 @@ from wakeframe.interfaces.reader import Reader
 from wakeframe.io.source import ReadOptions
 from wakeframe.io.yaml_file import read_yaml
 from wakeframe.parameters import Spec, specs
-from wakeframe.registry.building import _hints
+from wakeframe.registry.building import hints_of
 from wakeframe.registry.catalogue import current
-from wakeframe.studies.case import DEFAULT_NAMES, STUDIES
+from wakeframe.studies.case import STUDIES, default_names
 
 
 @attrs.frozen
@@ -66,7 +66,7 @@ def case_classes() -> list[type]:
 
 
 def _key(cls: type, field: "attrs.Attribute[Any]") -> Key:
-    hint, spec = _hints(cls).get(field.name, Any), specs(cls).get(field.name)
+    hint, spec = hints_of(cls).get(field.name, Any), specs(cls).get(field.name)
     if field.name == "format" and issubclass(cls, ReadOptions):
         hint = Reader | None  # it is declared as Any, since files lie below the slots
     default: Any = field.default
@@ -80,11 +80,7 @@ def _key(cls: type, field: "attrs.Attribute[Any]") -> Key:
 
 
 def _default_name(cls: type, key: str) -> str | None:
-    if cls not in STUDIES.values():
-        return None
-    return (DEFAULT_NAMES | {"sampler": "nuts" if cls is STUDIES["calibrate"] else "sobol"}).get(
-        key
-    )
+    return default_names(cls).get(key) if cls in STUDIES.values() else None
 
 
 def _meaning(cls: type, key: str, hint: Any, spec: Spec | None) -> str:
