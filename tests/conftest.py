@@ -1,6 +1,6 @@
 import pytest
 
-from wakeframe.parallel import one_blas_thread
+from wakeframe.core.parallel import one_blas_thread
 from wakeframe.registry.catalogue import installed
 
 

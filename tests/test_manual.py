@@ -8,9 +8,9 @@ from mkdocs.commands.build import build
 from mkdocs.config import load_config
 
 import wakeframe as wf
+from wakeframe.cases.case import STUDIES
 from wakeframe.interfaces import slot_of
 from wakeframe.registry.catalogue import Rank, installed
-from wakeframe.studies.case import STUDIES
 
 
 @pytest.fixture(scope="module")

@@ -1,7 +1,7 @@
 import pytest
 from threadpoolctl import threadpool_limits
 
-from wakeframe.parallel import _blas, _OneBlasThread
+from wakeframe.core.parallel import _blas, _OneBlasThread
 
 
 def test_blas_gets_its_threads_back_when_the_last_caller_leaves():

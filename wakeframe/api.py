@@ -1,7 +1,10 @@
 """The public names, which `wakeframe` hands on."""
 
-from wakeframe.errors import IncompleteRun, InputError, WakeframeWarning, warn
+from wakeframe.cases.running import run
+from wakeframe.core.errors import IncompleteRun, InputError, WakeframeWarning, warn
+from wakeframe.core.parameters import Array, Value, parameter
 from wakeframe.inference.sobol import sobol_indices
+from wakeframe.inputs.reading import read, turbine
 from wakeframe.interfaces.added_turbulence import AddedTurbulence, Plane
 from wakeframe.interfaces.box import Box, Grid
 from wakeframe.interfaces.eddy_viscosity import EddyViscosity, ShearLayer
@@ -22,16 +25,13 @@ from wakeframe.interfaces.wake_shape import WakeShape
 from wakeframe.interfaces.wake_tracker import Track, WakeTracker
 from wakeframe.io.source import ReadOptions, Source
 from wakeframe.lidar.api import scan, track
-from wakeframe.lidar.wake_finder import find_wakes
+from wakeframe.lidar.retrieval.wake_finder import find_wakes
 from wakeframe.loads.fatigue import equivalent_load, rainflow
 from wakeframe.loads.modal import modal_response
 from wakeframe.loads.response import load_series
-from wakeframe.parameters import Array, Value, parameter
-from wakeframe.reading import read, turbine
 from wakeframe.registry.catalogue import register
 from wakeframe.registry.hooks import hookimpl
 from wakeframe.registry.lookup import model
-from wakeframe.running import run
 from wakeframe.site.flow import Flow
 from wakeframe.site.rotor_average import RotorAverage, rotor_average
 from wakeframe.site.turbine import Turbine
@@ -40,7 +40,7 @@ from wakeframe.turbulence.spectra import fit_mann, measured_spectra
 from wakeframe.turbulence.tensor import mann_spectra
 from wakeframe.turbulence.veers import coherent_box
 from wakeframe.version import __version__
-from wakeframe.wake.field import WindField, turbulence_box
+from wakeframe.wake.field.wind_field import WindField, turbulence_box
 from wakeframe.wake.frames import FixedFrame, fixed_frame
 from wakeframe.wake.solver import march
 

@@ -13,7 +13,7 @@ from typing import Annotated, Any
 
 import typer
 
-from wakeframe.errors import InputError, WakeframeWarning, exited, warn, warning_scope
+from wakeframe.core.errors import InputError, WakeframeWarning, exited, warn, warning_scope
 from wakeframe.version import __version__
 
 app = typer.Typer(
@@ -93,7 +93,8 @@ def run(
 
     A run that was cut short continues from its finished pieces.
     """
-    from wakeframe import examples, running
+    from wakeframe import examples
+    from wakeframe.cases import running
 
     with _plain_messages(), _stoppable():
         if case is None and example is not None:
@@ -129,8 +130,8 @@ def example(name: Annotated[str | None, typer.Argument(metavar="[NAME]")] = None
 @app.command()
 def check(case: Annotated[Path, typer.Argument(help="A YAML case.", metavar="CASE")]) -> None:
     """Validate a case and estimate its memory, without running it."""
-    from wakeframe.machine import WORKING_MEMORY
-    from wakeframe.studies.case import load_case
+    from wakeframe.cases.case import load_case
+    from wakeframe.core.machine import WORKING_MEMORY
 
     with _plain_messages():
         study = load_case(case).study
@@ -163,7 +164,7 @@ def convert(
     select: Annotated[str | None, _option("One of several turbines.", "NAME")] = None,
 ) -> None:
     """Write any readable file as netCDF, in SI units. The options are a case's keys for a file."""
-    from wakeframe import running
+    from wakeframe.cases import running
     from wakeframe.io.yaml_file import from_yaml
 
     with _plain_messages():
@@ -239,8 +240,8 @@ def schema(
     output: Annotated[Path | None, _option("Write it here.", "FILE", "--output", "-o")] = None,
 ) -> None:
     """Print a JSON Schema, with which an editor completes and checks cases."""
+    from wakeframe.cases.schema import case_schema
     from wakeframe.io.output import staged
-    from wakeframe.studies.schema import case_schema
 
     with _plain_messages():
         text = json.dumps(case_schema()) + "\n"

@@ -17,8 +17,11 @@ import attrs
 import numpy as np
 from numpy.testing import assert_allclose
 
-from wakeframe.errors import InputError, muted
+from wakeframe.core.errors import InputError, muted
+from wakeframe.core.parallel import limited_to
+from wakeframe.core.parameters import Array, walk
 from wakeframe.examples import DECK
+from wakeframe.inputs.reading import turbine
 from wakeframe.interfaces import slot_of
 from wakeframe.interfaces.box import Box, Grid
 from wakeframe.interfaces.induction import InductionModel, slowing
@@ -36,14 +39,11 @@ from wakeframe.interfaces.wake_tracker import WakeTracker, tracked
 from wakeframe.io.source import Source
 from wakeframe.lidar.api import scan
 from wakeframe.loads.response import load_series
-from wakeframe.parallel import limited_to
-from wakeframe.parameters import Array, walk
-from wakeframe.reading import turbine
 from wakeframe.registry.catalogue import require_attrs
 from wakeframe.registry.lookup import model
 from wakeframe.site.blades import Blades
 from wakeframe.site.flow import Flow
-from wakeframe.wake.field import WindField, turbulence_box
+from wakeframe.wake.field.wind_field import WindField, turbulence_box
 from wakeframe.wake.frames import fixed_frame
 from wakeframe.wake.paths import Ensemble
 

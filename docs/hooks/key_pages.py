@@ -10,14 +10,14 @@ from typing import Any, Literal
 
 import attrs
 
+from wakeframe.cases.case import STUDIES
+from wakeframe.cases.keys import Key, case_classes, classes_in, keys_of
 from wakeframe.interfaces import SLOTS, slot_of
 from wakeframe.interfaces.plugin import Plugin, summary
+from wakeframe.interfaces.study import Study
 from wakeframe.io.source import ReadOptions
 from wakeframe.registry.catalogue import Rank, installed
 from wakeframe.registry.describing import describe, differences
-from wakeframe.studies.case import STUDIES
-from wakeframe.studies.keys import Key, case_classes, classes_in, keys_of
-from wakeframe.studies.study import Study
 
 PLAIN = {float: "number", int: "whole number", bool: "true or false", str: "text", Path: "path"}
 

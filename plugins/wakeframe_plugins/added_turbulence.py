@@ -4,7 +4,12 @@ import attrs
 import numpy as np
 
 import wakeframe as wf
-from wakeframe_plugins.yawed_rotor import qian_growth, qian_start_width, qian_thrust, qian_ti
+from wakeframe_plugins.formulas.yawed_rotor import (
+    qian_growth,
+    qian_start_width,
+    qian_thrust,
+    qian_ti,
+)
 
 __all__ = ["Conti", "Frandsen", "Madsen", "NoAddedTurbulence", "Qian"]
 

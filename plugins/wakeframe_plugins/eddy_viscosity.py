@@ -6,8 +6,8 @@ import attrs
 import numpy as np
 
 import wakeframe as wf
-from wakeframe_plugins.filters import iec_f1, iec_f2, keck_f2, linear_f1
-from wakeframe_plugins.stability_scales import boundary_layer_shear, small_eddy_mixing
+from wakeframe_plugins.formulas.filters import iec_f1, iec_f2, keck_f2, linear_f1
+from wakeframe_plugins.formulas.stability_scales import boundary_layer_shear, small_eddy_mixing
 
 __all__ = ["Conti", "Egmond", "Fastfarm", "Iec", "Keck", "KeckC", "KeckStability", "Madsen"]
 
@@ -68,6 +68,7 @@ class Iec(Madsen):
 
     k1: wf.Value = _k1(0.023)
     ti_exponent: wf.Value = wf.parameter(0.3, range=(0, 2))
+    """The power of TI in the ambient term."""
 
     def ambient(self, x: wf.Array, flow: wf.Flow) -> wf.Value:
         return self.k1 * flow.ti**self.ti_exponent * iec_f1(x)
@@ -152,8 +153,11 @@ class Fastfarm(wf.EddyViscosity):
     k2: wf.Value = _k2(0.016)
     filter_floor: wf.Value = wf.parameter(0.2, range=(0, 1), doc="the shear filter near the rotor")
     filter_start: wf.Value = wf.parameter(3.0, unit="D", range=(0, 10))
+    """Where the shear filter starts to rise."""
     filter_end: wf.Value = wf.parameter(25.0, unit="D", range=(11, 100))
+    """Where it reaches 1."""
     filter_exponent: wf.Value = wf.parameter(0.1, range=(0.01, 10))
+    """The power of its rise."""
 
     def ambient(self, x: wf.Array, flow: wf.Flow) -> wf.Value:
         return np.maximum(self.k1 * flow.ti, 2e-4)  # the floor is 1e-4 D U

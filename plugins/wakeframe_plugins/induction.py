@@ -27,8 +27,10 @@ class Troldborg(wf.InductionModel):
     gamma: wf.Value = wf.parameter(1.1, range=(0.5, 2), doc="the factor on CT")
     alpha: wf.Value = wf.parameter(8 / 9, range=(0.1, 4), doc="the exponent; the paper prints 2")
     beta: wf.Value = wf.parameter(2**0.5, range=(0.1, 5))
+    """The steepness of the profile across."""
     width: wf.Value = wf.parameter(0.587, range=(0.05, 5), doc="lambda")
     eta: wf.Value = wf.parameter(1.32, range=(0.05, 5))
+    """Its half width grows as the root of eta plus the squared distance upwind."""
 
     def speed_ratio(self, upwind: wf.Array, radial: wf.Array, flow: wf.Flow) -> wf.Value:
         a0 = wf.momentum_induction(self.gamma * flow.ct)

@@ -22,6 +22,7 @@ class Madsen(wf.InitialDeficit):
     reference = "Madsen et al. (2010), as in Reinwardt et al. (2020), Eqs. 6-8"
 
     contraction: wf.Value = wf.parameter(0.45, range=(0, 2), reference="Reinwardt (2020), Eq. 8")
+    """Narrows the wake by this times the square of the induction."""
 
     def profile(self, induction: wf.RadialProfile, flow: wf.Flow) -> wf.RadialProfile:
         deficit = 2 * induction.values
@@ -37,6 +38,7 @@ class Iec(wf.InitialDeficit):
     reference = "IEC 61400-1 ed. 4, Annex E, as implemented in jDWM 0.8"
 
     contraction: wf.Value = wf.parameter(0.45, range=(0, 2), reference="Reinwardt (2020), Eq. 8")
+    """Narrows the wake by this times the square of the induction."""
 
     def profile(self, induction: wf.RadialProfile, flow: wf.Flow) -> wf.RadialProfile:
         ct = wf.RadialProfile(induction.edges, 4 * induction.values * (1 - induction.values)).mean()
@@ -52,7 +54,9 @@ class Keck(wf.InitialDeficit):
     reference = "Keck (2013), as in Reinwardt et al. (2020), Eqs. 12-13"
 
     f_u: wf.Value = wf.parameter(1.1, range=(0, 1.4), reference="Reinwardt (2020), Eq. 12")
+    """The deficit is 1 + f_u times the induction."""
     f_r: wf.Value = wf.parameter(0.98, range=(0, 1.4), reference="Reinwardt (2020), Eq. 13")
+    """The wake expands as if it slowed by 1 + f_r times the mean induction."""
 
     def profile(self, induction: wf.RadialProfile, flow: wf.Flow) -> wf.RadialProfile:
         mean = induction.mean()

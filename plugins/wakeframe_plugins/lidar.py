@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 import wakeframe as wf
-from wakeframe_plugins.probe_volumes import ContinuousWave, Pulsed
+from wakeframe_plugins.formulas.probe_volumes import ContinuousWave, Pulsed
 
 __all__ = [
     "Avent",
@@ -67,6 +67,7 @@ class Spinner(ContinuousWave):
 
     distances: wf.Array = wf.parameter((2.5,), unit="D", range=(0.05, 50), doc="of the focus")
     refocus_time: wf.Value = _seconds(2.0)
+    """Lost at each change of focus."""
 
     def beams(self, diameter: float) -> wf.Beams:
         turn = 2j * np.pi * np.arange(984) / 984
@@ -104,10 +105,13 @@ class Galion(Pulsed):
 
     azimuths: wf.Array | None = _angles(None, "the instrument's own; by default around downwind")
     elevations: wf.Array = _angles((0.0,))
+    """Of the beams, upwards."""
     reach: wf.Value = _metres(750.0, "of the last gate")
     ray_time: wf.Value = _seconds(1.0)
+    """For each beam."""
     turn_rate: wf.Value = wf.parameter(15.0, unit="degrees/s", range=(0.1, 1e4), doc="between rays")
     back_and_forth: bool = False
+    """Whether it sweeps back too."""
 
     def beams(self, diameter: float) -> wf.Beams:
         azimuths = self.downwind_azimuth + self._usual if self.azimuths is None else self.azimuths
@@ -156,6 +160,7 @@ class Avent(wf.Lidar):
     ranges: wf.Array = _metres((49, 72, 95, 109, 121, 142, 165, 188, 235, 281), "along the axis")
     half_base: wf.Value = _metres(24.75, "of its triangular weighting")
     ray_time: wf.Value = _seconds(1.0)
+    """For each beam."""
 
     def beams(self, diameter: float) -> wf.Beams:
         across = (
@@ -183,6 +188,7 @@ class Windiris(Pulsed):
     ranges: wf.Array = _metres((50, 60, 70, 80, 100, 120, 140, 160, 180, 200), "along the axis")
     elevation: wf.Value = wf.parameter(12.5, unit="degrees", range=(0.1, 60), doc="up and down")
     ray_time: wf.Value = _seconds(0.25)
+    """For each beam."""
 
     def beams(self, diameter: float) -> wf.Beams:
         distance = self.ranges / np.cos(np.radians(15)) / np.cos(np.radians(self.elevation))
@@ -201,7 +207,9 @@ class Windcube(Pulsed):
     downwind_azimuth: wf.Value = _angles(90.0, "the instrument's azimuth that points east")
     gate_length: wf.Value = _metres(20.0)
     heights: wf.Array = _metres(tuple(range(40, 261, 20)))
+    """Of the gates."""
     ray_time: wf.Value = _seconds(1.0)
+    """For each beam."""
 
     def beams(self, diameter: float) -> wf.Beams:
         elevation = np.array([62, 62, 62, 62, 90])
@@ -217,9 +225,12 @@ class Custom(ContinuousWave, Pulsed):
 
     azimuths: wf.Array = _angles((0.0,), "one for each beam, or one for all")
     elevations: wf.Array = _angles((0.0,))
+    """Of the beams, upwards."""
     ranges: wf.Array = _metres((100.0,), "along the beam")
     ray_time: wf.Value = _seconds(1.0)
+    """For each beam."""
     probe: Literal["point", "pulsed", "continuous-wave"] = "point"
+    """The kind of probe volume."""
     spectra: bool = False
 
     def beams(self, diameter: float) -> wf.Beams:

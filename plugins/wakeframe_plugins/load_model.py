@@ -16,7 +16,8 @@ class Modal(wf.LoadModel):
 
     reference = "Blade-element momentum theory with Øye's dynamic inflow, as in Hansen (2008)"
 
-    control: Literal["controller", "schedule"] | None = None  # the deck's controller, if it has one
+    control: Literal["controller", "schedule"] | None = None
+    """Of the rotor's speed and pitch. By default the deck's controller, if it has one."""
     spin_up: float = wf.parameter(60.0, unit="s", range=(0, 3600), doc="discarded before time 0")
     steps_per_cycle: float = wf.parameter(20.0, range=(8, 1000), doc="of the quickest mode")
 

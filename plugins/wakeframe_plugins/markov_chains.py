@@ -20,8 +20,11 @@ STEP = 1e-4  # of a finite difference, in standard deviations
 @attrs.frozen(kw_only=True)
 class _Chains(wf.Sampler):
     chains: int = 4
+    """The number of Markov chains."""
     draws: int = 1000
+    """Kept from each chain."""
     warm_up: int = 150
+    """Draws that are discarded first."""
 
     def __attrs_post_init__(self) -> None:
         for key, least, most in (("chains", 1, 256), ("draws", 10, 10**6), ("warm_up", 20, 10**6)):
@@ -36,7 +39,8 @@ class Nuts(_Chains):
     reference = "Hoffman and Gelman (2014), through mici"
 
     acceptance: float = wf.parameter(0.8, range=(0.3, 0.999), doc="higher gives shorter steps")
-    together: int = 4  # chains that share a batch, and so a process
+    together: int = 4
+    """Chains that share a batch of wakes. Each such group is one piece of a run."""
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
@@ -117,6 +121,7 @@ class Emcee(_Chains):
 
     chains: int = 32
     thinning: int = 5
+    """Steps for each draw."""
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()

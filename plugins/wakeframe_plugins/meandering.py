@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 import wakeframe as wf
-from wakeframe_plugins.large_eddies import Filter, large_eddies
+from wakeframe_plugins.formulas.large_eddies import Filter, large_eddies
 
 __all__ = ["NoMeandering", "PassiveTracer", "Statistical"]
 
@@ -96,6 +96,7 @@ class PassiveTracer(wf.Meandering):
     reference = "Larsen et al. (2008), as in Reinwardt et al. (2020), section 6.2"
 
     filter: Filter = "sharp"
+    """The low-pass filter that keeps the large eddies."""
     eddy_size: wf.Value = eddy_size_parameter()
     advection_speed: wf.Value = advection_parameter()
     averaging: wf.Value = wf.parameter(

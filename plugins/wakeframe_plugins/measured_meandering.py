@@ -8,9 +8,9 @@ import attrs
 import numpy as np
 
 import wakeframe as wf
-from wakeframe_plugins.large_eddies import Filter, low_passed
+from wakeframe_plugins.formulas.large_eddies import Filter, low_passed
+from wakeframe_plugins.formulas.records import evenly_sampled, seconds
 from wakeframe_plugins.meandering import advection_parameter, eddy_size_parameter
-from wakeframe_plugins.records import evenly_sampled, seconds
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -33,7 +33,9 @@ class Mast(wf.ReadOptions, wf.Meandering):
     reference = "Conti et al. (2021), Eq. 4 and section 6.2 (DWM**)"
 
     file: Path
+    """The measured record."""
     filter: Filter = "sharp"
+    """The low-pass filter that keeps the large eddies."""
     eddy_size: wf.Value = eddy_size_parameter()
     advection_speed: wf.Value = advection_parameter()
     upwind: wf.Value = wf.parameter(0.0, unit="D", range=(-50, 50), doc="the mast's distance")
@@ -82,9 +84,13 @@ class Tracked(wf.ReadOptions, wf.Meandering):
     includes_deflection = True
 
     file: Path | None = None
-    time: tuple[float, ...] = attrs.field(default=(), converter=tuple)  # s
-    y: tuple[float, ...] = attrs.field(default=(), converter=tuple)  # m to the left
-    z: tuple[float, ...] = attrs.field(default=(), converter=tuple)  # m above the ground
+    """The measured record."""
+    time: tuple[float, ...] = attrs.field(default=(), converter=tuple)
+    """In place of a file, the path's times in s."""
+    y: tuple[float, ...] = attrs.field(default=(), converter=tuple)
+    """The centre at each time, in m to the left."""
+    z: tuple[float, ...] = attrs.field(default=(), converter=tuple)
+    """The centre at each time, in m above the ground."""
     distance: wf.Value | None = wf.parameter(
         None, unit="D", range=(0.1, 500), doc="at which it was tracked, unless the file says"
     )

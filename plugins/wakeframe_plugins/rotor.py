@@ -30,8 +30,10 @@ class Joukowsky(wf.Rotor):
     reference = "Sørensen et al. (2020), with the root constants that AMR-Wind quotes from it"
 
     tip_speed_ratio: wf.Value = wf.parameter(8.0, range=(1, 20))
+    """The tip's speed over the wind's."""
     root_radius: wf.Value = wf.parameter(0.15, unit="R", range=(0.01, 0.5), doc="the hub's core")
     blades: wf.Value = wf.parameter(3.0, range=(1, 100))
+    """Their number."""
 
     def axial_induction(self, flow: wf.Flow) -> wf.RadialProfile:
         edges = np.linspace(0, 1, ANNULI + 1)
@@ -56,7 +58,9 @@ class Bem(wf.Rotor):
     reference = "Blade-element momentum with Prandtl's losses and Buhl's high-induction correction"
 
     tip_loss: bool = True
+    """Whether the load fades at the tip."""
     hub_loss: bool = True
+    """Whether the load fades at the root."""
 
     def axial_induction(self, flow: wf.Flow) -> wf.RadialProfile:
         if flow.blades is None:
@@ -83,7 +87,9 @@ class Table(wf.Rotor):
     reference = "The user's table"
 
     radius: tuple[float, ...] = attrs.field(converter=_floats)
+    """Fractions of the rotor's radius."""
     induction: tuple[float, ...] = attrs.field(converter=_floats)
+    """The axial induction at each `radius`."""
 
     def __attrs_post_init__(self) -> None:
         r = np.array(self.radius)

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 import wakeframe as wf
-from wakeframe_plugins.records import evenly_sampled
+from wakeframe_plugins.formulas.records import evenly_sampled
 
 __all__ = ["File", "Kaimal", "Mann"]
 
@@ -41,9 +41,12 @@ class Mann(wf.Turbulence):
     alpha_epsilon: float | None = wf.parameter(
         None, unit="m4/3 s-2", range=(0, 1e3), doc="the level; by default from the TI"
     )
-    fit: wf.Source | None = None  # a sonic's record, which sets the other three
+    fit: wf.Source | None = None
+    """A sonic's record, to which the tensor is fitted."""
     scale: Literal["box", "spectrum", "none"] | None = None
+    """What is scaled to the condition's turbulence."""
     high_wavenumbers: bool = False
+    """Makes up for the variance that the grid cannot resolve."""
 
     def __attrs_post_init__(self) -> None:
         if self.scale == "none" and self.alpha_epsilon is None and self.fit is None:
@@ -102,7 +105,9 @@ class Kaimal(wf.Turbulence):
     sigma_v_ratio: float = wf.parameter(0.8, range=(0, 3), doc="to sigma_u, unless measured")
     sigma_w_ratio: float = wf.parameter(0.5, range=(0, 3), doc="to sigma_u, unless measured")
     coherence_decay: float = wf.parameter(12.0, range=(1, 100))
+    """The rate at which coherence falls with frequency and distance."""
     scale: Literal["box", "spectrum"] = "box"
+    """What is scaled to the condition's turbulence."""
 
     def box(self, grid: wf.Grid, flow: wf.Flow, seed: int) -> wf.Box:
         def decay(frequency: wf.Array) -> wf.Array:
@@ -133,8 +138,11 @@ class File(wf.Turbulence):
     reference = "The user's box"
 
     file: Path
-    format: Any = None  # a Reader's name, or a mapping with `type` and its options
+    """A box. `{seed}` in its name stands for the seed."""
+    format: Any = None
+    """A Reader's name, or a mapping with `type` and its options."""
     scale: Literal["box", "none"] = "none"
+    """What is scaled to the condition's turbulence."""
 
     def box(self, grid: wf.Grid, flow: wf.Flow, seed: int) -> wf.Box:
         """On the file's own grid. `{seed}` in its name stands for the seed."""

@@ -24,14 +24,18 @@ class Dwm(wf.WakeModel):
     reference = "Larsen et al. (2008), as in Reinwardt et al. (2020), section 6"
 
     rotor: wf.Rotor = Uniform()
+    """The axial induction along the blade."""
     initial_deficit: wf.InitialDeficit = starts.Keck()
+    """The profile that the march starts from."""
     eddy_viscosity: wf.EddyViscosity = closures.KeckC()
+    """The closure."""
     added_turbulence: wf.AddedTurbulence | None = added.Madsen()
     meandering: wf.Meandering | None = Statistical()
     deflection: wf.YawModel | None = Bastankhah()
     superposition: wf.Superposition | None = sums.Linear()
     build_up: wf.AddedTurbulence | None = added.Frandsen()
     refinement: int = attrs.field(default=1)
+    """Divides the solver's steps and tubes."""
 
     @refinement.validator
     def _check_refinement(self, _: object, value: int) -> None:

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 import wakeframe as wf
-from wakeframe_plugins.gaussian_fit import bell, deepest, fitted
+from wakeframe_plugins.formulas.gaussian_fit import bell, deepest, fitted
 
 __all__ = ["Centroid", "ConstantArea", "Gaussian1d", "Gaussian2d", "WeightedGaussian"]
 
@@ -43,7 +43,8 @@ class Gaussian1d(wf.WakeTracker):
     name = "gaussian-1d"
     reference = "Reinwardt et al. (2020), Eq. 3"
 
-    background: bool = False  # a sloping line under the Gaussian, which the paper does not have
+    background: bool = False
+    """Fits a sloping background under the wake."""
     farthest: wf.Value = wf.parameter(1.71, unit="D", range=(0, 50), doc="200 m for their rotor")
     least_deficit: wf.Value = _least_deficit()
 
@@ -64,7 +65,8 @@ class Gaussian2d(wf.WakeTracker):
     name = "gaussian-2d"
     reference = "Trujillo et al. (2011), as in Conti et al. (2021), Eq. 9"
 
-    background: bool = False  # a sloping plane under the Gaussian, which the paper does not have
+    background: bool = False
+    """Fits a sloping background under the wake."""
     margin: wf.Value = wf.parameter(
         0.1, range=(0, 0.5), doc="of the scan's half width, at its sides"
     )

@@ -10,8 +10,7 @@ import numpy as np
 
 import wakeframe as wf
 from wakeframe_plugins import added_turbulence as added
-from wakeframe_plugins.superposition import Linear
-from wakeframe_plugins.yawed_rotor import (
+from wakeframe_plugins.formulas.yawed_rotor import (
     qian_growth,
     qian_start_width,
     qian_thrust,
@@ -19,6 +18,7 @@ from wakeframe_plugins.yawed_rotor import (
     rotor,
     skew_angle,
 )
+from wakeframe_plugins.superposition import Linear
 
 __all__ = ["Bastankhah", "Jimenez", "Qian"]
 

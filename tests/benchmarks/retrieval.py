@@ -12,7 +12,7 @@ SCANS, FILES = 300, 40
 
 
 def cells():
-    from wakeframe.lidar.gridding import Cells
+    from wakeframe.lidar.retrieval.gridding import Cells
 
     return Cells.around(27, 32.1, 67.5, 2.0)
 
@@ -29,7 +29,7 @@ def rosettes(count):
 
 def own(count):
     from wakeframe.interfaces.wake_tracker import tracked
-    from wakeframe.lidar.gridding import Cut
+    from wakeframe.lidar.retrieval.gridding import Cut
     from wakeframe_plugins.wake_tracker import Gaussian2d
 
     scans, grid = list(rosettes(count)), cells()

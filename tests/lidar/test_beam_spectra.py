@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import wakeframe as wf
-from wakeframe.lidar import wake_detection
-from wakeframe.lidar.beam_spectra import LENGTH_SCALES, BeamSpectra
+from wakeframe.lidar.inflow import wake_detection
+from wakeframe.lidar.inflow.beam_spectra import LENGTH_SCALES, BeamSpectra
 from wakeframe.registry.building import Builder
 from wakeframe.registry.catalogue import current
 

@@ -11,9 +11,9 @@ from helpers import cli
 from piece_samples import TIS, Desk, assert_same, stopped_after
 
 import wakeframe as wf
+from wakeframe.cases.case import load_case
 from wakeframe.pieces.parcel import packed
 from wakeframe.registry.catalogue import installed
-from wakeframe.studies.case import load_case
 
 pytestmark = pytest.mark.usefixtures("no_report")
 

@@ -5,7 +5,8 @@ from numpy.testing import assert_allclose
 from scipy.integrate import quad
 
 import wakeframe as wf
-from wakeframe_plugins import eddy_viscosity, filters, initial_deficit, meandering, rotor
+from wakeframe_plugins import eddy_viscosity, initial_deficit, meandering, rotor
+from wakeframe_plugins.formulas import filters
 
 FLOW = wf.Flow(ct=[[0.84]], ti=[[0.1]], speed=8, diameter=27, hub_height=32.1)
 UNIFORM = wf.RadialProfile.top_hat(0.3)

@@ -5,8 +5,8 @@ import pytest
 from study_samples import MARKUP, small_studies
 
 import wakeframe as wf
+from wakeframe.cases.case import STUDIES
 from wakeframe.pieces.splitting import Run
-from wakeframe.studies.case import STUDIES
 
 
 def spoil_first_piece(patch):

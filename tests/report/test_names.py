@@ -10,8 +10,8 @@ import pytest
 from report_pages import figure_texts, words_of
 from study_samples import FILE, FORMULA, MARKUP
 
+from wakeframe.core.content import Table
 from wakeframe.io.output import file_names, write_csv
-from wakeframe.report.content import Table
 from wakeframe.report.page import headline
 from wakeframe.report.terminal import print_table
 

@@ -5,7 +5,7 @@ import pytest
 from helpers import SMALL_CASE, cli
 
 import wakeframe as wf
-from wakeframe.studies.case import load_case
+from wakeframe.cases.case import load_case
 
 MISTAKES = [
     ("study: compare", "study: compair", 1, "Did you mean 'compare'"),

@@ -7,9 +7,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 import wakeframe as wf
-from wakeframe.studies.farm_history import FarmHistoryFile
-from wakeframe.studies.layout_file import LayoutFile
-from wakeframe.studies.wind_rose import RoseFile, WindRose
+from wakeframe.farm.history import FarmHistoryFile
+from wakeframe.inputs.layout import LayoutFile
+from wakeframe.inputs.wind_rose import RoseFile, WindRose
 
 ROSE = "direction,frequency,speed,ti\n"
 

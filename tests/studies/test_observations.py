@@ -9,8 +9,8 @@ from helpers import shared, small_case
 from numpy.testing import assert_allclose
 
 import wakeframe as wf
-from wakeframe.studies.observations import Observation
-from wakeframe.studies.scoring import predicted
+from wakeframe.inference.scoring import predicted
+from wakeframe.inputs.observations import Observation
 
 FLOW = {"ct": 0.84, "ti": 0.107, "speed": 8.7, "shear": 0.14, "diameter": 27, "hub_height": 32.1}
 

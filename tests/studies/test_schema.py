@@ -8,13 +8,13 @@ from helpers import ROOT, cli, shared, small_case
 from manual_pages import PAGES, blocks
 
 import wakeframe as wf
+from wakeframe.cases.case import load_case
+from wakeframe.cases.keys import case_classes, keys_of
+from wakeframe.cases.schema import case_schema
 from wakeframe.examples import examples
 from wakeframe.io.yaml_file import from_yaml, read_yaml
 from wakeframe.registry.catalogue import Rank, installed, using
 from wakeframe.registry.describing import describe
-from wakeframe.studies.case import load_case
-from wakeframe.studies.keys import case_classes, keys_of, meanings
-from wakeframe.studies.schema import case_schema
 
 
 @pytest.fixture(scope="module")
@@ -136,12 +136,8 @@ def test_a_registered_plugin_brings_its_description():
     assert "where it starts (1 to 20 D)" in text
 
 
-def test_every_key_has_a_meaning_and_every_meaning_a_key():
+def test_every_key_has_a_meaning():
     built_in = [entry.cls for entry in installed().entries if entry.rank == Rank.BUILT_IN]
     classes = case_classes() + built_in
     bare = [f"{c.__name__}.{k.name}" for c in classes for k in keys_of(c) if not k.meaning]
-    assert not bare, "describe these in wakeframe/studies/keys.yaml"
-    bases = {base for cls in classes for base in cls.__mro__ if attrs.has(base)}
-    declared = {(base.__name__, field.name) for base in bases for field in attrs.fields(base)}
-    declared |= {(b.__name__, k.name) for c in built_in for b in c.__mro__ for k in keys_of(c)}
-    assert {(name, key) for name, keys in meanings().items() for key in keys} <= declared
+    assert not bare, "put a docstring under each of these fields"

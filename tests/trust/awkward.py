@@ -14,8 +14,8 @@ from numpy.testing import assert_allclose
 import wakeframe as wf
 from wakeframe.examples import DECK
 from wakeframe.io.number_lines import read_number_lines
-from wakeframe.lidar.gridding import Cells, Cut
 from wakeframe.lidar.les import GriddedWind
+from wakeframe.lidar.retrieval.gridding import Cells, Cut
 from wakeframe.wake.kernels import available
 
 FLOW = wf.Flow(ct=0.8, ti=0.08, speed=8, diameter=80, hub_height=90)

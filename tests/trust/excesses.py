@@ -16,8 +16,8 @@ import samples
 from helpers import SMALL_CASE, cli
 from trust.specimens import outb
 
-from wakeframe import limits
-from wakeframe.limits import GB, MB
+from wakeframe.core import limits
+from wakeframe.core.limits import GB, MB
 
 MEMORY_CAP = 2**30
 EXCESSES = {}  # by name: the function that writes it, the command, and a part of the refusal

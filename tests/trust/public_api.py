@@ -12,11 +12,11 @@ import typer
 
 import wakeframe as wf
 from wakeframe import testing
+from wakeframe.cases.case import STUDIES, default_names
 from wakeframe.cli import app
 from wakeframe.interfaces import slot_of
 from wakeframe.interfaces.plugin import Plugin
 from wakeframe.registry.catalogue import installed
-from wakeframe.studies.case import STUDIES, default_names
 
 STORED = Path(__file__).with_suffix(".txt")
 

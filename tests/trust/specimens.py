@@ -13,11 +13,11 @@ import samples
 
 import wakeframe as wf
 from wakeframe import examples
+from wakeframe.cases.case import load_case
+from wakeframe.cases.running import convert
 from wakeframe.io.yaml_file import from_yaml
 from wakeframe.registry.catalogue import installed
 from wakeframe.registry.describing import describe
-from wakeframe.running import convert
-from wakeframe.studies.case import load_case
 
 READERS = sorted(e.cls.name for e in installed().in_slot(wf.Reader) if e.package == "wakeframe")
 

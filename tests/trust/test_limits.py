@@ -12,9 +12,9 @@ from helpers import ROOT, SMALL_CASE
 from trust.excesses import EXCESSES
 
 import wakeframe as wf
-from wakeframe import limits
+from wakeframe.cases.case import load_case
+from wakeframe.core import limits
 from wakeframe.io import guarded
-from wakeframe.studies.case import load_case
 
 LIMITS = {name: one for name, one in vars(limits).items() if isinstance(one, limits.Limit)}
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the memory cap needs Linux")

@@ -4,8 +4,8 @@ import warnings
 from contextlib import contextmanager
 
 import wakeframe as wf
-from wakeframe.running import convert
-from wakeframe.studies.case import load_case
+from wakeframe.cases.case import load_case
+from wakeframe.cases.running import convert
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy.special import gamma as gamma_function
 
 import wakeframe as wf
-from wakeframe.parallel import limited_to
+from wakeframe.core.parallel import limited_to
 from wakeframe.turbulence.spectra import band_spectrum
 
 FLOW = wf.Flow(ct=0.8, ti=0.1, speed=10, diameter=80, hub_height=70)

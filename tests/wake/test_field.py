@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import wakeframe as wf
-from wakeframe.parallel import limited_to
+from wakeframe.core.parallel import limited_to
 
 D, HUB, SPEED = 80.0, 100.0, 8.0
 FLOW = wf.Flow(ct=0.8, ti=0.08, speed=SPEED, shear=0.14, diameter=D, hub_height=HUB)

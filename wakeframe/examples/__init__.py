@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from wakeframe.errors import InputError, suggest
+from wakeframe.core.errors import InputError, suggest
 
 DECK = Path(__file__).with_name("synthetic_turbine.fst")
 

@@ -8,8 +8,10 @@ from typing import Any
 import attrs
 import numpy as np
 
-from wakeframe.errors import InputError, muted, within
-from wakeframe.farm.layout import Layout
+from wakeframe.core.errors import InputError, muted, within
+from wakeframe.core.parameters import Array
+from wakeframe.core.progress import track
+from wakeframe.farm.plant import Plant
 from wakeframe.farm.tables import STRAY, Shedding, States, Tables
 from wakeframe.farm.weather import Weather
 from wakeframe.farm.winds import Atmospheres
@@ -17,8 +19,6 @@ from wakeframe.interfaces.box import Box
 from wakeframe.interfaces.meandering import Slices
 from wakeframe.interfaces.superposition import combined
 from wakeframe.interfaces.wake_model import WakeModel
-from wakeframe.parameters import Array
-from wakeframe.progress import track
 from wakeframe.site.flow import YAW
 from wakeframe.site.rotor_average import disc_points
 from wakeframe.wake.paths import advection_speed, checked_path
@@ -32,17 +32,17 @@ PATH_STEP = 0.5  # rotor radii of air between the tabulated slices
 class WakeSets:
     """A model's tables without meandering, by the radius that feels them. Seeds share them."""
 
-    def __init__(self, model: WakeModel, layout: Layout, weather: Weather, is_yawed: bool) -> None:
+    def __init__(self, model: WakeModel, plant: Plant, weather: Weather, is_yawed: bool) -> None:
         self.model, air = model, Atmospheres.of(weather.winds)
         options: dict[str, Any] = {"is_level": False, "is_yawed": is_yawed, "ensemble": None}
         # A rotor's mean speed does not feel the small eddies that a wake adds.
         for_rotors = attrs.evolve(model, added_turbulence=None) if model.build_up else model
         self.for_rotors = {
-            radius: Tables(for_rotors, layout, air, radius, **options)
-            for radius in np.unique(layout.radius)
+            radius: Tables(for_rotors, plant, air, radius, **options)
+            for radius in np.unique(plant.radius)
         }
-        beyond = 30 * layout.radius.max()  # for views behind the last turbine
-        self.for_points = Tables(model, layout, air, 0.0, beyond=beyond, **options)
+        beyond = 30 * plant.radius.max()  # for views behind the last turbine
+        self.for_points = Tables(model, plant, air, 0.0, beyond=beyond, **options)
 
 
 class DynamicFarm:
@@ -51,27 +51,27 @@ class DynamicFarm:
     def __init__(
         self,
         wakes: WakeSets,
-        layout: Layout,
+        plant: Plant,
         weather: Weather,
         box: Box,
         yaw: Array,
         running: np.ndarray,
         controller: Controller | None,
     ) -> None:
-        self.layout, self.weather, self.box, self._wakes = layout, weather, box, wakes
+        self.plant, self.weather, self.box, self._wakes = plant, weather, box, wakes
         self._model, self._advection = wakes.model, advection_speed(wakes.model)
-        self._sources = layout.sources(np.array([weather.direction]))[0]
-        self._path_step = PATH_STEP * layout.radius.min()
-        self._paths = np.array([self._path(i) for i in range(len(layout.names))], np.float32)
-        shape = (len(weather.time), len(layout.names))
+        self._sources = plant.sources(np.array([weather.direction]))[0]
+        self._path_step = PATH_STEP * plant.radius.min()
+        self._paths = np.array([self._path(i) for i in range(len(plant.names))], np.float32)
+        shape = (len(weather.time), len(plant.names))
         self.yaw = np.array(np.broadcast_to(yaw, shape))
         self.running = np.array(np.broadcast_to(running, shape))
         self.speed, self.ct, self._ti, self._share = np.zeros((4, *shape))
         self._run(controller)
 
     def power(self, steps: Any = np.s_[:]) -> Array:
-        layout, density = self.layout, self.weather.winds.air_density
-        power = layout.curve("power", layout.kind, self.speed[steps], density, self.yaw[steps])
+        plant, density = self.plant, self.weather.winds.air_density
+        power = plant.curve("power", plant.kind, self.speed[steps], density, self.yaw[steps])
         return self.running[steps] * power
 
     def waked(self, x: Array, y: Array, z: Array, time: Array) -> tuple[Array, Array]:
@@ -84,7 +84,7 @@ class DynamicFarm:
             places = np.column_stack([x[some], y[some], z[some]])
             now = weather.course_at(time[some])
             deficits, variances = self._felt(tables, self._point_states, now, steps, places)
-            rated = weather.speed[steps] / self.layout.rated_speed.mean()
+            rated = weather.speed[steps] / self.plant.rated_speed.mean()
             found[:, some] = combined(self._model.superposition, deficits, rated), variances[:, 1]
         return found[0], found[1]
 
@@ -102,25 +102,25 @@ class DynamicFarm:
 
     def _run(self, controller: Controller | None) -> None:
         """No wake reaches a rotor within one block of steps, so a block is solved at once."""
-        layout, weather, winds = self.layout, self.weather, self.weather.winds
+        plant, weather, winds = self.plant, self.weather, self.weather.winds
         rotors = self._wakes.for_rotors
         states = {
             radius: tables.empty_states(len(weather.time)) for radius, tables in rotors.items()
         }
-        gusts, sheared = self._gusts(), layout.sheared(winds.shear, winds.height)[0]
-        nearest = min(tables.nearest for tables in rotors.values()) * layout.radius.min()
+        gusts, sheared = self._gusts(), plant.sheared(winds.shear, winds.height)[0]
+        nearest = min(tables.nearest for tables in rotors.values()) * plant.radius.min()
         stride = self._advection * weather.speed.max() * (weather.time[1] - weather.time[0])
         length = min(int(nearest / stride), PAIRS_AT_ONCE // len(sheared) ** 2)
         for steps in track(self._blocks(length if len(sheared) > 1 else len(gusts)), "steps"):
             wind = weather.speed[steps, None]
             share, variance = np.ones_like(gusts[steps]), np.zeros_like(gusts[steps])
             for radius, tables in rotors.items() if steps.start else ():
-                own = layout.radius == radius
+                own = plant.radius == radius
                 now = np.repeat(weather.course[steps], own.sum(), axis=0)
                 known = np.full(len(now), steps.start - 1)
                 places = np.tile(self._sources[own, :3], (len(wind), 1))
                 deficits, felt = self._felt(tables, states[radius], now, known, places)
-                rated = (wind * sheared / layout.rated_speed)[:, own].ravel()
+                rated = (wind * sheared / plant.rated_speed)[:, own].ravel()
                 share[:, own] -= combined(self._model.superposition, deficits, rated).reshape(
                     len(wind), -1
                 )
@@ -131,13 +131,13 @@ class DynamicFarm:
             for step in range(steps.start, steps.stop):
                 if controller and weather.time[step] >= 0:
                     self._control(controller, step)
-            ct = layout.thrust(layout.kind, speed, winds.air_density, winds.ct)
+            ct = plant.thrust(plant.kind, speed, winds.air_density, winds.ct)
             self.ct[steps] = ct * self.running[steps]
             for radius, tables in rotors.items():
                 self._note(tables, states[radius], steps)
 
     def _note(self, tables: Tables, states: States, steps: slice) -> None:
-        kind = np.repeat(self.layout.kind, steps.stop - steps.start)
+        kind = np.repeat(self.plant.kind, steps.stop - steps.start)
         series = {
             "yaw": self.yaw,
             "ct": self.ct,
@@ -228,7 +228,7 @@ class DynamicFarm:
             grid=attrs.evolve(grid, y=grid.y[near] - y),
         )
         with muted():
-            flow = weather.flow(self.layout.kinds[self.layout.kind[index]], hub)
+            flow = weather.flow(self.plant.kinds[self.plant.kind[index]], hub)
         arrival = release + distance * radius / (self._advection * weather.mean_speed)
         slices = Slices(x=distance.ravel(), release=release.ravel(), time=arrival.ravel())
         return np.stack(checked_path(self._model.meandering, slices, flow, strip), axis=-1).reshape(

@@ -2,23 +2,23 @@
 
 import numpy as np
 
-from wakeframe.farm.layout import Layout
+from wakeframe.core.parameters import Array
+from wakeframe.farm.plant import Plant
 from wakeframe.farm.winds import Winds
-from wakeframe.parameters import Array
 
 NEIGHBOURS = 24  # only the nearest wake counts, and a farther one is all but always hidden
 
 
-def frandsen_sigma(layout: Layout, winds: Winds, running: np.ndarray) -> Array:
+def frandsen_sigma(plant: Plant, winds: Winds, running: np.ndarray) -> Array:
     """The deviation of u on (condition, turbine), in the nearest wake that is seen upwind."""
     from scipy.spatial import KDTree
 
-    count = len(layout.names)
-    gaps, others = KDTree(layout.places).query(
-        layout.places, list(range(1, min(NEIGHBOURS + 1, count) + 1))
+    count = len(plant.names)
+    gaps, others = KDTree(plant.places).query(
+        plant.places, list(range(1, min(NEIGHBOURS + 1, count) + 1))
     )
-    towards = layout.places[others] - layout.places[:, None]
-    bearing, spacing = np.degrees(np.arctan2(*towards.T).T), gaps / (2 * layout.radius[others])
+    towards = plant.places[others] - plant.places[:, None]
+    bearing, spacing = np.degrees(np.arctan2(*towards.T).T), gaps / (2 * plant.radius[others])
     half_angle = (np.degrees(np.arctan2(1, spacing)) + 10) / 2 * (running[others] & (gaps > 0))
     owner, direction, weight = winds.swung()
     directions, which = np.unique(direction, return_inverse=True)
@@ -26,10 +26,10 @@ def frandsen_sigma(layout: Layout, winds: Winds, running: np.ndarray) -> Array:
     for index, one in enumerate(directions):
         seen = np.where(np.abs((bearing - one + 180) % 360 - 180) < half_angle, spacing, np.inf)
         distance[index] = seen.min(axis=1)
-        source[index] = layout.kind[others[np.arange(count), seen.argmin(axis=1)]]
-    kinds = np.arange(len(layout.kinds))[:, None]
+        source[index] = plant.kind[others[np.arange(count), seen.argmin(axis=1)]]
+    kinds = np.arange(len(plant.kinds))[:, None]
     speed = np.tile(winds.speed, kinds.shape)
-    root = np.sqrt(layout.thrust(kinds, speed, winds.air_density, winds.ct))
+    root = np.sqrt(plant.thrust(kinds, speed, winds.air_density, winds.ct))
     found = np.zeros((len(winds), count))
     for some in np.array_split(np.arange(len(owner)), len(owner) * count // 2**16 + 1):
         own, row = owner[some], which[some]

@@ -4,11 +4,11 @@ from functools import cached_property
 
 import numpy as np
 
+from wakeframe.core.parameters import Array
 from wakeframe.farm.dynamic import DynamicFarm
 from wakeframe.interfaces.box import Box, Grid
 from wakeframe.interfaces.turbulence import Turbulence
-from wakeframe.parameters import Array
-from wakeframe.wake.added_box import added_lattice, isotropic
+from wakeframe.wake.field.added_box import added_lattice, isotropic
 
 POINTS_AT_ONCE = 2**18
 
@@ -19,12 +19,12 @@ class LocalWind:
     def __init__(
         self, farm: DynamicFarm, index: int, turbulence: Turbulence, grid: Grid, seed: int
     ) -> None:
-        layout, weather = farm.layout, farm.weather
-        self.turbine = turbine = layout.turbine(index)
+        plant, weather = farm.plant, farm.weather
+        self.turbine = turbine = plant.turbine(index)
         self._farm, self._index, self.grid = farm, index, grid
         self.air_density = np.nan_to_num(weather.winds.air_density[0], nan=turbine.air_density)
         own_seed = seed + 2**40 * (index + 1)
-        self._place = layout.sources(np.array([weather.direction]))[0, index, :2]
+        self._place = plant.sources(np.array([weather.direction]))[0, index, :2]
         self.flow = weather.flow(turbine, weather.winds.height)
         self._small = _finer_than(farm.box.grid, weather.box(turbulence, turbine, grid, own_seed))
         self._added = added_lattice(isotropic(self.flow), self.flow, grid.duration, own_seed)

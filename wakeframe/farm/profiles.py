@@ -6,8 +6,9 @@ from functools import lru_cache
 import attrs
 import numpy as np
 
-from wakeframe.batch import Batch
-from wakeframe.errors import muted
+from wakeframe.core.errors import muted
+from wakeframe.core.parallel import in_order
+from wakeframe.core.parameters import Array
 from wakeframe.interfaces.added_turbulence import AddedTurbulence, Plane
 from wakeframe.interfaces.plugin import evaluate
 from wakeframe.interfaces.section import Section
@@ -18,8 +19,7 @@ from wakeframe.interfaces.wake_model import (
     deflections,
     plane_of,
 )
-from wakeframe.parallel import in_order
-from wakeframe.parameters import Array
+from wakeframe.site.batch import Batch
 from wakeframe.site.flow import Flow
 from wakeframe.site.rotor_average import disc_points
 from wakeframe.wake.centres import Centres

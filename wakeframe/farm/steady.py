@@ -5,13 +5,13 @@ from functools import cached_property, partial
 import attrs
 import numpy as np
 
-from wakeframe.farm.layout import Layout, turned
+from wakeframe.core.parameters import Array
+from wakeframe.core.progress import track
+from wakeframe.farm.plant import Plant, turned
 from wakeframe.farm.tables import Shedding, States, Tables
 from wakeframe.farm.winds import Atmospheres, Winds
 from wakeframe.interfaces.superposition import combined
 from wakeframe.interfaces.wake_model import WakeModel
-from wakeframe.parameters import Array
-from wakeframe.progress import track
 from wakeframe.wake.paths import Ensemble
 
 STATES_AT_ONCE = 2**20  # conditions times turbines
@@ -34,20 +34,20 @@ class SteadyFarm:
     def __init__(
         self,
         model: WakeModel,
-        layout: Layout,
+        plant: Plant,
         winds: Winds,
         running: np.ndarray,
         ensemble: Ensemble,
         is_yawed: bool,
     ) -> None:
-        self._model, self._layout, self._winds, self._running = model, layout, winds, running
+        self._model, self._plant, self._winds, self._running = model, plant, winds, running
         self._air = Atmospheres.of(winds)
         self._new_tables = partial(
-            Tables, model, layout, self._air, is_yawed=is_yawed, ensemble=ensemble
+            Tables, model, plant, self._air, is_yawed=is_yawed, ensemble=ensemble
         )
         self._tables = {
-            radius: self._new_tables(radius, is_level=not np.ptp(layout.hub_height))
-            for radius in np.unique(layout.radius)
+            radius: self._new_tables(radius, is_level=not np.ptp(plant.hub_height))
+            for radius in np.unique(plant.radius)
         }
 
     def solve(self, yaw: Array, conditions: np.ndarray | None = None) -> Operation:
@@ -76,7 +76,7 @@ class SteadyFarm:
     def best_yaw(self, yaw: Array, largest: float, conditions: np.ndarray) -> Array:
         """Each turbine in turn, from upwind, tries some angles: coarse ones, and then fine ones."""
         rows, yaw = np.arange(len(conditions)), yaw.clip(-largest, largest)
-        order = np.argsort(self._layout.sources(self._winds.direction[conditions])[..., 0], axis=1)
+        order = np.argsort(self._plant.sources(self._winds.direction[conditions])[..., 0], axis=1)
         for shares in YAW_PASSES:
             steps = largest * np.array(sorted(shares, key=abs))  # a tie keeps the angle
             for turbine in track(list(order.T), "turbines"):
@@ -91,25 +91,25 @@ class SteadyFarm:
 
     @cached_property
     def _for_points(self) -> Tables:
-        layout = self._layout
-        is_level = np.allclose(layout.hub_height, self._winds.height)
+        plant = self._plant
+        is_level = np.allclose(plant.hub_height, self._winds.height)
         return self._new_tables(
-            0.0, is_level=is_level, beyond=0.3 * layout.extent + 20 * layout.radius.max()
+            0.0, is_level=is_level, beyond=0.3 * plant.extent + 20 * plant.radius.max()
         )
 
     def flow_map(
         self, condition: int, direction: float, yaw: Array, east: Array, north: Array
     ) -> Array:
         """The speed at the winds' height on (north, east), from the farm's middle. No spread."""
-        layout, tables, index = self._layout, self._for_points, np.array([condition])
+        plant, tables, index = self._plant, self._for_points, np.array([condition])
         winds, same = (
             attrs.evolve(self._winds.rows(index), direction=np.array([direction])),
             np.zeros(len(yaw), int),
         )
         now = Operation(*(one[0] for one in self._in_chunks(index, winds.direction, yaw[None])))
-        states, free = tables.empty_states(1), layout.sheared(winds.shear, winds.height)[0]
+        states, free = tables.empty_states(1), plant.sheared(winds.shear, winds.height)[0]
         shedding = Shedding(
-            kind=layout.kind,
+            kind=plant.kind,
             atmosphere=self._air.of_condition[index][same],
             ambient_ti=winds.ti[same],
             yaw=yaw,
@@ -123,8 +123,8 @@ class SteadyFarm:
         places, found = np.column_stack([x, y, np.full(len(x), winds.height)]), []
         for some in np.array_split(places, len(x) * len(yaw) // PAIRS_AT_ONCE + 1):
             first = np.zeros(len(some), np.intp)
-            deficits, _ = _felt(tables, states, layout.sources(winds.direction), first, first, some)
-            rated = np.full(len(some), winds.speed[0] / layout.rated_speed.mean())
+            deficits, _ = _felt(tables, states, plant.sources(winds.direction), first, first, some)
+            rated = np.full(len(some), winds.speed[0] / plant.rated_speed.mean())
             found.append(combined(self._model.superposition, deficits, rated))
         return winds.speed[0] * (1 - np.concatenate(found).reshape(len(north), len(east)))
 
@@ -143,14 +143,14 @@ class SteadyFarm:
         return found
 
     def _marched(self, conditions: np.ndarray, direction: Array, yaw: Array) -> list[Array]:
-        layout, winds = self._layout, self._winds.rows(conditions)
+        plant, winds = self._plant, self._winds.rows(conditions)
         directions, heading = np.unique(direction, return_inverse=True)
-        sources = layout.sources(directions)
+        sources = plant.sources(directions)
         order = np.argsort(sources[..., 0], axis=1)
         sources = np.take_along_axis(sources, order[..., None], axis=1)
         rows, turbines = np.arange(len(winds)), order.T[:, heading]  # by rank, from upwind
         sheared, atmosphere = (
-            layout.sheared(winds.shear, winds.height),
+            plant.sheared(winds.shear, winds.height),
             self._air.of_condition[conditions],
         )
         states = {radius: tables.empty_states(len(rows)) for radius, tables in self._tables.items()}
@@ -159,21 +159,21 @@ class SteadyFarm:
             deficit, variances = np.zeros(len(rows)), np.zeros((len(rows), 2))
             flat = rows * len(turbines) + turbine
             ambient = winds.speed * sheared.take(flat)
-            rated = ambient / layout.rated_speed[turbine]
+            rated = ambient / plant.rated_speed[turbine]
             for radius, tables in self._tables.items() if rank else ():
-                own = np.flatnonzero(layout.radius[turbine] == radius)
+                own = np.flatnonzero(plant.radius[turbine] == radius)
                 places = sources[:, rank, :3].take(heading[own], axis=0)
                 deficits, variances[own] = _felt(
                     tables, states[radius], sources[:, :rank], heading[own], own, places
                 )
                 deficit[own] = combined(self._model.superposition, deficits, rated[own])
-            speed, kind = ambient * (1 - deficit), layout.kind[turbine]
+            speed, kind = ambient * (1 - deficit), plant.kind[turbine]
             shedding = Shedding(
                 kind=kind,
                 atmosphere=atmosphere,
                 ambient_ti=winds.ti,
                 yaw=yaw.take(flat),
-                ct=self._running[turbine] * layout.thrust(kind, speed, winds.air_density, winds.ct),
+                ct=self._running[turbine] * plant.thrust(kind, speed, winds.air_density, winds.ct),
                 ti=np.sqrt(background + variances[:, 0])
                 / np.maximum(winds.speed * (1 - deficit), 1e-3),
                 speed=speed,
@@ -184,7 +184,7 @@ class SteadyFarm:
                 tables.note(states[radius], rank, shedding)
         place = np.argsort(order, axis=1)[heading] * len(rows) + rows[:, None]
         fields = [one.take(place) for one in found]
-        power = layout.curve("power", layout.kind, fields[0], winds.air_density[:, None], yaw)
+        power = plant.curve("power", plant.kind, fields[0], winds.air_density[:, None], yaw)
         return [*fields, self._running * power]
 
 

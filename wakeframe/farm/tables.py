@@ -8,14 +8,14 @@ import attrs
 import numpy as np
 
 from wakeframe._ext.farm import ASKED_FOR, NOT_MADE, Wakes, corners
-from wakeframe.batch import Batch
-from wakeframe.errors import muted
-from wakeframe.farm.layout import Layout
+from wakeframe.core.errors import muted
+from wakeframe.core.parallel import split
+from wakeframe.core.parameters import Array
+from wakeframe.farm.plant import Plant
 from wakeframe.farm.profiles import Profiles, stretched
 from wakeframe.farm.winds import Atmospheres
 from wakeframe.interfaces.wake_model import DISTANCE, WakeModel
-from wakeframe.parallel import split
-from wakeframe.parameters import Array
+from wakeframe.site.batch import Batch
 from wakeframe.site.flow import Flow
 from wakeframe.wake.centres import centres_at
 from wakeframe.wake.paths import Ensemble
@@ -57,9 +57,9 @@ class States:
     scales: Array
 
 
-def nearest_felt(layout: Layout, reach: float) -> float:
+def nearest_felt(plant: Plant, reach: float) -> float:
     """The least distance downwind, in radii, at which one rotor can be in another's wake."""
-    gap, slope = layout.least_gap / layout.radius.max(), SLOPE + STRAY
+    gap, slope = plant.least_gap / plant.radius.max(), SLOPE + STRAY
     if not reach < gap < math.inf:
         return 0.0
     return (math.sqrt(gap**2 * (1 + slope**2) - reach**2) - reach * slope) / (1 + slope**2)
@@ -78,7 +78,7 @@ class Tables:
     def __init__(
         self,
         model: WakeModel,
-        layout: Layout,
+        plant: Plant,
         air: Atmospheres,
         target: float,
         *,
@@ -87,14 +87,14 @@ class Tables:
         ensemble: Ensemble | None,  # None leaves the meandering out
         beyond: float = 0.0,  # metres downwind of the farm
     ) -> None:
-        self._model, self._layout, self._air, self._ensemble = model, layout, air, ensemble
+        self._model, self._plant, self._air, self._ensemble = model, plant, air, ensemble
         self._target, self._shape = target, LEVEL_SHAPE if is_level else FULL_SHAPE
         self._corners = 4 * (1 + is_yawed) * (2 - air.is_ti_exact)
-        smallest = layout.radius.min()
+        smallest = plant.radius.min()
         self._reach = REACH + target / smallest
-        self.nearest = nearest_felt(layout, self._reach) if target else 0.0
+        self.nearest = nearest_felt(plant, self._reach) if target else 0.0
         ends = np.clip(
-            [self.nearest, (layout.extent + beyond) / smallest],
+            [self.nearest, (plant.extent + beyond) / smallest],
             FIRST,
             2 * DISTANCE.range[1] / GROWTH,
         )
@@ -102,7 +102,7 @@ class Tables:
         self._skipped = math.floor(first)
         self.x = FIRST * GROWTH ** np.arange(self._skipped, math.ceil(last) + 1)
         self._levels = (air.ti_levels, YAW_LEVELS, CT_LEVELS, ADDED_TI_LEVELS)
-        axes = (layout.kinds, air.table, *self._levels)
+        axes = (plant.kinds, air.table, *self._levels)
         self._rows = np.full([len(axis) for axis in axes], NOT_MADE, np.int32)
         self._values = np.zeros((len(self.x), *self._shape, 1, 5), np.float32)
         self._aside, self._count = np.zeros((1, len(self.x)), np.float32), 0
@@ -110,7 +110,7 @@ class Tables:
         self._sigmas: dict[tuple[int, ...], Array] = {}
 
     def empty_states(self, count: int) -> States:
-        shape = (len(self._layout.names), count)
+        shape = (len(self._plant.names), count)
         return States(
             np.zeros((*shape, self._corners), np.int32),
             np.zeros((*shape, self._corners), np.float32),
@@ -190,13 +190,13 @@ class Tables:
         flow = attrs.evolve(flow, ti=ti, ct=CT_LEVELS[ct], yaw=YAW_LEVELS[yaw])
         sigmas = [self._sigma(kind, *one) for one in zip(air, level, strict=True)]
         sigma = np.concatenate(sigmas, axis=2) * (ti / np.maximum(ambient, LEAST_TI))[:, None]
-        target = 2 * self._target / self._layout.kinds[kind].diameter
+        target = 2 * self._target / self._plant.kinds[kind].diameter
         profiles = Profiles(self._model, flow, len(keys), target, self._shape)
         return profiles.at(self.x, self._reach + SLOPE * self.x, sigma)
 
     def _speed_at(self, kind: int, ct: Array) -> Array:
         """Where the turbine has about this thrust. It gives a bladed rotor its operating point."""
-        turbine = self._layout.kinds[kind]
+        turbine = self._plant.kinds[kind]
         if turbine.curves is None or not turbine.has("ct"):
             return np.full(len(ct), USUAL_SPEED)
         speeds = np.linspace(turbine.curves.cut_in, turbine.curves.cut_out, 200)[1:]
@@ -212,7 +212,7 @@ class Tables:
             "sigma_w": np.minimum(w * ti * speed, 30),
         }
         with muted():
-            return self._layout.kinds[kind].flow(speed=speed, **fields, **sigmas)
+            return self._plant.kinds[kind].flow(speed=speed, **fields, **sigmas)
 
     def _sigma(self, kind: int, air: int, level: int) -> Array:
         """On (x, 2, 1, 1). In the ambient turbulence; it grows in proportion to a turbine's own."""

@@ -2,17 +2,17 @@
 
 import numpy as np
 
+from wakeframe.core.parameters import Array
 from wakeframe.farm.dynamic import DynamicFarm
-from wakeframe.farm.layout import Layout, turned
-from wakeframe.parameters import Array
+from wakeframe.farm.plant import Plant, turned
 
 FRAMES = 40
 
 
-def map_axes(layout: Layout, count: int) -> tuple[Array, Array]:
+def map_axes(plant: Plant, count: int) -> tuple[Array, Array]:
     """East and north from the farm's middle, in square cells."""
-    margin = max(12 * layout.radius.max(), 0.1 * layout.extent)
-    low, high = layout.places.min(axis=0) - margin, layout.places.max(axis=0) + margin
+    margin = max(12 * plant.radius.max(), 0.1 * plant.extent)
+    low, high = plant.places.min(axis=0) - margin, plant.places.max(axis=0) + margin
     counts = np.maximum(np.rint(count * (high - low) / (high - low).max()), 8).astype(int)
     return np.linspace(low[0], high[0], counts[0]), np.linspace(low[1], high[1], counts[1])
 
@@ -23,7 +23,7 @@ def film(farm: DynamicFarm, east: Array, north: Array) -> tuple[Array, Array]:
     In an unchanging wind, the frames are so close that the eye can follow an eddy.
     """
     weather = farm.weather
-    step = max(farm.layout.radius.mean(), east[1] - east[0]) / weather.mean_speed
+    step = max(farm.plant.radius.mean(), east[1] - east[0]) / weather.mean_speed
     changing = (weather.directions, weather.speed, farm.yaw, farm.running.astype(int))
     is_changing = any(np.ptp(one, axis=0).any() for one in changing)
     times = np.linspace(0, min(weather.time[-1], np.inf if is_changing else step * FRAMES), FRAMES)

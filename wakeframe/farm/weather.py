@@ -6,11 +6,11 @@ from functools import cached_property
 import attrs
 import numpy as np
 
-from wakeframe.farm.layout import Layout
+from wakeframe.core.parameters import Array
+from wakeframe.farm.plant import Plant
 from wakeframe.farm.winds import Winds
 from wakeframe.interfaces.box import Box, Grid
 from wakeframe.interfaces.turbulence import Turbulence, checked_box
-from wakeframe.parameters import Array
 from wakeframe.site.flow import Flow
 from wakeframe.site.turbine import Turbine
 
@@ -61,11 +61,11 @@ class Weather:
             turbine.flow(speed=self.mean_speed, ct=0.0, **own), hub_height=hub_height
         )
 
-    def grid(self, layout: Layout) -> Grid:
+    def grid(self, plant: Plant) -> Grid:
         """Long enough that no turbine meets the same eddy twice."""
         from scipy.fft import next_fast_len
 
-        x, y, hub, radius = layout.sources(np.array([self.direction]))[0].T
+        x, y, hub, radius = plant.sources(np.array([self.direction]))[0].T
         step, margin = SPACING * radius.min(), MARGIN * radius.max()
         across, up = (
             one.mean() + step * (np.arange(count) - (count - 1) / 2)

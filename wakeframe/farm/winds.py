@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from wakeframe.parameters import Array
+from wakeframe.core.parameters import Array
 
 MOST_EXACT = 8  # atmospheres
 TI_LEVELS = np.concatenate([[0], 0.02 * 1.3 ** np.arange(15), [1]])

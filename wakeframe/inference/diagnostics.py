@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wakeframe.parameters import Array
+from wakeframe.core.parameters import Array
 
 
 def _ranked_halves(draws: Array) -> Array:

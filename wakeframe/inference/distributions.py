@@ -6,8 +6,8 @@ from typing import Literal
 import attrs
 import numpy as np
 
-from wakeframe.errors import InputError
-from wakeframe.parameters import Array
+from wakeframe.core.errors import InputError
+from wakeframe.core.parameters import Array
 
 KINDS = {"uniform": 2, "normal": 2, "lognormal": 2, "truncated": 4}  # and the numbers each takes
 
@@ -16,12 +16,18 @@ KINDS = {"uniform": 2, "normal": 2, "lognormal": 2, "truncated": 4}  # and the n
 class Distribution:
     """Give one kind. `lognormal` takes the mean and deviation of the number, not its logarithm."""
 
-    uniform: tuple[float, ...] = ()  # lowest, highest
-    normal: tuple[float, ...] = ()  # mean, standard deviation
+    uniform: tuple[float, ...] = ()
+    """[low, high]"""
+    normal: tuple[float, ...] = ()
+    """[mean, deviation]"""
     lognormal: tuple[float, ...] = ()
-    truncated: tuple[float, ...] = ()  # a normal's two, then lowest and highest
-    quantiles: tuple[float, ...] = ()  # at evenly spaced probabilities, as of a posterior
-    mode: Literal["value", "factor", "offset"] = "value"  # how a draw meets the case's own value
+    """[mean, deviation] of the number, not of its logarithm."""
+    truncated: tuple[float, ...] = ()
+    """[mean, deviation, low, high] of a normal that is cut off."""
+    quantiles: tuple[float, ...] = ()
+    """Rising values at evenly spaced probabilities."""
+    mode: Literal["value", "factor", "offset"] = "value"
+    """Whether a draw replaces, multiplies or is added to each condition's own value."""
 
     def __attrs_post_init__(self) -> None:
         given = [kind for kind in (*KINDS, "quantiles") if getattr(self, kind)]

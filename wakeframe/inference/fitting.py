@@ -6,13 +6,13 @@ from itertools import combinations
 import attrs
 import numpy as np
 
-from wakeframe.errors import InputError, muted, warn
+from wakeframe.core.errors import InputError, muted, warn
+from wakeframe.core.parameters import Array, Value
 from wakeframe.inference.diagnostics import effective_size, r_hat
 from wakeframe.inference.distributions import Distribution
 from wakeframe.inference.joint import Joint
 from wakeframe.interfaces.plugin import calling
 from wakeframe.interfaces.sampler import Sampler
-from wakeframe.parameters import Array, Value
 from wakeframe.pieces.splitting import each
 
 MODEL_ERROR = "model_error"

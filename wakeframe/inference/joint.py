@@ -7,9 +7,9 @@ from typing import Any
 import attrs
 import numpy as np
 
-from wakeframe.errors import InputError, suggest, warn, within
+from wakeframe.core.errors import InputError, suggest, warn, within
+from wakeframe.core.parameters import Array, Spec
 from wakeframe.inference.distributions import Distribution
-from wakeframe.parameters import Array, Spec
 
 LEAST_EIGENVALUE = 1e-3
 QUANTILES = 25  # that stand for a posterior's draws

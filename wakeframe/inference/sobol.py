@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wakeframe.errors import InputError, suggest, warn, warning_scope, within
+from wakeframe.core.errors import InputError, suggest, warn, warning_scope, within
+from wakeframe.core.parameters import Array
+from wakeframe.core.progress import track
 from wakeframe.inference.distributions import Distribution
 from wakeframe.inference.joint import Joint
 from wakeframe.interfaces.sampler import Sampler, normal_draws
-from wakeframe.parameters import Array
-from wakeframe.progress import track
 from wakeframe.registry.building import Builder
 from wakeframe.registry.catalogue import current
 

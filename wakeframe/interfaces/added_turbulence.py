@@ -7,8 +7,8 @@ from typing import ClassVar
 
 import attrs
 
+from wakeframe.core.parameters import Array, Value
 from wakeframe.interfaces.plugin import Plugin
-from wakeframe.parameters import Array, Value
 from wakeframe.site.flow import Flow
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from wakeframe._ext.field import Lattice
-from wakeframe.errors import InputError
-from wakeframe.parameters import Array, Spec, field_with
+from wakeframe.core.errors import InputError
+from wakeframe.core.parameters import Array, Spec, field_with
 
 Velocity: TypeAlias = NDArray[np.float32]
 

@@ -5,9 +5,9 @@ from typing import ClassVar, NamedTuple
 import attrs
 import numpy as np
 
-from wakeframe.errors import InputError, suggest
+from wakeframe.core.errors import InputError, suggest
+from wakeframe.core.parameters import Array, Value
 from wakeframe.interfaces.plugin import Plugin
-from wakeframe.parameters import Array, Value
 from wakeframe.site.flow import Flow
 
 

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from wakeframe.batch import Batch
+from wakeframe.core.parameters import Array, Value
 from wakeframe.interfaces.plugin import Plugin, evaluate
-from wakeframe.parameters import Array, Value
+from wakeframe.site.batch import Batch
 from wakeframe.site.flow import Flow
 
 

@@ -6,9 +6,9 @@ from typing import Any, Literal
 import attrs
 import numpy as np
 
-from wakeframe.errors import InputError
+from wakeframe.core.errors import InputError
+from wakeframe.core.parameters import Array, Value, parameter
 from wakeframe.interfaces.plugin import Plugin
-from wakeframe.parameters import Array, Value, parameter
 
 
 def _numbers(values: Any) -> Array:
@@ -53,7 +53,9 @@ class Lidar(Plugin):
     """
 
     mount: Literal["nacelle", "ground"] = "nacelle"
+    """Where it stands."""
     position: Array = parameter((0.0, 0.0, 0.0), unit="m", range=(-1e5, 1e5))
+    """To the rear, to the left and above the hub; on the ground, east, north and up."""
     downwind_azimuth: Value = parameter(
         0.0,
         unit="degrees",
@@ -63,7 +65,8 @@ class Lidar(Plugin):
     tilt: Value = parameter(0.0, unit="degrees", range=(-90, 90), doc="upwards, at that azimuth")
     noise: Value = parameter(0.05, unit="m/s", range=(0, 10), doc="of a virtual radial speed")
     dropouts: Value = parameter(0.0, unit="fraction", range=(0, 1), doc="of the virtual gates")
-    spectra: bool = False  # whether virtual scans hold Doppler spectra
+    spectra: bool = False
+    """Whether virtual scans hold Doppler spectra."""
 
     def __attrs_post_init__(self) -> None:
         if np.shape(self.position) != (3,):

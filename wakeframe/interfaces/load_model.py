@@ -3,9 +3,9 @@
 from abc import abstractmethod
 from collections.abc import Mapping
 
+from wakeframe.core.parameters import Array
 from wakeframe.interfaces.box import Box
 from wakeframe.interfaces.plugin import Plugin
-from wakeframe.parameters import Array
 from wakeframe.site.turbine import Turbine
 
 CHANNELS = {  # their units and meanings; a model may add others

@@ -4,10 +4,10 @@ from typing import ClassVar
 
 import attrs
 
-from wakeframe.errors import InputError
+from wakeframe.core.errors import InputError
+from wakeframe.core.parameters import Array, Value
 from wakeframe.interfaces.box import Box
 from wakeframe.interfaces.plugin import Plugin
-from wakeframe.parameters import Array, Value
 from wakeframe.site.flow import Flow
 
 

@@ -12,8 +12,8 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wakeframe.errors import InputError
-from wakeframe.parameters import Array, Value, walk, with_values
+from wakeframe.core.errors import InputError
+from wakeframe.core.parameters import Array, Value, walk, with_values
 
 
 @attrs.frozen

@@ -7,8 +7,8 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wakeframe.errors import InputError
-from wakeframe.parameters import Array, Value
+from wakeframe.core.errors import InputError
+from wakeframe.core.parameters import Array, Value
 
 
 def _rows(values: ArrayLike) -> Array:

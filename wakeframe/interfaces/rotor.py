@@ -4,10 +4,10 @@ from abc import abstractmethod
 
 import numpy as np
 
-from wakeframe.errors import warn
+from wakeframe.core.errors import warn
+from wakeframe.core.parameters import Array, Value
 from wakeframe.interfaces.plugin import Plugin
 from wakeframe.interfaces.radial_profile import RadialProfile
-from wakeframe.parameters import Array, Value
 from wakeframe.site.flow import Flow
 
 HIGHEST_CT = 0.96

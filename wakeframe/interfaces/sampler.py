@@ -5,9 +5,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from wakeframe.errors import InputError
+from wakeframe.core.errors import InputError
+from wakeframe.core.parameters import Array
 from wakeframe.interfaces.plugin import Plugin, calling, checked
-from wakeframe.parameters import Array
 
 LogDensity: TypeAlias = Callable[[Array], Array]  # from (points, dimensions) to (points,)
 

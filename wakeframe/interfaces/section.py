@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 
-from wakeframe.parameters import Array, Value
+from wakeframe.core.parameters import Array, Value
 
 
 class Section(ABC):

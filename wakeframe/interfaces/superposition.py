@@ -4,8 +4,8 @@ from abc import abstractmethod
 
 import numpy as np
 
+from wakeframe.core.parameters import Array
 from wakeframe.interfaces.plugin import Plugin, calling, checked
-from wakeframe.parameters import Array
 
 
 class Superposition(Plugin):

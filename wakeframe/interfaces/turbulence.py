@@ -4,11 +4,11 @@ from abc import abstractmethod
 
 import numpy as np
 
-from wakeframe.batch import Batch
-from wakeframe.errors import InputError
+from wakeframe.core.errors import InputError
+from wakeframe.core.parameters import Array
 from wakeframe.interfaces.box import Box, Grid
 from wakeframe.interfaces.plugin import Plugin, calling
-from wakeframe.parameters import Array
+from wakeframe.site.batch import Batch
 from wakeframe.site.flow import Flow
 
 SLOWEST = 0.1  # m/s

@@ -8,15 +8,15 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wakeframe.batch import Batch
-from wakeframe.errors import InputError, muted, suggest, warn, warning_scope, within
+from wakeframe.core.errors import InputError, muted, suggest, warn, warning_scope, within
+from wakeframe.core.parameters import Array, Spec, Value
 from wakeframe.interfaces.added_turbulence import AddedTurbulence, Plane
 from wakeframe.interfaces.meandering import Meandering
 from wakeframe.interfaces.plugin import Plugin, calling, checked, evaluate
 from wakeframe.interfaces.section import Section
 from wakeframe.interfaces.superposition import Superposition
 from wakeframe.interfaces.wake_shape import Deformed, WakeShape
-from wakeframe.parameters import Array, Spec, Value
+from wakeframe.site.batch import Batch
 from wakeframe.site.flow import Flow
 
 DISTANCE = Spec("rotor diameters", (0, 500))
@@ -31,13 +31,19 @@ class WakeModel(Plugin):
     """Decides a whole wake. A part that is left out has no effect."""
 
     added_turbulence: AddedTurbulence | None = attrs.field(default=None, kw_only=True)
+    """The turbulence that the wake itself makes."""
     meandering: Meandering | None = attrs.field(default=None, kw_only=True)
+    """Where the wake's centre is."""
     deflection: "YawModel | None" = attrs.field(default=None, kw_only=True)
+    """How far yaw sends the wake aside."""
     shape: WakeShape | None = attrs.field(default=None, kw_only=True)
+    """How cross flows deform the wake."""
     # In a farm: how wakes add up, by default as their sum; and the turbulence that makes a waked
     # turbine's own wake recover faster, by default `added_turbulence`.
     superposition: Superposition | None = attrs.field(default=None, kw_only=True)
+    """In a farm, how deficits add up."""
     build_up: AddedTurbulence | None = attrs.field(default=None, kw_only=True)
+    """In a farm, the added turbulence in which a waked turbine's own wake recovers."""
 
     @abstractmethod
     def sections(self, x: Array, flow: Flow) -> Sequence[Section]:

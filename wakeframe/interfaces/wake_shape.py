@@ -5,9 +5,9 @@ from abc import abstractmethod
 import attrs
 import numpy as np
 
+from wakeframe.core.parameters import Array, Value
 from wakeframe.interfaces.plugin import Plugin, calling, checked
 from wakeframe.interfaces.section import Section
-from wakeframe.parameters import Array, Value
 from wakeframe.site.flow import Flow
 
 STEP = 0.01  # rotor radii, for the derivatives of a displacement

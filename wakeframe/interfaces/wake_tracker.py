@@ -7,8 +7,8 @@ from typing import Any
 import attrs
 import numpy as np
 
+from wakeframe.core.parameters import Array, Value
 from wakeframe.interfaces.plugin import Plugin, calling
-from wakeframe.parameters import Array, Value
 
 
 @attrs.frozen(eq=False, kw_only=True)

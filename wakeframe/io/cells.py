@@ -8,10 +8,10 @@ from typing import Literal
 
 import numpy as np
 
-from wakeframe.errors import Ambiguous
+from wakeframe.core.errors import Ambiguous
+from wakeframe.core.parameters import Array
 from wakeframe.io import times
 from wakeframe.io.units import unit_of
-from wakeframe.parameters import Array
 
 Kind = Literal["missing", "number", "date", "clock", "text"]
 

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from wakeframe.errors import Ambiguous, InputError, MissingColumn, suggest
+from wakeframe.core.errors import Ambiguous, InputError, MissingColumn, suggest
+from wakeframe.core.parameters import Array
 from wakeframe.io.cells import kind_of
 from wakeframe.io.times import TimeParser, Times
 from wakeframe.io.units import UNITS, plain_name, split_header, unit_of
-from wakeframe.parameters import Array
 
 if TYPE_CHECKING:
     from wakeframe.io.source import Source

@@ -3,8 +3,8 @@
 import zipfile
 from pathlib import Path
 
-from wakeframe import limits
-from wakeframe.errors import Ambiguous, InputError, suggest
+from wakeframe.core import limits
+from wakeframe.core.errors import Ambiguous, InputError, suggest
 from wakeframe.io import guarded
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # .xlsx and .ods; .xls

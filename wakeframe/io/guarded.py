@@ -10,8 +10,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from wakeframe import limits
-from wakeframe.errors import InputError
+from wakeframe.core import limits
+from wakeframe.core.errors import InputError
 
 _LOCK = threading.Lock()
 _scouts: dict[int, "subprocess.Popen[str]"] = {}  # by our process id: a fork needs its own

@@ -6,8 +6,8 @@ from collections import Counter
 
 import attrs
 
-from wakeframe import limits
-from wakeframe.errors import InputError
+from wakeframe.core import limits
+from wakeframe.core.errors import InputError
 from wakeframe.io.cells import Kind, decimal_mark, kind_of
 from wakeframe.io.units import unit_of
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from wakeframe.errors import InputError, warn
+from wakeframe.core.errors import InputError, warn
 
 
 @contextmanager

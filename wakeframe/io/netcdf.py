@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from wakeframe import limits
-from wakeframe.errors import InputError
+from wakeframe.core import limits
+from wakeframe.core.errors import InputError
 from wakeframe.io import guarded
 from wakeframe.io.text import read_bytes
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wakeframe import limits
 from wakeframe._ext.number_lines import number_lines
-from wakeframe.parameters import Array
+from wakeframe.core import limits
+from wakeframe.core.parameters import Array
 
 
 class NumberLines(NamedTuple):

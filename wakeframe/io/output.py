@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from wakeframe.errors import InputError, warn
+from wakeframe.core.errors import InputError, warn
 
 # A cell also starts after a semicolon, in a spreadsheet that is set up for decimal commas.
 _FORMULA = re.compile(r"(^|;)(?=[\s\"]*[-=+@\uff0d\uff1d\uff0b\uff20])")

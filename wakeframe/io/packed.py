@@ -7,8 +7,8 @@ import zlib
 from io import BufferedReader
 from pathlib import Path
 
-from wakeframe import limits
-from wakeframe.errors import InputError
+from wakeframe.core import limits
+from wakeframe.core.errors import InputError
 
 _STEP = 2**23
 _GZIP = b"\x1f\x8b\x08"

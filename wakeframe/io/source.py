@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import attrs
 
-from wakeframe import limits
-from wakeframe.errors import InputError
+from wakeframe.core import limits
+from wakeframe.core.errors import InputError
 from wakeframe.io import excel, netcdf, text
 from wakeframe.io.losses import Losses
 from wakeframe.io.number_lines import NumberLines, read_number_lines
@@ -22,15 +22,24 @@ if TYPE_CHECKING:
 
 @attrs.frozen(kw_only=True)
 class ReadOptions:
-    format: Any = None  # a Reader's name, or a mapping with `type` and its options
-    columns: dict[str, str] = attrs.Factory(dict)  # our name: the file's header or position
-    units: dict[str, str] = attrs.Factory(dict)  # a column: its unit
+    format: Any = None
+    """The reader. By default the content decides."""
+    columns: dict[str, str] = attrs.Factory(dict)
+    """Our name, and the file's header or position."""
+    units: dict[str, str] = attrs.Factory(dict)
+    """A column, and its unit."""
     date_order: DateOrder | None = None
+    """Of day, month and year, where the file leaves it open."""
     decimal: Literal[".", ","] | None = None
-    missing: tuple[str, ...] = ()  # further marks for a missing value
+    """The decimal mark."""
+    missing: tuple[str, ...] = ()
+    """Further marks for a missing value."""
     encoding: str | None = None
+    """Of the text, as in cp1250."""
     sheet: str | None = None
-    select: str | None = None  # one of several turbines in a file
+    """Of a spreadsheet."""
+    select: str | None = None
+    """One of several things in the file, such as a turbine or a bin."""
 
     def applied_to(self, file: Path) -> "Source":
         options = {field.name: getattr(self, field.name) for field in attrs.fields(ReadOptions)}
@@ -44,6 +53,7 @@ class Source(ReadOptions):
     shorthand: ClassVar[str] = "file"  # a case may give the path alone
 
     file: Path
+    """Relative to the case."""
 
     @cached_property
     def signature(self) -> bytes:

@@ -11,14 +11,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from wakeframe import limits
-from wakeframe.errors import InputError
+from wakeframe.core import limits
+from wakeframe.core.errors import InputError
+from wakeframe.core.parameters import Array
 from wakeframe.io.cells import number_in, sentinels_in, unit_in
 from wakeframe.io.columns import Column, in_si, named_columns, time_from_numbers
 from wakeframe.io.layout import Layout, cells_of, find_layout, is_blank, is_comment
 from wakeframe.io.losses import Losses
 from wakeframe.io.times import TimeParser, Times, plain_iso
-from wakeframe.parameters import Array
 
 if TYPE_CHECKING:
     from wakeframe.io.source import Source

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from wakeframe import limits
-from wakeframe.errors import InputError, suggest
+from wakeframe.core import limits
+from wakeframe.core.errors import InputError, suggest
 from wakeframe.io.packed import Unpacked, unpacked
 
 BLOCK_BYTES = 2**23

@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from wakeframe.errors import Ambiguous
+from wakeframe.core.errors import Ambiguous
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 Times: TypeAlias = NDArray[np.datetime64]

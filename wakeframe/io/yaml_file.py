@@ -14,8 +14,8 @@ from ruamel.yaml import YAML
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
-from wakeframe import limits
-from wakeframe.errors import InputError, Key, warn
+from wakeframe.core import limits
+from wakeframe.core.errors import InputError, Key, warn
 from wakeframe.io.text import guess_encoding, read_bytes, read_text, resolve
 
 LONGEST_PATH = 500  # characters that tell one key's place from another's

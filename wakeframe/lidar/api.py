@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from wakeframe.errors import InputError, warning_scope, within
+from wakeframe.core.errors import InputError, warning_scope, within
+from wakeframe.core.parameters import Spec
 from wakeframe.interfaces.lidar import Lidar
 from wakeframe.interfaces.wake_tracker import WakeTracker, tracked
 from wakeframe.lidar.virtual import Flight
-from wakeframe.parameters import Spec
 from wakeframe.registry.building import Builder
 from wakeframe.registry.catalogue import current
-from wakeframe.wake.field import WindField, sampler_of
+from wakeframe.wake.field.wind_field import WindField, sampler_of
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import attrs
 import numpy as np
 
+from wakeframe.core.parameters import Array, Spec, field_with
 from wakeframe.interfaces.lidar import Lidar
-from wakeframe.parameters import Array, Spec, field_with
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -18,9 +18,12 @@ NOISE_THRESHOLD = 1.2  # times a spectrum's floor (Conti et al. 2021, section 4.
 
 @attrs.frozen(kw_only=True)
 class GateFilters:
-    snr: float | None = field_with(Spec("dB", (-100, 100)), -20.0)  # an intensity of 1.01
+    snr: float | None = field_with(Spec("dB", (-100, 100)), -20.0)
+    """Weaker gates are removed."""
     hard_target: float = field_with(Spec("dB", (0, 200), doc="above the usual signal"), 10.0)
+    """Gates this much brighter than usual are removed."""
     spike: float = field_with(Spec("m/s", (0, 1000), doc="from both neighbours"), 6.0)
+    """Gates this far from both neighbours are removed."""
 
     def applied(self, scan: "xr.Dataset") -> tuple[Array, dict[str, int]]:
         """The radial speed, NaN where it was removed, and the number that each filter removed."""

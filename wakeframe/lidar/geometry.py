@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from wakeframe.core.parameters import Array, Value
 from wakeframe.interfaces.lidar import Lidar
-from wakeframe.parameters import Array, Value
 
 WEST = 270.0  # the wind direction at which a ground lidar's east and north are x and y
 

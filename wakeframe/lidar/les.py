@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from wakeframe._ext.field import Lattice
-from wakeframe.errors import InputError
+from wakeframe.core.errors import InputError
+from wakeframe.core.parameters import Array
 from wakeframe.interfaces.box import Velocity
-from wakeframe.parameters import Array
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from wakeframe.parameters import Array
+from wakeframe.core.parameters import Array
 from wakeframe.site.angles import difference
 
 if TYPE_CHECKING:

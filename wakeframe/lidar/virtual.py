@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
-from wakeframe.errors import InputError, muted
+from wakeframe.core.errors import InputError, muted
+from wakeframe.core.parameters import Array
 from wakeframe.interfaces.box import Velocity
 from wakeframe.interfaces.lidar import Beams, Lidar
 from wakeframe.interfaces.plugin import calling, evaluate
 from wakeframe.lidar.geometry import rays
-from wakeframe.parameters import Array
 
 if TYPE_CHECKING:
     import xarray as xr

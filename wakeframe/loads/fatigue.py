@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wakeframe.errors import InputError, within
-from wakeframe.parameters import Array, Spec
+from wakeframe.core.errors import InputError, within
+from wakeframe.core.parameters import Array, Spec
 
 RESIDUE_RULE = "each range that no cycle closes counts as half a cycle (ASTM E1049)"
 STATISTICS = ("mean", "std", "min", "max", "del")

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import xarray as xr
 
-from wakeframe.parameters import Array
+from wakeframe.core.parameters import Array
 
 SPEED_BIN = 2.0  # m/s
 

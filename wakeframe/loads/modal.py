@@ -6,10 +6,10 @@ import attrs
 import numpy as np
 
 from wakeframe._ext.modal import simulate
-from wakeframe.errors import InputError, warn
+from wakeframe.core.errors import InputError, warn
+from wakeframe.core.parameters import Array
 from wakeframe.interfaces.box import Box
 from wakeframe.interfaces.load_model import CHANNELS
-from wakeframe.parameters import Array
 from wakeframe.site.blades import Blades
 from wakeframe.site.control import Controller
 from wakeframe.site.structure import Structure

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
-from wakeframe.errors import InputError, warning_scope, within
+from wakeframe.core.errors import InputError, warning_scope, within
+from wakeframe.core.parameters import Value
 from wakeframe.interfaces.box import Box
 from wakeframe.interfaces.load_model import CHANNELS, LoadModel
 from wakeframe.interfaces.plugin import calling
-from wakeframe.parameters import Value
 from wakeframe.registry.building import Builder
 from wakeframe.registry.catalogue import current
 from wakeframe.site.turbine import AIR_DENSITY, Turbine

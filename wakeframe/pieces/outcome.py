@@ -8,7 +8,7 @@ from typing import Any
 
 import attrs
 
-from wakeframe.errors import exited, held_back
+from wakeframe.core.errors import exited, held_back
 from wakeframe.pieces.inputs import Inputs, Stamps, recording
 
 Work = Callable[[Any], Any]

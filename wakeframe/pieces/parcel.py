@@ -17,7 +17,7 @@ from typing import Any
 import attrs
 import cloudpickle
 
-from wakeframe.errors import InputError
+from wakeframe.core.errors import InputError
 from wakeframe.io.text import read_text
 from wakeframe.registry.plugin_file import SOURCE, local_modules, packages_above
 from wakeframe.version import __version__

@@ -10,7 +10,7 @@ from contextvars import copy_context
 from pathlib import Path
 from typing import Any
 
-from wakeframe.errors import InputError, Unworkable, WakeframeWarning
+from wakeframe.core.errors import InputError, Unworkable, WakeframeWarning
 from wakeframe.pieces import worker
 from wakeframe.pieces.outcome import Outcome, Work, performed
 from wakeframe.pieces.parcel import packed, pickled

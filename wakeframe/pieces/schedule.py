@@ -10,9 +10,9 @@ from typing import Any
 
 import attrs
 
-from wakeframe.errors import Ambiguous, InputError, Unworkable, warn
-from wakeframe.machine import WORKING_MEMORY, memory_limit
-from wakeframe.parallel import MOST_AHEAD, thread_count
+from wakeframe.core.errors import Ambiguous, InputError, Unworkable, warn
+from wakeframe.core.machine import WORKING_MEMORY, memory_limit
+from wakeframe.core.parallel import MOST_AHEAD, thread_count
 from wakeframe.pieces.inputs import ABSENT
 from wakeframe.pieces.outcome import Outcome, Work
 from wakeframe.pieces.places import Cluster, Here, Place, Processes, WorkerDied

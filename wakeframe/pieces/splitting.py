@@ -7,12 +7,12 @@ from typing import Any, TypeVar
 
 import attrs
 
-from wakeframe.errors import warn
-from wakeframe.parallel import in_order
+from wakeframe.core.errors import warn
+from wakeframe.core.parallel import in_order
+from wakeframe.core.progress import track
 from wakeframe.pieces.outcome import Outcome, Work, is_inside_piece
 from wakeframe.pieces.schedule import Schedule, Workforce
 from wakeframe.pieces.store import Store
-from wakeframe.progress import track
 from wakeframe.registry.catalogue import current
 from wakeframe.registry.plugin_file import local_modules
 

@@ -9,8 +9,8 @@ import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from wakeframe.errors import InputError, Unworkable
-from wakeframe.parallel import limited_to, one_blas_thread
+from wakeframe.core.errors import InputError, Unworkable
+from wakeframe.core.parallel import limited_to, one_blas_thread
 from wakeframe.pieces.outcome import Outcome, performed
 from wakeframe.pieces.parcel import pickled, unpacked
 from wakeframe.registry.catalogue import using

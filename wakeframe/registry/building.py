@@ -12,8 +12,9 @@ from typing import Any, Literal, TypeVar
 import attrs
 import numpy as np
 
-from wakeframe import limits
-from wakeframe.errors import InputError, suggest, within
+from wakeframe.core import limits
+from wakeframe.core.errors import InputError, suggest, within
+from wakeframe.core.parameters import Array, Spec, Value, shown, specs
 from wakeframe.interfaces import slot_of
 from wakeframe.interfaces.induction import InductionModel
 from wakeframe.interfaces.lidar import Lidar
@@ -26,7 +27,6 @@ from wakeframe.interfaces.wake_model import YawModel
 from wakeframe.interfaces.wake_shape import WakeShape
 from wakeframe.interfaces.wake_tracker import WakeTracker
 from wakeframe.io.text import resolve
-from wakeframe.parameters import Array, Spec, Value, shown, specs
 from wakeframe.registry.catalogue import Catalogue, require_attrs
 
 Built = TypeVar("Built")

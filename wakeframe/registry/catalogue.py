@@ -12,7 +12,7 @@ from typing import TypeVar
 import attrs
 import pluggy
 
-from wakeframe.errors import InputError, suggest, warn
+from wakeframe.core.errors import InputError, suggest, warn
 from wakeframe.interfaces import SLOTS, slot_of
 from wakeframe.interfaces.plugin import Plugin, declared_fields
 from wakeframe.registry import hooks

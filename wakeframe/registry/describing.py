@@ -7,9 +7,9 @@ from typing import Any
 import attrs
 import numpy as np
 
+from wakeframe.core.parameters import specs
 from wakeframe.interfaces import SLOTS
 from wakeframe.interfaces.plugin import Plugin, summary
-from wakeframe.parameters import specs
 from wakeframe.registry.catalogue import Catalogue
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from os import PathLike
 from typing import Any
 
-from wakeframe.errors import warning_scope
+from wakeframe.core.errors import warning_scope
 from wakeframe.interfaces.wake_model import WakeModel
 from wakeframe.registry.building import Builder
 from wakeframe.registry.catalogue import current

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
 
-from wakeframe.errors import InputError
+from wakeframe.core.errors import InputError
 from wakeframe.interfaces import SLOTS
 from wakeframe.interfaces.plugin import Plugin, last_line_in
 from wakeframe.io.text import read_text

@@ -19,7 +19,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullLocator
 from matplotlib.transforms import offset_copy
 
-from wakeframe.report.content import Picture
+from wakeframe.core.content import Picture
 from wakeframe.report.panel import Panel
 from wakeframe.report.words import printable, short
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from wakeframe.report.content import Picture
+from wakeframe.core.content import Picture
 
 FILM_COLOURS = 40
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from wakeframe.report.content import Picture
+from wakeframe.core.content import Picture
 from wakeframe.report.drawing import MEASURED, colour_bar, legend, line_style, panels, picture
 from wakeframe.report.measurements import FRAMES, error_bars, measurements
 from wakeframe.report.selection import evenly

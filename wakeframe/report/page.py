@@ -7,52 +7,26 @@ import jinja2
 import pandas as pd
 import xarray as xr
 
-from wakeframe.report import (
-    calibrate,
-    compare,
-    farm,
-    inflow,
-    loads,
-    retrieve,
-    sensitivity,
-    site,
-    steering,
-    uncertainty,
-    wind_field,
-)
-from wakeframe.report.content import Chapter, Report, Table, table_of
+from wakeframe.core.content import Chapter, Table
 from wakeframe.report.drawing import styled
+from wakeframe.report.lookup import report_of
 from wakeframe.report.references import references
+from wakeframe.report.tables import table_of
 from wakeframe.report.words import printable
-
-REPORTS: dict[str, Report] = {
-    "calibrate": calibrate.REPORT,
-    "compare": compare.REPORT,
-    "sensitivity": sensitivity.REPORT,
-    "uncertainty": uncertainty.REPORT,
-    "farm": farm.REPORT,
-    "loads": loads.REPORT,
-    "retrieve": retrieve.REPORT,
-    "inflow": inflow.REPORT,
-    "virtual_lidar": retrieve.REPORT,
-    "site": site.REPORT,
-    "steering": steering.REPORT,
-    "wind_field": wind_field.REPORT,
-}
 
 
 def summary(results: xr.Dataset) -> pd.DataFrame:
-    return REPORTS[results.attrs["study"]].summary(results)
+    return report_of(results).summary(results)
 
 
 def headline(results: xr.Dataset) -> list[Table]:
-    return REPORTS[results.attrs["study"]].headline(results)
+    return report_of(results).headline(results)
 
 
 def render(results: xr.Dataset) -> str:
     """A self-contained HTML page."""
     with styled():
-        chapters = list(REPORTS[results.attrs["study"]].chapters(results))
+        chapters = list(report_of(results).chapters(results))
     if "failed_pieces" in results.attrs:
         chapters.append(_failures(json.loads(results.attrs["failed_pieces"])))
     chapters += references(*(json.loads(results.attrs[key]) for key in ("models", "instruments")))

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from wakeframe.report.content import Chapter, Table
+from wakeframe.core.content import Chapter, Table
 from wakeframe.report.words import short
 
 PHYSICAL_ORDER = [

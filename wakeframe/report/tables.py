@@ -1,12 +1,14 @@
 """Tables that several reports have."""
 
+import math
 from collections.abc import Mapping
+from itertools import takewhile
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from wakeframe.report.content import Table, table_of
+from wakeframe.core.content import Table
 
 WIND_COLUMNS = {  # variable: heading, format
     "speed": ("Speed, m/s", ".2f"),
@@ -85,3 +87,38 @@ def condition_table(results: xr.Dataset) -> Table:
         table["power"] /= 1000
         columns |= {"air_density": ("Air density, kg/m³", ".3f"), "power": ("Power, kW", ".1f")}
     return table_of("Ambient conditions at hub height", "Condition", table, columns)
+
+
+def number(value: float, form: str = ".3f") -> str:
+    """A table's cell; empty for NaN."""
+    return "" if math.isnan(value) else format(float(value), "z" + form)
+
+
+def table_of(
+    title: str,
+    index: str,
+    data: pd.DataFrame,
+    columns: dict[str, tuple[str, str]],
+    most: int = 60,
+    note: str = "",
+) -> Table:
+    """The first rows of those columns that hold anything.
+
+    columns: the heading and the format of each. Text has an empty format.
+    """
+    shown = {k: v for k, v in columns.items() if k in data and (data[k].dropna() != "").any()}
+    first = data.head(most)
+    cells = [
+        [
+            number(value, form) if form else "" if pd.isna(value) else str(value)
+            for value in first[k]
+        ]
+        for k, (_, form) in shown.items()
+    ]
+    return Table(
+        title,
+        [index, *(heading for heading, _ in shown.values())],
+        [list(row) for row in zip(map(str, first.index), *cells, strict=True)],
+        1 + len(list(takewhile(lambda column: not column[1], shown.values()))),
+        note=(note + f" The first {most} of {len(data)} rows." * (len(data) > most)).strip(),
+    )

@@ -6,7 +6,7 @@ from rich import box, table
 from rich.console import Console
 from rich.text import Text
 
-from wakeframe.report.content import Table
+from wakeframe.core.content import Table
 from wakeframe.report.words import one_line
 
 GAP = 2  # characters between columns

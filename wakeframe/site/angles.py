@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wakeframe.parameters import Array, Value
+from wakeframe.core.parameters import Array, Value
 
 
 def difference(a: Value, b: Value) -> Array:

@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from wakeframe.parameters import Array, Value
+from wakeframe.core.parameters import Array, Value
 
 BISECTIONS = 36
 ANGLE_STEP = 0.25  # degrees, in the resampled polars

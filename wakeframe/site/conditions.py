@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
-from wakeframe.errors import within
-from wakeframe.parameters import Array, Spec, field_with, specs, walk, with_values
+from wakeframe.core.errors import within
+from wakeframe.core.parameters import Array, Spec, field_with, specs, walk, with_values
 from wakeframe.site.flow import CT, SHEAR, SIGMA, SPEED, SPREAD, STABILITY, TI, VEER, YAW, Flow
 from wakeframe.site.turbine import AIR_DENSITY, Turbine
 
@@ -17,17 +17,29 @@ DIRECTION = Spec("degrees", (-360, 720))
 @attrs.frozen(kw_only=True)
 class Condition:
     speed: float = field_with(SPEED)
+    """The mean at hub height."""
     ti: float = field_with(TI)
+    """The standard deviation of u over the speed."""
     shear: float = field_with(SHEAR, 0.0)
+    """The power law's exponent."""
     veer: float = field_with(VEER, 0.0)
+    """Clockwise, from the bottom tip to the top tip."""
     yaw: float = field_with(YAW, 0.0)
+    """Anticlockwise seen from above. It sends the wake towards -y."""
     direction: float | None = field_with(DIRECTION, None)
+    """Where the wind comes from."""
     direction_spread: float = field_with(SPREAD, 0.0)
+    """The standard deviation of the mean direction."""
     sigma_v: float | None = field_with(SIGMA, None)
+    """The measured lateral standard deviation. By default it follows from `ti`."""
     sigma_w: float | None = field_with(SIGMA, None)
+    """The measured vertical standard deviation. By default it follows from `ti`."""
     stability: float = field_with(STABILITY, 0.0)
+    """The class of the atmosphere, for the closure `keck-stability`."""
     air_density: float | None = field_with(AIR_DENSITY, None)
+    """By default the turbine's."""
     ct: float | None = field_with(CT, None)
+    """The unyawed thrust coefficient. By default the turbine's."""
 
 
 def gathered(conditions: Sequence[Condition], key: str, unset: float = math.nan) -> Array:

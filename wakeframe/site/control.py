@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from wakeframe.parameters import Array
+from wakeframe.core.parameters import Array
 from wakeframe.site.blades import Blades
 
 TIP_SPEED_RATIOS = np.linspace(0.5, 18, 351)

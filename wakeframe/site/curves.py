@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from wakeframe.parameters import Array, Value
+from wakeframe.core.parameters import Array, Value
 
 STANDARD_DENSITY = 1.225  # kg/m3
 

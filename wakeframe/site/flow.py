@@ -5,8 +5,8 @@ import math
 import attrs
 import numpy as np
 
-from wakeframe.errors import InputError
-from wakeframe.parameters import Array, Spec, Value, field_with
+from wakeframe.core.errors import InputError
+from wakeframe.core.parameters import Array, Spec, Value, field_with
 from wakeframe.site.blades import Blades
 
 STABILITY_CLASSES = {

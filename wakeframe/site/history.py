@@ -3,8 +3,8 @@
 import attrs
 import numpy as np
 
-from wakeframe.errors import InputError
-from wakeframe.parameters import Array, Spec, field_with
+from wakeframe.core.errors import InputError
+from wakeframe.core.parameters import Array, Spec, field_with
 from wakeframe.site.flow import CT, YAW
 
 TIME = Spec("s", (-1e9, 1e9))
@@ -18,9 +18,13 @@ class History:
     """Values at the rotor, joined by straight lines and held before and after."""
 
     time: Array = field_with(TIME)
+    """Values are joined by straight lines, and held before and after."""
     speed: Array | None = field_with(Spec("m/s", (0.1, 100)), None)
+    """At the rotor, at each time."""
     ct: Array | None = field_with(CT, None)
+    """At each time. By default it follows the turbine's curve."""
     yaw: Array | None = field_with(YAW, None)
+    """At each time."""
 
     def __attrs_post_init__(self) -> None:
         if np.ndim(self.time) != 1 or len(self.time) < 2 or (np.diff(self.time) < 0).any():

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wakeframe.errors import InputError
-from wakeframe.parameters import Array
+from wakeframe.core.errors import InputError
+from wakeframe.core.parameters import Array
 from wakeframe.site import angles, sensors
 from wakeframe.site.periods import Periods
 from wakeframe.site.sensors import Processing, Statistics

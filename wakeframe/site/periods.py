@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wakeframe.parameters import Array
+from wakeframe.core.parameters import Array
 
 SPIKE_RUN = 3  # samples; a longer excursion is weather
 MAD_TO_STD = 1.4826

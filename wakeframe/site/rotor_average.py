@@ -8,8 +8,8 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wakeframe.errors import InputError, warn
-from wakeframe.parameters import Array
+from wakeframe.core.errors import InputError, warn
+from wakeframe.core.parameters import Array
 from wakeframe.site.flow import SPEED
 from wakeframe.site.turbine import Turbine
 

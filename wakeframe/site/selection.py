@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import attrs
 import numpy as np
 
-from wakeframe.errors import InputError
-from wakeframe.parameters import Array, Spec, field_with
+from wakeframe.core.errors import InputError
+from wakeframe.core.parameters import Array, Spec, field_with
 from wakeframe.site import angles
 from wakeframe.site.flow import SPEED
 
@@ -26,8 +26,11 @@ def stability_classes(z_over_l: Array, neutral_within: float) -> np.ndarray:
 @attrs.frozen(kw_only=True)
 class Filters:
     availability: float = field_with(Spec("fraction", (0, 1)), 0.9)
-    speed: Array | None = field_with(SPEED, None)  # [lowest, highest]
-    sectors: Array | None = field_with(Spec("degrees", (-360, 360)), None)  # [[from, to], ...]
+    """The least share of valid samples."""
+    speed: Array | None = field_with(SPEED, None)
+    """The lowest and the highest."""
+    sectors: Array | None = field_with(Spec("degrees", (-360, 360)), None)
+    """Pairs of directions, clockwise."""
 
     def __attrs_post_init__(self) -> None:
         if self.speed is not None and (np.shape(self.speed) != (2,) or np.diff(self.speed) < 0):
@@ -58,9 +61,13 @@ class Bins:
     """Widths; bins are centred on their multiples. A width of 0 does not divide."""
 
     speed: float = field_with(SPEED, 1.0)
+    """The width. 0 does not divide."""
     ti: float = field_with(Spec("fraction", (0, 1)), 0.02)
+    """The width. 0 does not divide."""
     stability: bool = True
+    """Whether the classes divide."""
     min_count: int = 1
+    """The fewest periods in a bin."""
 
     def of(self, periods: "pd.DataFrame") -> "pd.DataFrame":
         """The count and the means of each bin, by its label."""

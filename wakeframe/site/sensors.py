@@ -5,7 +5,7 @@ from typing import Literal
 import attrs
 import numpy as np
 
-from wakeframe.parameters import Array, Spec, field_with
+from wakeframe.core.parameters import Array, Spec, field_with
 from wakeframe.site import angles
 from wakeframe.site.periods import Periods
 
@@ -20,10 +20,14 @@ Statistics = dict[str, Array]
 class Processing:
     """How fast samples are treated."""
 
-    despike: float = field_with(Spec("standard deviations", (0, 100)), 6.0)  # 0 turns it off
+    despike: float = field_with(Spec("standard deviations", (0, 100)), 6.0)
+    """Samples this many robust deviations from the median are left out. 0 turns it off."""
     detrend: bool = True
+    """Takes a straight line out of each period."""
     rotation: Literal["double", "yaw"] = "double"
-    orientation: float | None = field_with(Spec("degrees", (-360, 360)), None)  # where +u points
+    """`double` turns the axes so that mean v and w vanish; `yaw` leaves w."""
+    orientation: float | None = field_with(Spec("degrees", (-360, 360)), None)
+    """The compass bearing that the sonic's +u points to."""
 
 
 def sonic(

@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from wakeframe.parameters import Array
+from wakeframe.core.parameters import Array
 from wakeframe.site.control import Controller
 
 NODES = 400

@@ -7,8 +7,8 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wakeframe.errors import InputError, warn, within
-from wakeframe.parameters import Array, Spec, Value, field_with
+from wakeframe.core.errors import InputError, warn, within
+from wakeframe.core.parameters import Array, Spec, Value, field_with
 from wakeframe.site.blades import Blades
 from wakeframe.site.curves import STANDARD_DENSITY, Curves
 from wakeframe.site.flow import (
@@ -32,7 +32,9 @@ class YawLoss:
     """The exponents of cos(yaw), by default those of Brugger et al. (2020), section 2.1."""
 
     thrust: float = field_with(EXPONENT, THRUST_EXPONENT)
+    """The exponent on the thrust coefficient."""
     power: float = field_with(EXPONENT, 3.0)
+    """The exponent on the power."""
 
     def of_power(self, yaw: ArrayLike) -> Array:
         with within("yaw"):

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import attrs
 import numpy as np
 
-from wakeframe.errors import InputError, warn
-from wakeframe.parameters import Array
+from wakeframe.core.errors import InputError, warn
+from wakeframe.core.parameters import Array
 from wakeframe.site.blades import Blades
 from wakeframe.site.control import Controller, at_best_ratio, controlled
 from wakeframe.site.curves import STANDARD_DENSITY, Curves

@@ -9,17 +9,17 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from wakeframe.errors import muted
+from wakeframe.core.errors import muted
+from wakeframe.core.parameters import Array, walk
 from wakeframe.interfaces.box import Grid
 from wakeframe.interfaces.wake_model import WakeModel
 from wakeframe.io.netcdf import write_netcdf
 from wakeframe.io.yaml_file import to_yaml
-from wakeframe.parameters import Array, walk
 from wakeframe.site.flow import yaw_factor
-from wakeframe.studies.setting import Setting
 from wakeframe.version import __version__
+from wakeframe.wake.field.sampler import FieldSampler
 from wakeframe.wake.frames import fixed_frame
-from wakeframe.wake.sampler import FieldSampler
+from wakeframe.wake.setting import Setting
 
 DISTANCES = np.array([-2.5, *range(1, 9)])  # D; the first is the mast's
 Y, Z = np.linspace(-100, 100, 100), np.linspace(0, 150, 100)

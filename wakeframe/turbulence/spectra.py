@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wakeframe.errors import InputError, warn
-from wakeframe.parameters import Array
+from wakeframe.core.errors import InputError, warn
+from wakeframe.core.parameters import Array
 from wakeframe.turbulence.tensor import mann_spectra
 
 BANDS_PER_DECADE = 8

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from wakeframe.core.parallel import for_all
 from wakeframe.interfaces.box import Box, Grid
-from wakeframe.parallel import for_all
 
 COLUMNS = 16  # points that are transformed to time together: two cache lines of each row
 

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wakeframe._ext.mann import Tensor
-from wakeframe.errors import within
-from wakeframe.parameters import Array, Spec
+from wakeframe.core.errors import within
+from wakeframe.core.parameters import Array, Spec
 
 LN_K = np.linspace(-25, 25, 5001)
 TABLE_K1 = np.geomspace(1e-5, 1e3, 49)  # times L; the spectra are plain power laws beyond

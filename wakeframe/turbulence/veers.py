@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from wakeframe.core.parameters import Array
 from wakeframe.interfaces.box import Box, Grid
-from wakeframe.parameters import Array
 from wakeframe.turbulence.synthesis import noise, synthesised
 
 LINES_PER_PIECE = 8

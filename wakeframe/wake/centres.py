@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
+from wakeframe.core.parameters import Array
 from wakeframe.interfaces.meandering import defines
 from wakeframe.interfaces.plugin import calling, checked
 from wakeframe.interfaces.section import Section
 from wakeframe.interfaces.wake_model import WakeModel, deflections
 from wakeframe.interfaces.wake_shape import half_width
-from wakeframe.parameters import Array
 from wakeframe.site.flow import Flow
 from wakeframe.wake.convolution import Axis, over_samples
 from wakeframe.wake.paths import Eddies, Ensemble, is_deflected

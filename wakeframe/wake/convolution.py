@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from wakeframe.parameters import Array
+from wakeframe.core.parameters import Array
 
 # Nodes across the wake, in wake radii: even where there is a deficit, sparse far outside.
 _CORE = np.linspace(0, 1.5, 41)

@@ -9,6 +9,7 @@ from functools import cache
 
 import numpy as np
 
+from wakeframe.core.parameters import Array
 from wakeframe.interfaces.section import Section
 from wakeframe.interfaces.wake_model import (
     WakeModel,
@@ -16,7 +17,6 @@ from wakeframe.interfaces.wake_model import (
     deficit_of,
 )
 from wakeframe.interfaces.wake_shape import half_width
-from wakeframe.parameters import Array
 from wakeframe.site.flow import Flow
 from wakeframe.wake.centres import Centres
 from wakeframe.wake.convolution import Axis, average, points

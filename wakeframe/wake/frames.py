@@ -4,8 +4,9 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wakeframe.batch import Batch
-from wakeframe.errors import InputError, warning_scope, within
+from wakeframe.core.errors import InputError, warning_scope, within
+from wakeframe.core.parallel import one_blas_thread
+from wakeframe.core.parameters import Array, Spec
 from wakeframe.interfaces.wake_model import (
     DISTANCE,
     WakeModel,
@@ -13,8 +14,7 @@ from wakeframe.interfaces.wake_model import (
     deficit_of,
 )
 from wakeframe.interfaces.wake_shape import half_width
-from wakeframe.parallel import one_blas_thread
-from wakeframe.parameters import Array, Spec
+from wakeframe.site.batch import Batch
 from wakeframe.site.flow import Flow, check_ground_clearance
 from wakeframe.wake.centres import centres_at
 from wakeframe.wake.convolution import NODES, Axis, average, points

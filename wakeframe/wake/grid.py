@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from wakeframe.parameters import Array
+from wakeframe.core.parameters import Array
 
 CORE_TUBES = 32
 OUTERMOST = 150  # in radii of the start profile, measured by mass flux

@@ -7,7 +7,7 @@ from functools import cache
 from types import ModuleType
 
 from wakeframe._ext import cpu
-from wakeframe.errors import InputError
+from wakeframe.core.errors import InputError
 
 
 @cache

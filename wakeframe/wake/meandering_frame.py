@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wakeframe.batch import Batch
+from wakeframe.core.parameters import Array
 from wakeframe.interfaces.wake_model import (
     SECTIONS_PER_CHUNK,
     WakeModel,
@@ -10,7 +10,7 @@ from wakeframe.interfaces.wake_model import (
     checked_sections,
     deficit_of,
 )
-from wakeframe.parameters import Array
+from wakeframe.site.batch import Batch
 from wakeframe.site.flow import Flow
 
 

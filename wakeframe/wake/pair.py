@@ -5,11 +5,11 @@ from contextlib import nullcontext
 import attrs
 import numpy as np
 
-from wakeframe.batch import Batch, arrays_in
-from wakeframe.errors import muted
+from wakeframe.core.errors import muted
+from wakeframe.core.parameters import Array, with_values
 from wakeframe.interfaces.wake_model import WakeModel
-from wakeframe.parameters import Array, with_values
 from wakeframe.site.angles import difference
+from wakeframe.site.batch import Batch, arrays_in
 from wakeframe.site.flow import Flow
 from wakeframe.site.rotor_average import rotor_average
 from wakeframe.site.turbine import Turbine

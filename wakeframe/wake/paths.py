@@ -7,16 +7,16 @@ import attrs
 import numpy as np
 
 from wakeframe._ext.field import Lattice
-from wakeframe.batch import Batch
-from wakeframe.errors import warn
+from wakeframe.core.errors import warn
+from wakeframe.core.parameters import Array
 from wakeframe.interfaces.box import Box, Grid
 from wakeframe.interfaces.meandering import Meandering, Slices
 from wakeframe.interfaces.plugin import calling, checked
 from wakeframe.interfaces.turbulence import SLOWEST, Turbulence, checked_box
 from wakeframe.interfaces.wake_model import WakeModel
-from wakeframe.parameters import Array
 from wakeframe.registry.building import Builder
 from wakeframe.registry.catalogue import current
+from wakeframe.site.batch import Batch
 from wakeframe.site.flow import Flow
 
 DURATION = 600.0  # s

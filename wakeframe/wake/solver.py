@@ -7,7 +7,9 @@ import attrs
 import numpy as np
 
 from wakeframe._ext.profile import interpolate
-from wakeframe.errors import InputError, warn
+from wakeframe.core.errors import InputError, warn
+from wakeframe.core.parallel import split
+from wakeframe.core.parameters import Array, Value
 from wakeframe.interfaces.eddy_viscosity import EddyViscosity, ShearLayer, scale_weights
 from wakeframe.interfaces.initial_deficit import InitialDeficit
 from wakeframe.interfaces.plugin import calling, evaluate
@@ -15,8 +17,6 @@ from wakeframe.interfaces.radial_profile import RadialProfile
 from wakeframe.interfaces.rotor import HIGH_THRUST, HIGHEST_INDUCTION, Rotor
 from wakeframe.interfaces.section import Section
 from wakeframe.interfaces.wake_model import FAR_WAKE
-from wakeframe.parallel import split
-from wakeframe.parameters import Array, Value
 from wakeframe.site.flow import Flow
 from wakeframe.wake import grid
 from wakeframe.wake.kernels import marching_kernel

@@ -29,10 +29,14 @@ class Hawc2(wf.Reader):
     Their sizes come from the options, from an .htc file beside them, or from their names.
     """
 
-    shape: tuple[int, ...] = ()  # nx, ny, nz
-    spacing: tuple[float, ...] = ()  # m
-    speed: float | None = None  # m/s
-    spatial: bool | None = None  # x rises downwind and y to the left, as hipersim and mannrs write
+    shape: tuple[int, ...] = ()
+    """The box's nx, ny and nz."""
+    spacing: tuple[float, ...] = ()
+    """Of its nodes, in m."""
+    speed: float | None = None
+    """The mean wind, in m/s."""
+    spatial: bool | None = None
+    """Whether x rises downwind and y to the left, as hipersim and mannrs write."""
 
     def recognises(self, source: wf.Source) -> bool:
         # Text, read as such numbers, is either vast or minute.

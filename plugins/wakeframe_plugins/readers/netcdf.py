@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 import attrs
 
 import wakeframe as wf
-from wakeframe_plugins.readers import masts, scans
+from wakeframe_plugins.readers import masts
+from wakeframe_plugins.readers.lidars import scans
 from wakeframe_plugins.readers.tables import turbine_curves
 
 if TYPE_CHECKING:

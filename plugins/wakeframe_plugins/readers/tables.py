@@ -8,7 +8,8 @@ import attrs
 import numpy as np
 
 import wakeframe as wf
-from wakeframe_plugins.readers import beam_tables, masts, turbines
+from wakeframe_plugins.readers import masts, turbines
+from wakeframe_plugins.readers.lidars import beam_tables
 
 if TYPE_CHECKING:
     import xarray as xr

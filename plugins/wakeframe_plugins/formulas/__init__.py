@@ -1,0 +1,1 @@
+"""Equations that the built-in plugins share."""

@@ -1,0 +1,1 @@
+"""The files of scanning, profiling and nacelle lidars."""

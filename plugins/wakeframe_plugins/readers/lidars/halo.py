@@ -1,0 +1,139 @@
+"""Halo Photonics .hpl files: a line for each ray, followed by a line for each of its gates."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any
+
+import attrs
+import numpy as np
+
+import wakeframe as wf
+from wakeframe_plugins.readers.lidars import scans
+from wakeframe_plugins.readers.lidars.halo_rays import whole_rays
+from wakeframe_plugins.readers.lidars.headers import HEADER_CHARACTERS, NUMBER, Header, number
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+# Our names in the usual order of the columns, with a word of their labels.
+RAY_COLUMNS = {
+    "hours": "time",
+    "azimuth": "azimuth",
+    "elevation": "elevation",
+    "pitch": "pitch",
+    "roll": "roll",
+}
+GATE_COLUMNS = {
+    "gate": "gate",
+    "radial_speed": "doppler",
+    "intensity": "intensity",
+    "beta": "beta",
+    "spectral_width": "width",
+}
+SAMPLE_LENGTH = 3.0  # m; of a Stream Line, for a header that does not tell
+_LABELS = ("number of gates", "range gate length", "pulses/ray", "decimal time", "gate length (pts")
+_FIRST_RAY = re.compile(r"\n[ \t\0]*\d+[.,]\d+[ \t]")
+_START = re.compile(r"(\d{4})[-/.]?(\d\d)[-/.]?(\d\d)[ \tT_]+(\d\d?)(?::?(\d\d))?")
+_STATED_STEP = re.compile(rf"(?i)\(\s*range gate\s*[x*]\s*({NUMBER})")
+
+
+@attrs.frozen(kw_only=True)
+class Halo(wf.Reader):
+    """A Halo Photonics Stream Line's .hpl file."""
+
+    gate_length: float | None = None
+    """In m, in place of the file's."""
+    gate_spacing: float | None = None
+    """In m; less than the length where gates overlap."""
+
+    def recognises(self, source: wf.Source) -> bool:
+        head = source.head[:HEADER_CHARACTERS].lower()
+        return sum(label in head for label in _LABELS) > 1 and "ray time" not in head
+
+    def read(self, source: wf.Source) -> Iterator["xr.Dataset"]:
+        first_ray = _FIRST_RAY.search(source.head)
+        text = source.head[: first_ray.start() if first_ray else None]
+        header = Header.of(text)
+        ray_names, gate_names = _columns(header.text("dataline1"), header.text("dataline2"))
+        width = max(len(ray_names), len(gate_names))
+        rays = whole_rays(source, width, header.number("numberofgates"))
+        variables = dict(zip(ray_names, rays.pointing, strict=False))
+        variables |= zip(gate_names, rays.gates, strict=False)
+        if absent := {"azimuth", "elevation", "radial_speed"} - set(variables):
+            raise wf.InputError(f"its rays have no {min(absent)}. Export it again.")
+        time = _times(variables.pop("hours"), header, source)
+        length, spacing = self._gates(header, text)
+        attributes: dict[str, Any] = {
+            "instrument": "Halo Stream Line",
+            "serial_number": header.text("systemid"),
+            "scan_type": header.text("scantype"),
+            "gate_length": length,
+            "pulses_per_ray": header.number("pulsesray"),
+            "focus_range": header.number("focusrange"),
+            "speed_resolution": header.number("resolution"),
+        }
+        ranges = length / 2 + spacing * variables.pop("gate")[0]
+        yield scans.dataset(time, ranges, variables, attributes | rays.losses)
+
+    def _gates(self, header: Header, text: str) -> tuple[float, float]:
+        """Length and spacing. Overlapping gates start one digitiser sample apart."""
+        length = self.gate_length or header.number("rangegatelength") or 0
+        points = header.number("gatelength")
+        if stated := _STATED_STEP.search(text):
+            spacing = number(stated[1])
+        elif "overlap" in header.text("scantype").lower():
+            spacing = length / points if points else SAMPLE_LENGTH
+        else:
+            spacing = length
+        spacing = self.gate_spacing or spacing
+        if min(length, spacing) <= 0:
+            raise wf.InputError(
+                "its gates have no length or spacing above 0. Set "
+                "`format: {type: halo, gate_length: 30}`."
+            )
+        return length, spacing
+
+
+@lru_cache(64)  # a campaign's files share their labels
+def _columns(ray_labels: str, gate_labels: str) -> tuple[list[str], list[str]]:
+    return _column_names(ray_labels, RAY_COLUMNS), _column_names(gate_labels, GATE_COLUMNS)
+
+
+def _column_names(labels: str, known: dict[str, str]) -> list[str]:
+    """As the header lists them. Some firmware writes the usual last columns without a label."""
+    names: list[str] = []
+    for label in filter(str.strip, re.split(r"\(.*?\)|\s{2,}|\t", labels.lower())):
+        found = sorted((label.find(word), name) for name, word in known.items() if word in label)
+        if "width" in label:  # 'Doppler width' is one column
+            found = [entry for entry in found if entry[1] not in names]
+        own = [name for _, name in found] or [re.sub(r"\W+", "_", label).strip("_")]
+        names += [
+            name if name and name not in (*names, *scans.DIMS) else f"column_{len(names) + 1}"
+            for name in own
+        ]
+    if names[:1] != list(known)[:1]:
+        return list(known)
+    return names + [name for name in list(known)[len(names) :] if name not in names]
+
+
+def _times(hours: wf.Array, header: Header, source: wf.Source) -> np.ndarray:
+    """The hours start again at midnight, which may also lie between the header and the data."""
+    day, start = _start(header.text("starttime"), header.text("filename"), source.file.name)
+    steps = np.diff(hours)
+    first = round((start - hours[0]) / 24)
+    days = np.concatenate([[first], (steps < -12).astype(int) - (steps > 23)]).cumsum()
+    return day + np.rint((hours + 24 * days) * 3600e6).astype("timedelta64[us]")
+
+
+def _start(*texts: str) -> tuple[np.datetime64, float]:
+    """The day and its hours, from the first text that has them."""
+    for found in filter(None, map(_START.search, texts)):
+        if 1970 <= int(found[1]) < 2200:
+            with suppress(ValueError):
+                day = np.datetime64(f"{found[1]}-{found[2]}-{found[3]}")
+                return day, int(found[4]) + int(found[5] or 0) / 60
+    raise wf.InputError(
+        "its header gives no date. Add a line like 'Start time: 20240304 10:00:00.00'."
+    )

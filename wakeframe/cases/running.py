@@ -1,0 +1,184 @@
+"""`wf.run`: a case's results and its three files; and a file's conversion."""
+
+import json
+import shutil
+from collections.abc import Mapping
+from contextlib import ExitStack, closing, suppress
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from wakeframe.core.errors import IncompleteRun, InputError, warning_scope
+from wakeframe.core.parallel import limited_to, one_blas_thread
+from wakeframe.core.progress import showing_progress
+from wakeframe.inputs.reading import read
+from wakeframe.version import FORMAT_VERSION, RESULTS
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from wakeframe.cases.case import Case
+    from wakeframe.pieces.splitting import Run
+
+Failure = TypeVar("Failure", bound=InputError)
+
+INCOMPLETE = "incomplete"  # the folder for results with gaps, if there are whole ones
+LISTED_FAILURES = 3
+
+
+def run(
+    case: str | PathLike[str] | Mapping[str, Any],
+    output: str | PathLike[str] | None = None,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = False,
+) -> "xr.Dataset":
+    """Run a case: a YAML file, or a mapping with the same keys, which may hold model objects.
+
+    With `output`, results.nc, summary.csv and report.html are written to that folder, and a run
+    that was cut short continues there. `jobs` is the number of cores to use. `scheduler` is the
+    address of a dask scheduler, whose workers then do the work. `progress` draws a bar if
+    standard error is a terminal. If some pieces of the study fail, IncompleteRun is raised.
+    """
+    from wakeframe.io.output import writing_to
+    from wakeframe.pieces.identity import identity_of
+    from wakeframe.pieces.inputs import recording
+    from wakeframe.pieces.schedule import Workforce
+    from wakeframe.pieces.splitting import Run, reporting_to
+    from wakeframe.pieces.store import Store
+
+    if scheduler == "":  # as from a shell variable that is not set
+        raise InputError("the address is empty. Give one, or leave it out.", place="--scheduler")
+    with ExitStack() as stack:
+        stack.enter_context(warning_scope())
+        stack.enter_context(limited_to(jobs))
+        stack.enter_context(one_blas_thread)
+        if progress:
+            stack.enter_context(showing_progress())
+        store = None
+        if output is not None:
+            stack.enter_context(writing_to(Path(output)))
+            store = stack.enter_context(closing(Store(Path(output))))
+            stack.enter_context(recording(store.inputs))
+            store.identity = identity_of(case)  # imports plugin packages, which may read files
+        workforce = stack.enter_context(closing(Workforce(jobs, scheduler)))
+        stack.enter_context(reporting_to(this := Run(workforce, store)))
+        return _completed(case, this)
+
+
+def _completed(source: str | PathLike[str] | Mapping[str, Any], this: "Run") -> "xr.Dataset":
+    from wakeframe.cases.case import load_case
+
+    case, store = load_case(source), this.store
+    this.workforce.memory = case.study.memory()
+    if store:
+        store.open()  # now, so that a folder that cannot be written costs no waiting
+    try:
+        results = case.run(store.staging, store.size()) if store else case.run()
+        results = _annotated(results, this)
+        if store:
+            _write(results, store.staging)
+    except Exception as error:
+        is_consequence = not isinstance(error, InputError | OSError | Warning)
+        if this.finished and (
+            error in this.failures.values() or (this.failures and is_consequence)
+        ):
+            outlook = "There are no results without them."
+            raise _failure(InputError, case, this, outlook) from error
+        raise
+    outlook = "The results have gaps for them."
+    if store:
+        results, folder = _published(results, case, this)
+        outlook = f"{folder / RESULTS} has gaps for them."
+    if this.failures:
+        failure = _failure(IncompleteRun, case, this, outlook)
+        failure.results = results
+        raise failure
+    return results
+
+
+def _annotated(results: "xr.Dataset", this: "Run") -> "xr.Dataset":
+    if this.reused:
+        results.attrs["reused_pieces"] = this.reused
+    if this.failures:
+        causes = {name: _cause(error) for name, error in this.failures.items()}
+        said = [f"The results are incomplete. {_tally(this)}"]
+        said += [f"{name}: {cause}" for name, cause in list(causes.items())[:LISTED_FAILURES]]
+        results.attrs["failed_pieces"] = json.dumps(causes)
+        results.attrs["warnings"] = json.dumps(said + json.loads(results.attrs["warnings"]))
+    return results
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "out of memory. Ask for fewer points, or fewer --jobs."
+    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}."
+
+
+def _tally(this: "Run") -> str:
+    names, count = list(this.failures), len(this.failures)
+    listed = "; ".join(names[:LISTED_FAILURES] + ["..."] * (count > LISTED_FAILURES))
+    return f"{count} of {count + this.finished} pieces failed: {listed}."
+
+
+def _failure(kind: type[Failure], case: "Case", this: "Run", outlook: str) -> Failure:
+    """The first piece's error, at its line of the case, and what became of the run."""
+    first = next(iter(this.failures.values()))
+    if not isinstance(first, InputError):
+        first = InputError(_cause(first))
+    kept = " The other pieces are kept, and the same command tries these again." * bool(this.store)
+    message = f"{first.message}\n{_tally(this)} {outlook}{kept}"
+    failure = kind(message, *first.keys, place=first.place)
+    failure.__cause__ = next(iter(this.failures.values()))
+    with suppress(InputError), case.locating():
+        raise failure
+    return failure
+
+
+def _published(results: "xr.Dataset", case: "Case", this: "Run") -> tuple["xr.Dataset", Path]:
+    """Results with gaps never replace whole ones."""
+    from wakeframe.io.netcdf import with_slices
+    from wakeframe.io.output import publish
+
+    assert this.store is not None
+    output = this.store.output
+    is_aside = this.failures and (output / RESULTS).exists() and not _has_gaps(output)
+    publish(this.store.staging, folder := output / INCOMPLETE if is_aside else output)
+    if not this.failures:
+        this.store.is_spent = True
+        if _has_gaps(output / INCOMPLETE):
+            shutil.rmtree(output / INCOMPLETE)
+    return with_slices(results, folder / RESULTS) if case.study.bulk() else results, folder
+
+
+def _has_gaps(folder: Path) -> bool:
+    from wakeframe.io.netcdf import read_netcdf
+
+    with suppress(InputError):
+        return "failed_pieces" in read_netcdf(folder / RESULTS, only=()).attrs
+    return False
+
+
+def convert(file: Path, output: Path, **options: Any) -> "xr.Dataset":
+    from wakeframe.io.netcdf import write_netcdf
+    from wakeframe.io.output import staged
+
+    if output.resolve() == file.resolve():
+        raise InputError("this is the input too. Choose another name after -o.", place=str(output))
+    data = read(file, **options).assign_attrs(
+        Conventions="CF-1.11", wakeframe_format=FORMAT_VERSION
+    )
+    with staged(output.parent) as folder:
+        write_netcdf(data, folder / output.name)
+    return data
+
+
+def _write(results: "xr.Dataset", folder: Path) -> None:
+    from wakeframe.io.netcdf import write_netcdf
+    from wakeframe.io.output import write_csv
+    from wakeframe.report.page import render, summary
+
+    write_netcdf(results, folder / RESULTS)
+    write_csv(summary(results), folder / "summary.csv")
+    (folder / "report.html").write_text(render(results), encoding="utf-8")

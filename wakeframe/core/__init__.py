@@ -1,0 +1,1 @@
+"""What every layer uses: parameters, errors, limits, threads and labelled results."""

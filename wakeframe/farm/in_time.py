@@ -1,0 +1,200 @@
+"""The dynamic mode of the `farm` study."""
+
+import math
+from collections.abc import Mapping
+from contextlib import nullcontext
+from functools import cached_property
+from pathlib import Path
+
+import attrs
+import numpy as np
+import xarray as xr
+
+from wakeframe.core.assembling import Part, assembled
+from wakeframe.core.errors import InputError, warn, within
+from wakeframe.core.parameters import Array
+from wakeframe.farm.dynamic import Controller, DynamicFarm, WakeSets
+from wakeframe.farm.history import FarmHistory
+from wakeframe.farm.inflow import TurbineInflow
+from wakeframe.farm.local_wind import LocalWind
+from wakeframe.farm.setting import FILM_POINTS, FarmSetting
+from wakeframe.farm.views import film
+from wakeframe.farm.weather import Weather
+from wakeframe.interfaces.turbulence import SLOWEST
+from wakeframe.interfaces.wake_model import WakeModel
+from wakeframe.io.output import file_names
+from wakeframe.pieces.outcome import own_folder
+from wakeframe.pieces.splitting import each, reporting_to
+from wakeframe.registry.plugin_file import run_file
+from wakeframe.wake.field import layout as field_layout
+
+SLOWEST_WAKE = 0.75  # of the wind; it sets the spin-up
+MOST_STEPS = 10**7
+
+
+@attrs.frozen
+class ControllerFile:
+    path: Path
+    source: str
+
+    def loaded(self) -> Controller:
+        """Afresh, so that no simulation depends on what an earlier one left in its variables."""
+        found = getattr(run_file(self.path, self.source), "control", None)
+        if not callable(found):
+            message = "it defines no function `control(time, farm)`. Add it."
+            raise InputError(message, place=str(self.path))
+        return found
+
+
+@attrs.frozen(eq=False)
+class InTime:
+    setting: FarmSetting
+    dt: float
+    history: FarmHistory
+    controller: Controller | ControllerFile | None
+    inflow: TurbineInflow | None
+
+    def check(self) -> None:
+        setting = self.setting
+        if setting.duration < 2 * self.dt:
+            raise InputError(f"it is less than two time steps of {self.dt:g} s.", "duration")
+        setting.indices(self.history.yaw, "history", "yaw")
+        setting.indices(self.inflow.turbines if self.inflow else (), "inflow", "turbines")
+        if sum(before + self._steps for before in self._spin_ups) > MOST_STEPS:
+            raise InputError(
+                "with the spin-up there are too many steps. Take longer ones, or fewer conditions.",
+                "dt",
+            )
+        if len(setting.seeds) == 1 and setting.climate[1].direction_spread.any():
+            warn("The seeds share out `direction_spread`, and one has only its middle. Add seeds.")
+
+    @property
+    def _steps(self) -> int:
+        return math.ceil(self.setting.duration / self.dt - 1e-9)
+
+    @cached_property
+    def _spin_ups(self) -> list[int]:
+        """Each condition's steps before time 0, in which a wake crosses the farm."""
+        names, winds, _ = self.setting.climate
+        speeds = [self.history.at("speed", np.zeros(1), speed)[0] for speed in winds.speed]
+        for name in (name for name, speed in zip(names, speeds, strict=True) if speed < SLOWEST):
+            raise InputError("a calm carries no wakes. Use the steady mode.", "conditions", name)
+        extent = self.setting.farm.extent
+        return [math.ceil(extent / (SLOWEST_WAKE * speed * self.dt)) + 1 for speed in speeds]
+
+    def _weather(self, condition: int, seed: int) -> Weather:
+        """Each seed, in rising order, takes the middle of an equal share of the directions."""
+        from scipy.special import ndtri
+
+        winds, seeds = (
+            self.setting.climate[1].rows(np.array([condition])),
+            sorted(self.setting.seeds),
+        )
+        time = self.dt * np.arange(-self._spin_ups[condition], self._steps, dtype=float)
+        turn = winds.direction_spread[0] * ndtri((seeds.index(seed) + 0.5) / len(seeds))
+        directions = self.history.at("direction", time, winds.direction[0]) + turn
+        return Weather(winds, time, self.history.at("speed", time, winds.speed[0]), directions)
+
+    def memory(self) -> int:
+        layout, seed = self.setting.farm, self.setting.seeds[0]
+        weathers = (self._weather(index, seed) for index in range(len(self._spin_ups)))
+        return max(
+            24 * math.prod(one.grid(layout).shape) + 400 * len(layout.names) * len(one.time)
+            for one in weathers
+        )
+
+    def run(
+        self, models: Mapping[str, WakeModel], filmed: int | None, folder: Path | None
+    ) -> xr.Dataset:
+        setting, names = self.setting, self.setting.climate[0]
+
+        def work(at: tuple[int, int]) -> tuple[xr.Dataset, xr.Dataset | None]:
+            is_filmed = at == (filmed, 0)
+            return self._one(models, at[0], setting.seeds[at[1]], is_filmed, own_folder(folder))
+
+        parts: list[Part] = []
+        # A controller from Python may remember what it saw, so it meets all winds in turn, here.
+        with reporting_to(None) if callable(self.controller) else nullcontext():
+            for (i, j), (found, frames) in each(work, setting.seeded(names), "winds"):
+                parts += [({"condition": i, "seed": j}, found), ({}, frames or xr.Dataset())]
+        results = assembled(parts, condition=len(names), seed=len(setting.seeds))
+        results = results.transpose("model", "condition", "seed", ...)
+        results["power_free"] = results["power_free"].max("seed")  # the same for all that ran
+        return results.assign_coords(
+            seed=list(setting.seeds), time=self.dt * np.arange(self._steps)
+        )
+
+    def _one(
+        self,
+        models: Mapping[str, WakeModel],
+        condition: int,
+        seed: int,
+        is_filmed: bool,
+        folder: Path | None,
+    ) -> tuple[xr.Dataset, xr.Dataset | None]:
+        """All models in one turbulent wind, and perhaps a film of the first."""
+        setting, layout, weather = self.setting, self.setting.farm, self._weather(condition, seed)
+        yaw, kept, names = self._yaw(weather), weather.time >= 0, setting.climate[0]
+        with within("turbulence"):
+            box = weather.box(setting.turbulence, layout.kinds[0], weather.grid(layout), seed)
+        found, filmed = [], None
+        for stem, (label, model) in zip(file_names(list(models)), models.items(), strict=True):
+            wakes = WakeSets(model, layout, weather, bool(yaw.any() or self.controller))
+            given = self.controller
+            control = given.loaded() if isinstance(given, ControllerFile) else given
+            farm = DynamicFarm(wakes, layout, weather, box, yaw, setting.running, control)
+            series = {
+                "power": farm.power(),
+                "turbine_speed": farm.speed,
+                "turbine_ct": farm.ct,
+                "turbine_yaw": farm.yaw,
+            }
+            own = xr.Dataset(
+                {key: (("turbine", "time"), one[kept].T) for key, one in series.items()}
+            )
+            with within("inflow"):
+                own.update(
+                    self._taken(
+                        farm, seed, folder, f"{stem}_{file_names(names)[condition]}_seed{seed}"
+                    )
+                )
+            found.append(own)
+            if is_filmed and filmed is None:
+                times, frames = film(farm, *setting.map_axes(FILM_POINTS))
+                filmed = setting.mapped("film", "film_time", times, frames, FILM_POINTS)
+                filmed.attrs["filmed"] = f"{label}, {names[condition]}"
+        winds = attrs.evolve(
+            weather.winds.rows(np.zeros(kept.sum(), int)), speed=weather.speed[kept]
+        )
+        return xr.concat(found, "model").assign(
+            power_free=("turbine", setting.free_power(winds).mean(axis=0)),
+            wind_speed=("time", weather.speed[kept]),
+            wind_direction=("time", weather.directions[kept] % 360),
+        ), filmed
+
+    def _yaw(self, weather: Weather) -> Array:
+        yaw = np.repeat(self.setting.yaws(weather.winds), len(weather.time), axis=0)
+        for name, angles in self.history.yaw.items():
+            yaw[:, self.setting.indices([name])[0]] = np.interp(
+                weather.time, self.history.time, angles
+            )
+        return yaw
+
+    def _taken(self, farm: DynamicFarm, seed: int, folder: Path | None, stem: str) -> xr.Dataset:
+        """The loads of the chosen turbines. Their fields and scans go to the folder."""
+        if (inflow := self.inflow) is None:
+            return xr.Dataset()
+        labels, loads = file_names(farm.plant.names), []
+        for index in self.setting.indices(inflow.turbines):
+            turbine = farm.plant.turbine(index)
+            grid = field_layout.Layout.of(inflow.grid, turbine, self.setting.duration).grid()
+            wind = LocalWind(farm, index, self.setting.turbulence, grid, seed)
+            if folder is not None:
+                inflow.write(wind, folder, f"{stem}_{labels[index]}", seed)
+            if inflow.load_model:
+                loads.append(inflow.loads(wind, inflow.load_model))
+        if not loads:
+            return xr.Dataset()
+        return xr.Dataset(
+            {"loads": xr.concat(loads, "loaded", join="outer")}, {"loaded": list(inflow.turbines)}
+        )

@@ -1,0 +1,147 @@
+"""Where the turbines stand, and of which kind each is."""
+
+from collections import Counter
+from functools import cached_property
+from typing import Any
+
+import attrs
+import numpy as np
+
+from wakeframe.core.errors import InputError, muted, within
+from wakeframe.core.parameters import Array, Value
+from wakeframe.interfaces.wake_model import DISTANCE
+from wakeframe.site.flow import check_ground_clearance
+from wakeframe.site.rotor_average import disc_points
+from wakeframe.site.turbine import Turbine
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Plant:
+    """Arrays are on (turbine,), in metres. `kind` is an index into `kinds`."""
+
+    names: list[str]
+    east: Array
+    north: Array
+    hub_height: Array
+    kind: np.ndarray
+    kinds: list[Turbine]
+
+    def __attrs_post_init__(self) -> None:
+        lowest = np.argmin(self.hub_height - self.radius)
+        with within(self.names[lowest]):
+            check_ground_clearance(2 * self.radius[lowest], self.hub_height[lowest])
+        name, count = Counter(self.names).most_common(1)[0]
+        if count > 1:
+            raise InputError(f"{count} turbines are named '{name}'. Give each its own name.")
+        if len(self.names) < 2:
+            return
+        gaps, other = self._neighbours
+        spacing = gaps / (self.radius + self.radius[other])
+        is_small = 0 < self.extent < 20 and np.abs([self.east, self.north]).max() <= 360
+        if is_small and spacing.max() < 0.5:
+            raise InputError(
+                "these look like latitude and longitude, or kilometres. Give east and north in "
+                "metres, as in UTM."
+            )
+        if spacing[closest := spacing.argmin()] < 0.99:
+            raise InputError(
+                f"the turbines '{self.names[closest]}' and '{self.names[other[closest]]}' are "
+                f"{gaps[closest]:.3g} m apart, so their rotors would touch. Remove one, or check "
+                "that the positions are in metres."
+            )
+        if self.extent > 4 * DISTANCE.range[1] * self.radius.min():
+            loneliest = self.names[gaps.argmax()]
+            raise InputError(
+                f"the farm is {self.extent / 1000:.4g} km across, and '{loneliest}' is farthest "
+                "from the rest. Look for a mistyped position, or split the farm."
+            )
+
+    @cached_property
+    def _neighbours(self) -> tuple[Array, np.ndarray]:
+        """The distance to each turbine's nearest, and which that is."""
+        from scipy.spatial import KDTree
+
+        gaps, others = KDTree(self.places).query(self.places, 2)
+        is_itself = others[:, 1] == np.arange(len(gaps))  # as happens with two in one place
+        return gaps[:, 1], np.where(is_itself, others[:, 0], others[:, 1])
+
+    @property
+    def least_gap(self) -> float:
+        return float(self._neighbours[0].min())
+
+    @cached_property
+    def places(self) -> Array:
+        """East and north from the farm's middle, so that large coordinates lose nothing."""
+        both = np.column_stack([self.east, self.north])
+        return both - both.mean(axis=0)
+
+    @cached_property
+    def extent(self) -> float:
+        return 2 * float(np.hypot(*self.places.T).max())
+
+    @cached_property
+    def radius(self) -> Array:
+        return np.array([kind.diameter / 2 for kind in self.kinds])[self.kind]
+
+    @cached_property
+    def rated_speed(self) -> Array:
+        """The lowest at which each gives 99 % of its power."""
+        speeds, found = np.arange(0, 40, 0.05), []
+        for kind in self.kinds:
+            with muted():
+                power = kind.power(speeds) if kind.has("power") else speeds
+            found.append(max(speeds[np.argmax(power >= 0.99 * power.max())], 0.05))
+        return np.array(found)[self.kind]
+
+    def turbine(self, index: int) -> Turbine:
+        return attrs.evolve(self.kinds[self.kind[index]], hub_height=self.hub_height[index])
+
+    def sources(self, direction: Array) -> Array:
+        """On (direction, turbine, 4): x downwind, y to the left, hub height and radius."""
+        x, y = turned(self.places[:, 0], self.places[:, 1], direction[:, None])
+        return np.stack(np.broadcast_arrays(x, y, self.hub_height, self.radius), axis=-1)
+
+    def sheared(self, shear: Array, height: float) -> Array:
+        """On (shear, turbine): the mean wind over each rotor, for 1 m/s at a height."""
+        _, up, weights = disc_points(8)
+        rotors, rotor = np.unique([self.hub_height, self.radius], axis=1, return_inverse=True)
+        shears, row = np.unique(shear, return_inverse=True)
+        ratios = (rotors[0, :, None] + rotors[1, :, None] * up[::8]) / height
+        means = ratios ** shears[:, None, None] @ weights.reshape(8, 8).sum(axis=1)
+        return means[:, rotor.ravel()][row]
+
+    def curve(
+        self, name: str, kind: np.ndarray, speed: Array, density: Value, yaw: Value = 0.0
+    ) -> Array:
+        """`ct` or `power` for turbines of these kinds. A density of NaN is a turbine's own."""
+        found, speed = np.full(speed.shape, np.nan), speed.clip(0, 100)
+        for index, turbine in enumerate(self.kinds):
+            own = np.s_[:] if len(self.kinds) == 1 else np.broadcast_to(kind == index, speed.shape)
+            air, angle = (_picked(one, speed.shape, own) for one in (density, yaw))
+            air = np.where(np.isnan(air), turbine.air_density, air)
+            with muted():  # in a farm, some turbine or other is always below cut-in
+                if name == "ct":
+                    found[own] = turbine.ct(speed[own], air)
+                elif turbine.has("power"):
+                    found[own] = turbine.power(speed[own], air, yaw=angle)
+        return found
+
+    def thrust(self, kind: np.ndarray, speed: Array, density: Value, given: Value) -> Array:
+        """From the curves, unless a condition gives it."""
+        if not np.isnan(given).any():
+            return given * np.ones_like(speed)
+        return np.where(np.isnan(given), self.curve("ct", kind, speed, density), given)
+
+
+def _picked(values: Value, shape: tuple[int, ...], index: Any) -> Value:
+    """One number if all are alike, which is much quicker."""
+    flat = np.ravel(values)
+    if np.isnan(flat).all() or (flat == flat[0]).all():
+        return flat[0]
+    return np.broadcast_to(values, shape)[index]
+
+
+def turned(east: Value, north: Value, direction: Value) -> tuple[Array, Array]:
+    """x downwind and y to the left of a wind from this direction."""
+    sin, cos = np.sin(np.radians(direction)), np.cos(np.radians(direction))
+    return -east * sin - north * cos, east * cos - north * sin

@@ -1,0 +1,184 @@
+"""The uncertain values of a case: where they are given, and what they change."""
+
+import os
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from contextlib import nullcontext
+from copy import copy as copy_of
+from pathlib import Path
+from typing import Any, ClassVar
+
+import attrs
+import numpy as np
+
+from wakeframe.core.errors import InputError, muted, suggest, warn, within
+from wakeframe.core.parameters import Array, Spec, specs, walk, with_values
+from wakeframe.inference.distributions import Distribution
+from wakeframe.inference.fitting import MODEL_ERROR
+from wakeframe.inference.joint import Joint
+from wakeframe.inference.published import PUBLISHED
+from wakeframe.interfaces.wake_model import WakeModel
+from wakeframe.io.netcdf import read_netcdf
+from wakeframe.io.source import Source
+from wakeframe.io.yaml_file import read_yaml
+from wakeframe.registry.building import Builder
+from wakeframe.registry.catalogue import current
+from wakeframe.site.flow import Flow
+from wakeframe.site.turbine import Turbine
+
+PREFIXES = ("conditions.", "condition.", "turbine.")
+GEOMETRY = ("diameter", "hub_height")
+
+
+@attrs.frozen(kw_only=True)
+class NamedSet:
+    """A published set, or a calibration's results.nc or calibrated.yaml."""
+
+    shorthand: ClassVar[str] = "file"
+
+    file: Path
+    """`conti-2021`, or a calibration's results.nc or calibrated.yaml."""
+
+    def joint(self) -> Joint:
+        if self.file.name in PUBLISHED:
+            return PUBLISHED[self.file.name]()
+        if not self.file.suffix and not os.path.lexists(self.file):
+            raise InputError(
+                f"no such file or published set. {suggest(self.file.name, PUBLISHED, 'sets')}"
+            )
+        with (source := Source(file=self.file)).blamed():
+            if source.is_netcdf:
+                return self._posterior()
+            document = read_yaml(self.file)
+        with document.locating():
+            if not isinstance(document.data, Mapping) or "parameters" not in document.data:
+                raise InputError("it has no `parameters`. Give a file that `calibrate` wrote.")
+            builder = Builder(current())
+            with within("parameters"):
+                marginals = builder.value(dict[str, Distribution], document.data["parameters"])
+            errors = builder.value(dict[str, float], document.data.get(MODEL_ERROR, {}))
+            joint = Joint(marginals, np.eye(len(marginals)), errors)
+            return joint.with_correlation(document.data.get("correlation"))
+
+    def _posterior(self) -> Joint:
+        about = read_netcdf(self.file, ["mode"])
+        if about.attrs.get("study") != "calibrate" or "mode" not in about:
+            raise InputError("it holds no posterior. Give the results of a `calibrate` study.")
+        draws = {
+            str(name): one.values for name, one in read_netcdf(self.file, group="posterior").items()
+        }
+        del draws[MODEL_ERROR]
+        errors = {
+            key.removeprefix(f"{MODEL_ERROR}_"): float(value)
+            for key, value in about.attrs.items()
+            if key.startswith(MODEL_ERROR)
+        }
+        return Joint.of_draws(draws, about["mode"].to_series().to_dict(), errors)
+
+
+Parameters = tuple[dict[str, Distribution] | NamedSet, ...]
+
+
+def joint_of(entries: Parameters, correlation: Any, key: str) -> Joint:
+    is_dropped = isinstance(correlation, str)  # then nobody needs to hear of its repair
+    with within(key), muted() if is_dropped else nullcontext():
+        parts = [
+            e.joint() if isinstance(e, NamedSet) else Joint(e, np.eye(len(e))) for e in entries
+        ]
+        if not any(part.marginals for part in parts):
+            raise InputError(
+                "this is empty. Add one, as in eddy_viscosity.k1: {uniform: [0, 0.2]}."
+            )
+    return Joint.of_parts(parts).with_correlation(correlation)
+
+
+@attrs.define(eq=False)
+class Variation:
+    """Puts draws into a model and a flow. One outside its valid range is held at the edge."""
+
+    model: WakeModel
+    turbine: Turbine
+    marginals: dict[str, Distribution]
+    held: Counter[str] = attrs.Factory(Counter)
+    _known: dict[str, tuple[Any, Spec]] = attrs.field(init=False)
+
+    def __attrs_post_init__(self) -> None:
+        self._known = {path: (value, spec) for path, value, spec in walk(self.model)}
+        of_flow = [_bare(name) for name in self.marginals if name not in self._known]
+        for name, marginal in self.marginals.items():
+            if name not in self._known and of_flow.count(_bare(name)) > 1:
+                raise InputError(f"{_bare(name)} is given under two names. Keep one.", name)
+            if name not in self._known and _bare(name) not in specs(Flow):
+                hint = suggest(name, [*self._known, *specs(Flow)], "parameters")
+                raise InputError(
+                    f"the model `{self.model.name}` has no such parameter. {hint}", name
+                )
+            if marginal.mode != "value" and name in self._known and self._known[name][0] is None:
+                raise InputError(
+                    f"it has no value to take a {marginal.mode} of. Give the model one.", name
+                )
+            with within(name):
+                marginal.within(*self.spec(name).range)
+
+    def afresh(self) -> "Variation":
+        """A copy that counts for itself."""
+        (copy := copy_of(self)).held = Counter()
+        return copy
+
+    def spec(self, name: str) -> Spec:
+        return self._known[name][1] if name in self._known else specs(Flow)[_bare(name)]
+
+    def geometry(self, names: Iterable[str]) -> list[str]:
+        """Those of these parameters that size the turbine."""
+        return [name for name in names if name not in self._known and _bare(name) in GEOMETRY]
+
+    def of_the_flow(self) -> dict[str, str]:
+        """The parameters that are not the model's, each with its name in a Flow."""
+        return {name: _bare(name) for name in self.marginals if name not in self._known}
+
+    def resolved(
+        self, values: Mapping[str, Array], flow: object
+    ) -> tuple[dict[str, Array], dict[str, Array]]:
+        """The new values of the model and of the flow, with the draws on a first axis."""
+        of_model: dict[str, Array] = {}
+        of_flow: dict[str, Array] = {}
+        for name, drawn in values.items():
+            is_own, mode = name in self._known, self.marginals[name].mode
+            base = self._known[name][0] if is_own else getattr(flow, _bare(name))
+            if mode != "value" and np.isnan(base).all():
+                raise InputError(
+                    f"{name} has no value to take a {mode} of. Set it in `conditions`.",
+                )
+            new = (
+                drawn[:, None]
+                if mode == "value"
+                else base * drawn[:, None]
+                if mode == "factor"
+                else base + drawn[:, None]
+            )
+            inside = np.clip(new, *self.spec(name).range)
+            self.held[name] += int(np.count_nonzero(((new < inside) | (new > inside)).any(axis=1)))
+            (of_model if is_own else of_flow)[name if is_own else _bare(name)] = inside
+        return of_model, of_flow
+
+    def applied(self, values: Mapping[str, Array], flow: Flow) -> tuple[WakeModel, Flow]:
+        """Draws go on a first axis, before the flow's own."""
+        of_model, of_flow = self.resolved(values, flow)
+        if "speed" in of_flow and "ct" not in of_flow and self.turbine.has("ct"):
+            # Thrust follows the speed as the turbine's curve does.
+            change = self.turbine.ct(of_flow["speed"]) - self.turbine.ct(flow.speed)
+            of_flow["ct"] = np.clip(flow.ct + change, *specs(Flow)["ct"].range)
+        if sized := self.geometry(values):
+            lowest = of_flow.get("diameter", flow.diameter) / 2  # the blades clear the ground
+            hub = of_flow.get("hub_height", flow.hub_height)
+            self.held[sized[-1]] += int(np.count_nonzero(np.any(hub < lowest, axis=-1)))
+            of_flow["hub_height"] = np.maximum(hub, lowest)
+        return with_values(self.model, of_model), with_values(flow, of_flow)
+
+    def announce(self) -> None:
+        if counts := ", ".join(f"{name} {count}" for name, count in self.held.items() if count):
+            warn(f"Draws outside a valid range were held at its edge: {counts}.")
+
+
+def _bare(name: str) -> str:
+    return next((name.removeprefix(prefix) for prefix in PREFIXES if name.startswith(prefix)), name)

@@ -1,0 +1,1 @@
+"""From files and tables to objects: turbines, winds, layouts, scans and observations."""

@@ -1,0 +1,124 @@
+"""The measurements that a model is calibrated on, each set with its own condition."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+import xarray as xr
+
+from wakeframe.core.errors import InputError, warn, within
+from wakeframe.core.parameters import Array, specs
+from wakeframe.inputs.observations import Frame, Observation, Points
+from wakeframe.inputs.reading import rows
+from wakeframe.io.netcdf import read_netcdf
+from wakeframe.io.source import Source
+from wakeframe.site.conditions import Condition
+from wakeframe.site.flow import STABILITY
+from wakeframe.site.turbine import Turbine
+from wakeframe.wake.setting import CONDITION_COLUMNS, ConditionsFile
+
+Measured = dict[str, tuple[Points, Condition]]
+
+
+def measured(
+    entries: Mapping[str, Observation] | Observation,
+    conditions: Mapping[str, Condition],
+    turbine: Turbine,
+    frame: Frame | None,
+) -> Measured:
+    """Without `conditions` in the case, each file must hold its own."""
+    found: Measured = {}
+    for name, entry in ({"": entries} if isinstance(entries, Observation) else entries).items():
+        with within(*filter(None, [name])):
+            entry = attrs.evolve(entry, frame=entry.frame or frame)
+            for label, pair in _of_entry(name, entry, conditions, turbine).items():
+                found[label.removeprefix(": ") or "measured"] = pair
+    return found
+
+
+def _of_entry(
+    name: str, entry: Observation, conditions: Mapping[str, Condition], turbine: Turbine
+) -> Measured:
+    if entry.is_retrieved and entry.file:
+        own = ConditionsFile(file=entry.file).conditions(turbine, read_netcdf(entry.file))
+        conditions = conditions if entry.condition else {**own, **conditions}
+    elif entry.file and not conditions:
+        return _from_table(name, entry, turbine)
+    elif not conditions:
+        raise InputError("its condition is unknown. Add `conditions` to the case.")
+    elif entry.file and not entry.condition:
+        _announce_unused(entry.applied_to(entry.file))
+    return {
+        label: (points, conditions[points.condition])
+        for label, points in entry.sets(name, turbine, conditions).items()
+    }
+
+
+def _condition_columns(source: Source, table: xr.Dataset) -> dict[str, Array]:
+    columns = {
+        key: column.values.ravel()
+        for key, (unit, aliases) in CONDITION_COLUMNS.items()
+        if key in specs(Condition)
+        and (column := source.column(table, set(aliases.split()) - {"u"}, unit)) is not None
+    }
+    if "stability" in table:
+        classes = [one if one == one and one != "" else 0 for one in table["stability"].values.flat]
+        with within("stability"):
+            columns["stability"] = np.array(STABILITY.convert(classes))
+    return columns
+
+
+def _announce_unused(source: Source) -> None:
+    with source.blamed():
+        table = rows(source)
+    for key in ("speed", "ti", "yaw"):
+        if key in table and table[key].to_series().nunique() > 1:
+            warn(
+                f"{source.file.name}: its column {key} varies, but all rows are given the case's "
+                "condition. Remove `conditions` to use the table's own."
+            )
+
+
+def _from_table(name: str, entry: Observation, turbine: Turbine) -> Measured:
+    """Rows with the same speed, TI and so on are one set."""
+    assert entry.file is not None
+    with (source := entry.applied_to(entry.file)).blamed():
+        table = rows(source)
+        columns = _condition_columns(source, table)
+        for key in sorted({"speed", "ti"} - set(columns)):
+            raise InputError(
+                f"it has no column '{key}'. Add one, name it with `columns`, or give `conditions`."
+            )
+        known = np.isfinite(columns["speed"] + columns["ti"])
+        if not known.all():
+            warn(
+                f"{entry.file.name}: {np.sum(~known)} row(s) have no speed or ti, and are not used."
+            )
+        bins = {k: v for k, v in entry.within.items() if k in columns and len(v) == 2}
+        for key, (low, high) in bins.items():
+            known &= (low <= columns[key]) & (columns[key] <= high)
+        entry = attrs.evolve(entry, within={k: v for k, v in entry.within.items() if k not in bins})
+        states, member = np.unique(
+            np.nan_to_num(list(columns.values()), nan=np.inf).T, axis=0, return_inverse=True
+        )
+        every, index = entry.indexed_points(turbine, table)
+        if not known[index].any():
+            raise InputError("no row is left. Check the values, and the limits under `within`.")
+        found: Measured = {}
+        for number in np.unique(member.ravel()[index[known[index]]]):
+            values: dict[str, Any] = {
+                k: v for k, v in zip(columns, states[number], strict=True) if np.isfinite(v)
+            }
+            try:
+                condition = Condition(**values)
+            except InputError as error:
+                raise InputError(f"in the column for {error}") from None
+            label = (
+                f"{name}: {condition.speed:.4g} m/s, TI {condition.ti:.3g}"
+                + f", yaw {condition.yaw:g}" * bool(condition.yaw)
+            )
+            label += f" ({number + 1})" * (label in found)
+            own = every.subset(member.ravel()[index] == number)
+            found[label] = attrs.evolve(own, condition=label, group=label), condition
+    return found

@@ -1,0 +1,188 @@
+"""A turbine's measured files, reduced to each period's inflow and statistics."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+import pandas as pd
+
+from wakeframe.core.errors import InputError, warn, within
+from wakeframe.core.parameters import Array
+from wakeframe.inputs.load_records import WIND, Record, read_record, require_columns
+from wakeframe.io.units import plain_name
+from wakeframe.loads.periods import (
+    ANGLES,
+    LEAST_SHARE,
+    Measurements,
+    Period,
+    chosen,
+    columns_in,
+    fitted_tensor,
+    from_wind,
+)
+from wakeframe.pieces.splitting import each
+
+BY_PERIOD = ("shear", "veer", "yaw", "air_density", "direction", "wake")
+Statistics = dict[str, Array]  # by channel
+
+
+@attrs.frozen(eq=False)
+class Item:
+    inflow: Period
+    measured: Statistics
+    spikes: dict[str, int]
+    upwind: float = np.nan  # the neighbour, in D
+    offset: float = np.nan
+
+
+@attrs.frozen(eq=False)
+class Logged:
+    """One period in one file. If an earlier file has its inflow, this one need not."""
+
+    inflow: Period | InputError | None  # None without a wind
+    measured: Statistics
+    spikes: dict[str, int]
+
+
+@attrs.frozen(eq=False)
+class Content:
+    periods: dict[str, Logged]
+    signals: set[str]
+    first: Array  # its first time, if it has one
+
+
+def period_of(
+    name: str,
+    values: dict[str, Any],
+    entries: Mapping[str, Any],
+    record: Record | None = None,
+    file: str = "",
+) -> Period:
+    """`entries` are the case's keys that hold for all periods, or for some by their names."""
+    for key, entry in entries.items():
+        if (value := chosen(key, entry, [name, file], record)) is not None:
+            values[key] = value
+    values["wake"] = str(values.get("wake", ""))
+    try:
+        return Period(**values)
+    except InputError as error:
+        raise InputError(f"in the period '{name}', {error}") from None
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Measuring:
+    """A file is one period. With conditions it is that of its name, or those whose times it has."""
+
+    files: Measurements
+    conditions: Mapping[str, Period]
+    entries: Mapping[str, Any]
+    duration: float
+    spike_threshold: float
+    fits_tensor: bool
+    statistics: Callable[[Record], Statistics]
+
+    def items(self) -> dict[str, Item]:
+        with within("periods"):
+            paths = self.files.paths()
+        repeats = Counter(path.stem for path in paths)
+
+        def content(path: Path) -> Content:
+            is_plain = self.conditions or repeats[path.stem] == 1
+            return self._content(path, path.stem if is_plain else f"{path.parent.name}/{path.name}")
+
+        contents = dict(each(content, {repr(str(path)): path for path in paths}, "files"))
+        signals = {name for one in contents.values() for name in one.signals}
+        require_columns(self.files.applied_to(paths[0]), signals)
+        self._require_matches(contents)
+        return _joined(contents)
+
+    def _content(self, path: Path, name: str) -> Content:
+        record = read_record(self.files.applied_to(path), self._columns(BY_PERIOD[:-1]), self.files)
+        is_whole = not self.conditions or name in self.conditions
+        parts = {name: record} if is_whole else self._by_time(record)
+        periods = {name: self._logged(name, part, path.name) for name, part in parts.items()}
+        return Content(periods, set(record.signals), record.seconds[:1].copy())
+
+    def _columns(self, keys: tuple[str, ...]) -> list[str]:
+        names = [name for key in keys for name in columns_in(self.entries[key])]
+        return list(dict.fromkeys(names))
+
+    @cached_property
+    def _starts(self) -> Array:
+        """Of the conditions, in seconds. NaN where a name is no time."""
+        names = pd.Series(list(self.conditions), dtype=str)
+        starts = pd.to_datetime(names, errors="coerce", format="ISO8601", utc=True)
+        return (starts - pd.Timestamp(0, tz="UTC")).dt.total_seconds().to_numpy()
+
+    def _by_time(self, record: Record) -> dict[str, Record]:
+        names, starts = list(self.conditions), self._starts
+        ends = np.searchsorted(record.seconds, [starts, starts + self.duration])
+        parts = {
+            names[index]: record.between(starts[index], starts[index] + self.duration)
+            for index in np.flatnonzero(ends[1] - ends[0] > 1)
+        }
+        return {
+            k: part for k, part in parts.items() if part.duration >= LEAST_SHARE * self.duration
+        }
+
+    def _logged(self, name: str, raw: Record, file: str) -> Logged:
+        angles = self._columns(ANGLES)  # a direction that crosses north would pass for spikes
+        record, spikes = raw.despiked(self.spike_threshold, [*angles, *map(plain_name, angles)])
+        wind = attrs.asdict(self.conditions[name]) if self.conditions else from_wind(record)
+        if not wind:
+            return Logged(None, {}, {})
+        if self.fits_tensor and not self.conditions:
+            wind |= fitted_tensor(record)
+        others = self._columns(BY_PERIOD[:-1])
+        ambient = (*WIND, *others, *map(plain_name, others))
+        signals = {key: values for key, values in record.signals.items() if key not in ambient}
+        measured = self.statistics(Record(record.seconds, signals))
+        try:
+            return Logged(period_of(name, wind, self.entries, record, file), measured, spikes)
+        except InputError as error:
+            return Logged(error, measured, spikes)
+
+    def _require_matches(self, contents: dict[Path, Content]) -> None:
+        unmatched = [path for path, one in contents.items() if not one.periods]
+        if len(unmatched) == len(contents):
+            first = pd.to_datetime(contents[unmatched[0]].first, unit="s").round("s")
+            raise InputError(
+                f"no file has the name of a condition, or half of its time. {unmatched[0].name} "
+                f"starts at {''.join(map(str, first))} UTC, and the first condition is "
+                f"'{next(iter(self.conditions))}'. Check the names, or set `time_zone` or "
+                "`clock_offset`.",
+                "periods",
+            )
+        if unmatched:
+            warn(
+                f"{len(unmatched)} file(s), such as {unmatched[0].name}, match no condition by "
+                "name or by time, and are not used."
+            )
+
+
+def _joined(contents: dict[Path, Content]) -> dict[str, Item]:
+    items: dict[str, Item] = {}
+    windless = []
+    for path, content in contents.items():
+        for name, one in content.periods.items():
+            if one.inflow is None:
+                windless.append(path.name)
+            elif old := items.get(name):  # its sensors are logged in several files
+                items[name] = Item(old.inflow, one.measured | old.measured, one.spikes | old.spikes)
+            elif isinstance(one.inflow, InputError):
+                raise one.inflow
+            else:
+                items[name] = Item(one.inflow, one.measured, one.spikes)
+    if not items:
+        raise InputError(
+            "no file has a wind. Name its speed, as in `columns: {u: ...}`, or give "
+            "`conditions` with the files' names or times.",
+            "periods",
+        )
+    if windless:
+        warn(f"{len(windless)} file(s), such as {windless[0]}, lack the wind and are not used.")
+    return items

@@ -1,0 +1,286 @@
+"""Measured wakes, as a case gives them."""
+
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any, ClassVar, Literal
+
+import attrs
+import numpy as np
+import xarray as xr
+
+from wakeframe.core.errors import InputError, suggest, warn, within
+from wakeframe.core.parameters import Array, Spec, field_with, specs
+from wakeframe.inputs.reading import rows
+from wakeframe.interfaces.wake_model import DISTANCE, OFFSET
+from wakeframe.io.netcdf import read_netcdf
+from wakeframe.io.source import ReadOptions
+from wakeframe.site.flow import SPEED
+from wakeframe.site.turbine import Turbine
+from wakeframe.wake.frames import HEIGHT, LATERAL
+
+Frame = Literal["fixed", "meandering", "horizontal"]
+QUANTITIES = ("max_deficit", "deficit", "u_ratio", "u", "u_std", "u_std_added")
+SPEEDS = ("u", "u_std", "u_std_added")
+ONLY_FRAME: dict[str, Frame] = {"u_std": "fixed", "u_std_added": "meandering"}
+RETRIEVED_REACH = 1.25  # D; further out there is ambient turbulence alone
+DEFICIT = Spec("fraction", (-1, 1.5))
+
+_UNITS = {
+    "x": "m",
+    "y": "m",
+    "z": "m",
+    "angle": "degree",
+} | dict.fromkeys(SPEEDS, "m s-1")
+_ALIASES = {"u_ratio": ["u_u0", "u_uinf"]}
+_ALTERNATIVES = [("x_D", "x"), ("y", "y_D", "angle"), ("z", "z_D"), QUANTITIES, ("error",)]
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Points:
+    """One set of measurements, on (point,), with positions in metres."""
+
+    condition: str
+    frame: Frame
+    quantity: str
+    source: str
+    group: str
+    x_D: Array
+    x: Array
+    y: Array
+    z: Array
+    value: Array
+    error: Array
+
+    def subset(self, kept: np.ndarray) -> "Points":
+        columns: dict[str, Any] = {key: values[kept] for key, values in self.columns().items()}
+        return attrs.evolve(self, **columns)
+
+    def columns(self) -> dict[str, Array]:
+        return {key: getattr(self, key) for key in ("x_D", "x", "y", "z", "value", "error")}
+
+
+def _frame_of(quantity: str, frame: Frame | None) -> Frame | None:
+    only = ONLY_FRAME.get(quantity, frame)
+    if frame not in (None, only):
+        raise InputError(f"{quantity} is modelled in the {only} frame only. Use that.", "frame")
+    return only
+
+
+def retrieved_points(
+    results: xr.Dataset, label: str, condition: str, frame: Frame | None, quantity: str
+) -> Points:
+    """One bin of a `retrieve` study, within RETRIEVED_REACH of the centre."""
+    own, diameter = results.sel(condition=label), results["diameter"].item()
+    if quantity in ONLY_FRAME:
+        frame = _frame_of(quantity, frame) or "fixed"
+        value = (
+            own["u_std_unfiltered"].fillna(own["u_std"]) if quantity == "u_std" else own[quantity]
+        )
+        error = value * np.nan
+    else:
+        if frame != "fixed" and own["centre_z_std"].isnull().all():
+            frame = "horizontal"  # nothing more was followed
+        frame = frame or "meandering"
+        name = "deficit" if frame == "meandering" else f"deficit_{frame}"
+        value, error = own[name], own[f"{name}_error"]
+    x, y, z = np.meshgrid(own["x"], own["y"], own["z"], indexing="ij")
+    near = np.hypot(y, z - results["hub_height"].item()) <= RETRIEVED_REACH * diameter
+    kept = near & value.notnull().values
+    columns = {
+        "x_D": x / diameter,
+        "x": x,
+        "y": y,
+        "z": z,
+        "value": value.values,
+        "error": error.values,
+    }
+    about: dict[str, Any] = {
+        "condition": condition,
+        "quantity": quantity,
+        "source": "",
+        "group": label,
+    }
+    return Points(frame=frame, **about, **{key: values[kept] for key, values in columns.items()})
+
+
+@attrs.frozen(kw_only=True)
+class Observation(ReadOptions):
+    """Each column is a list with a value for each point, one number for all, or in the file."""
+
+    shorthand: ClassVar[str] = "file"
+
+    file: Path | None = None
+    """A table, a netCDF file, or the results of `retrieve`."""
+    condition: str | None = None
+    """Its name. Needed if the case has several."""
+    frame: Frame | None = None
+    """By default fixed. `horizontal` is a wake that was followed sideways only."""
+    quantity: Literal["deficit", "u_std", "u_std_added"] = "deficit"
+    """What is taken from the results of `retrieve`."""
+    source: str = ""
+    """Credit, for the report."""
+    group: str = ""
+    """Sets of one group are scored together."""
+    within: dict[str, tuple[float, ...]] = attrs.Factory(dict)
+    """Lowest and highest values, by column."""
+    x_D: Array | None = field_with(DISTANCE, None)
+    """The distance downwind."""
+    x: Array | None = field_with(Spec("m", (0, 1e6)), None)
+    """The distance downwind."""
+    y: Array | None = field_with(LATERAL, None)
+    """The offset to the left."""
+    y_D: Array | None = field_with(OFFSET, None)
+    """The offset to the left."""
+    angle: Array | None = field_with(Spec("degrees", (-90, 90)), None)
+    """The offset on an arc around the turbine, whose radius is the distance."""
+    z: Array | None = field_with(HEIGHT, None)
+    """The height above the ground."""
+    z_D: Array | None = field_with(OFFSET, None)
+    """The height above the hub."""
+    max_deficit: Array | None = field_with(DEFICIT, None)
+    """The largest deficit at each distance."""
+    deficit: Array | None = field_with(DEFICIT, None)
+    """1 - U/U_ambient."""
+    u_ratio: Array | None = field_with(Spec("fraction", (-0.5, 2)), None)
+    """U/U_ambient."""
+    u: Array | None = field_with(SPEED, None)
+    """The mean speed."""
+    u_std: Array | None = field_with(SPEED, None)
+    """The standard deviation of u, in the fixed frame."""
+    u_std_added: Array | None = field_with(SPEED, None)
+    """What the wake itself adds to that, in the meandering frame."""
+    error: Array | None = field_with(Spec("", (0, 100), may_be_nan=True), None)
+    """The standard error, in the quantity's unit."""
+
+    @property
+    def is_retrieved(self) -> bool:
+        source = self.file and self.applied_to(self.file)
+        return bool(source and source.is_netcdf and "gate_filter" in source.netcdf(["gate_filter"]))
+
+    def sets(self, name: str, turbine: Turbine, conditions: Collection[str]) -> dict[str, Points]:
+        """One set, or for the results of a `retrieve` study one for each bin that the case has."""
+        if self.file is None or not self.is_retrieved:
+            points, _ = self.indexed_points(turbine)
+            condition, group = self._condition(conditions), self.group or name
+            return {name: attrs.evolve(points, condition=condition, group=group)}
+        with within("file"), (source := self.applied_to(self.file)).blamed():
+            results = read_netcdf(source.file)
+            labels = [str(label) for label in results.indexes.get("condition", ())]
+            chosen = [label for label in labels if self.select in (None, label)]
+            pairs = {} if self.condition else {one: one for one in chosen if one in conditions}
+            if not pairs and len(chosen) != 1:
+                raise InputError(
+                    f"its bins are {labels}, and the case has no condition of such a name. Take "
+                    "`conditions` from this file too, or name one bin in `select`."
+                )
+        found = {}
+        for label, condition in (pairs or {chosen[0]: self._condition(conditions)}).items():
+            points = retrieved_points(results, label, condition, self.frame, self.quantity)
+            if len(points.value):
+                points = points.subset(self._chosen(points.columns(), len(points.value)))
+                own = name if len(pairs) < 2 else f"{name}: {label}"
+                found[own] = attrs.evolve(points, source=self.source, group=self.group or own)
+        if not found:
+            raise InputError("it holds no wake in that frame. Look at its report.", "file")
+        return found
+
+    def indexed_points(
+        self, turbine: Turbine, table: xr.Dataset | None = None
+    ) -> tuple[Points, np.ndarray]:
+        """The points, without a condition, and their rows in the file, which may have been read."""
+        columns, index = self._columns(table)
+        quantity = next((key for key in QUANTITIES if key in columns), None)
+        if quantity is None:
+            raise InputError(f"nothing was measured. Give one of: {', '.join(QUANTITIES)}.")
+        if not {"x_D", "x"} & set(columns):
+            raise InputError("the distance is missing. Add `x_D`, in rotor diameters.")
+        zero = np.zeros_like(columns[quantity])
+        x_D = columns["x_D"] if "x_D" in columns else columns["x"] / turbine.diameter
+        angle, reach = np.radians(columns.get("angle", zero)), x_D * turbine.diameter
+        z = columns.get("z", turbine.hub_height + turbine.diameter * columns.get("z_D", zero))
+        if z.min() < 0:
+            raise InputError("a point lies below the ground. Count from the hub.", "z_D")
+        return Points(
+            condition="",
+            frame=_frame_of(quantity, self.frame) or "fixed",
+            quantity=quantity,
+            source=self.source,
+            group=self.group,
+            x_D=x_D,
+            x=reach * np.cos(angle),
+            y=columns.get("y", turbine.diameter * columns.get("y_D", zero) + reach * np.sin(angle)),
+            z=z,
+            value=columns[quantity],
+            error=columns.get("error", zero * np.nan),
+        ), index
+
+    def _columns(self, table: xr.Dataset | None) -> tuple[dict[str, Array], np.ndarray]:
+        given = {k: getattr(self, k) for k in specs(Observation) if getattr(self, k) is not None}
+        for names in _ALTERNATIVES:
+            if len(both := [key for key in names if key in given]) > 1:
+                raise InputError(f"{both[0]} is given too. Keep one, or make two sets.", both[1])
+        with within("file"):
+            read = self._from_file(given, table)
+        columns = {key: np.atleast_1d(values) for key, values in (read | given).items()}
+        count = max(map(len, columns.values()), default=0)
+        for key, values in columns.items():
+            if values.shape not in ((1,), (count,)) or not values.size:
+                raise InputError(f"expected one number, or a list of {count}: one a point.", key)
+        columns = {key: np.broadcast_to(values, count) for key, values in columns.items()}
+        chosen = self._chosen(columns, count)
+        for key in read:
+            try:
+                specs(Observation)[key].convert(columns[key][chosen])
+            except InputError as error:
+                message = f"in the column for {key}, {error.message}"
+                raise InputError(message, "file", place=str(self.file)) from None
+        return {key: values[chosen] for key, values in columns.items()}, np.flatnonzero(chosen)
+
+    def _from_file(self, given: Collection[str], table: xr.Dataset | None) -> dict[str, Array]:
+        """One of each group of alternatives that the case has left open, flattened."""
+        if self.file is None:
+            return {}
+        source = self.applied_to(self.file)
+        table = rows(source) if table is None else table
+        found: dict[str, xr.DataArray] = {}
+        mapped = [key.lower() for key in self.columns]
+        with source.blamed():
+            for names in _ALTERNATIVES:
+                open_names = [] if set(names) & set(given) else names
+                for key in sorted(open_names, key=lambda key: key.lower() not in mapped):
+                    like = next((k for k in QUANTITIES if k in (*found, *given)), key)
+                    unit = _UNITS.get(like if key == "error" else key, "1")
+                    column = source.column(table, [key, *_ALIASES.get(key, [])], unit)
+                    if column is not None:
+                        found[key] = xr.DataArray(column)
+                        break
+        grids = xr.broadcast(*found.values())
+        return {
+            key: grid.values.ravel().astype(float) for key, grid in zip(found, grids, strict=True)
+        }
+
+    def _chosen(self, columns: dict[str, Array], count: int) -> np.ndarray:
+        chosen = np.ones(count, bool)
+        for key, limits in self.within.items():
+            if key not in columns or len(limits) != 2:
+                message = (
+                    f"expected a column and [lowest, highest]. {suggest(key, columns, 'columns')}"
+                )
+                raise InputError(message, "within", key)
+            chosen &= ~(columns[key] < limits[0]) & ~(columns[key] > limits[1])
+        whole = np.isfinite([values for key, values in columns.items() if key != "error"]).all(
+            axis=0
+        )
+        if self.file and (empty := np.sum(chosen & ~whole)):
+            warn(f"{self.file.name}: {empty} point(s) have an empty value, and are not scored.")
+        if count and not (chosen & whole).any():
+            raise InputError("no point is left. Check the values, and the limits under `within`.")
+        return chosen & whole
+
+    def _condition(self, known: Collection[str]) -> str:
+        if self.condition is None and len(known) == 1:
+            return next(iter(known))
+        if self.condition not in known:
+            problem = "unknown condition." if self.condition else "name the condition."
+            raise InputError(f"{problem} {suggest(self.condition, known)}", "condition")
+        return str(self.condition)

@@ -1,0 +1,107 @@
+"""A turbine's own records, and any others that show how wind and nacelle turn."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import attrs
+import numpy as np
+
+from wakeframe.core.errors import InputError
+from wakeframe.core.parameters import Array
+from wakeframe.inputs.clocks import Clock
+from wakeframe.inputs.mast_stream import EARLIER_BY
+from wakeframe.inputs.reading import rows
+from wakeframe.studies.site.study import Mast
+
+SMOOTHING = 15.0  # s (Conti et al. 2021, section 4)
+AVERAGED_FROM = 60.0  # s between records; slower ones are means, and say nothing of a moment
+_COLUMNS = {
+    "nacelle": ("degree", "nacelle_direction nacelle_position nacelle_heading nacelle"),
+    "yaw": ("degree", "yaw yaw_offset yaw_misalignment"),
+    "direction": ("degree", "wind_direction direction wd"),
+    "power": ("W", "power active_power generator_power"),
+    "rotor_speed": ("rad s-1", "rotor_speed rpm"),
+}
+ANGLES = ("nacelle", "yaw", "direction")
+
+
+@attrs.frozen(kw_only=True)
+class TimedFiles(Mast, Clock):
+    """Files of one instrument, with its clock."""
+
+
+@attrs.frozen(eq=False)
+class Series:
+    """Finite values in rising time. Angles run on through north."""
+
+    time: Array
+    values: Any
+
+    @property
+    def is_fast(self) -> bool:
+        return len(self.time) > 1 and bool(np.median(np.diff(self.time[:1000])) < AVERAGED_FROM)
+
+    def within(self, start: float, end: float) -> Any:
+        return self.values[slice(*self.time.searchsorted([start, end]))]
+
+    def mean(self, start: float, end: float) -> float:
+        return float(values.mean()) if len(values := self.within(start, end)) else np.nan
+
+    def at(self, time: Array, window: float = 0.0) -> Array:
+        """Joined by straight lines, and then a moving average."""
+        first, last = self.time.searchsorted([time.min() - window, time.max() + window])
+        near = slice(max(first - 1, 0), last + 1)
+        if not window:
+            return np.interp(time, self.time[near], self.values[near])
+        step = window / 60
+        fine = np.arange(time.min() - window, time.max() + window, step)
+        sums = np.cumsum(np.interp(fine, self.time[near], self.values[near])) * step
+        after, before = (
+            np.interp(time + side * window / 2, fine + step / 2, sums) for side in (1, -1)
+        )
+        return (after - before) / window
+
+
+def read_scada(entries: Iterable[TimedFiles]) -> dict[str, Series]:
+    """Each quantity from the first entry that has it."""
+    found: dict[str, Series] = {}
+    for entry in entries:
+        parts: dict[str, list[tuple[Array, Any]]] = {}
+        for path in entry.paths():
+            source = entry.applied_to(path)
+            with source.blamed():
+                for key, pair in _columns(entry, source).items():
+                    parts.setdefault(key, []).append(pair)
+        for key, pairs in parts.items():
+            time, values = (np.concatenate(one) for one in zip(*pairs, strict=True))
+            valid = np.isfinite(time) & (values != "" if key == "state" else np.isfinite(values))
+            time, first = np.unique(time[valid], return_index=True)
+            values = values[valid][first]
+            if len(time):
+                found.setdefault(
+                    key, Series(time, np.unwrap(values, period=360) if key in ANGLES else values)
+                )
+    return found
+
+
+def _columns(entry: TimedFiles, source: Any) -> dict[str, tuple[Array, Any]]:
+    table = rows(source)
+    columns = {
+        key: column.values.astype(float)
+        for key, (unit, names) in _COLUMNS.items()
+        if (column := source.column(table, names.split(), unit)) is not None
+    }
+    if name := next((name for name in ("state", "status") if name in table), None):
+        columns["state"] = np.array(
+            [str(v).removesuffix(".0").replace("nan", "") for v in table[name].values]
+        )
+    if "time" not in table.variables or table["time"].dtype.kind != "M" or not columns:
+        raise InputError(
+            "it should hold a time, and nacelle_direction, yaw, wind_direction, power, rotor_speed "
+            f"or state, but holds {', '.join(map(str, table.variables))}. Name them with `columns`."
+        )
+    time = entry.seconds(table["time"].values)
+    step = np.nanmedian(np.abs(np.diff(time))) if len(time) > 1 else 0
+    if step >= AVERAGED_FROM:  # a mean stands for the middle of its interval
+        time = time + (0.5 - EARLIER_BY[entry.timestamps or "start"]) * step
+    return {key: (time, values) for key, values in columns.items()}

@@ -1,0 +1,73 @@
+"""Lidar files, read one after another. One that cannot be read is reported, and the rest go on."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+import xarray as xr
+
+from wakeframe.core.errors import Ambiguous, InputError, warn
+from wakeframe.core.parallel import in_order
+from wakeframe.inputs.reading import pieces
+from wakeframe.inputs.scada import TimedFiles
+from wakeframe.io.losses import Losses
+from wakeframe.io.source import joined
+
+
+@attrs.define(eq=False)
+class ScanFiles:
+    scans: TimedFiles
+    about: dict[Path, dict[str, Any]] = attrs.Factory(dict)
+    failures: dict[Path, InputError] = attrs.Factory(dict)
+
+    def each(self, paths: Sequence[Path]) -> Iterator[tuple[Path, xr.Dataset]]:
+        for path, data in zip(paths, in_order(self._read, paths), strict=True):
+            if isinstance(data, InputError):
+                self.failures[path] = data
+                self.about[path] = {"problem": data.message} | Losses().as_attributes()
+            else:
+                self.about[path] = {"problem": ""} | Losses.total([data.attrs]).as_attributes()
+                yield path, data
+
+    def absorb(self, other: "ScanFiles") -> None:
+        self.about |= other.about
+        self.failures |= other.failures
+
+    def error(self, otherwise: str) -> InputError:
+        """For when nothing is left: the first file's fault, if there was one."""
+        error = next(iter(self.failures.values()), InputError(otherwise))
+        error.keys = ("scans",)
+        return error
+
+    def reported(self, **counts: dict[Path, int]) -> dict[str, Any]:
+        """Warns of the losses, and gives the variables on `file`."""
+        for path, first in list(self.failures.items())[:1]:
+            warn(
+                f"{len(self.failures)} of {len(self.about)} files could not be read. The first is "
+                f"{path.name}: {first.message}"
+            )
+        files = [
+            {key: each.get(path, 0) for key, each in counts.items()} | about
+            for path, about in self.about.items()
+        ]
+        if message := attrs.evolve(Losses.total(files), damaged_lines="").message("The scans"):
+            warn(message)
+        found = {f"file_{key}": ("file", np.array([one[key] for one in files])) for key in files[0]}
+        return found | {"file": ("file", [path.name for path in self.about])}
+
+    def _read(self, path: Path) -> xr.Dataset | InputError:
+        source = self.scans.applied_to(path)
+        try:
+            with source.blamed():
+                data = joined(pieces(source), "time")
+                if "radial_speed" not in data or not data.sizes["time"]:
+                    raise InputError(
+                        "it holds no lidar's beams. Leave it out, or give its `format`."
+                    )
+                return data
+        except Ambiguous:
+            raise
+        except InputError as error:
+            return error

@@ -1,0 +1,99 @@
+"""The Dataset of an `inflow` study."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from wakeframe.core.variables import labelled
+from wakeframe.inputs.clocks import as_stamps
+from wakeframe.inputs.lidar_periods import Reduced
+from wakeframe.lidar.inflow.profiles import QUANTITIES
+
+_FITTED = {
+    "speed": ("m s-1", "free speed at hub height"),
+    "shear": ("1", "power-law shear exponent"),
+    "veer": ("degree", "clockwise turn of the wind from the bottom tip to the top tip"),
+    "yaw": ("degree", "yaw of the rotor from the wind, anticlockwise from above"),
+    "induction": ("1", "induction factor at the rotor's centre"),
+    "direction": ("degree", "direction that the wind comes from"),
+}
+_NUMBERS = {
+    **_FITTED,
+    **{f"{key}_error": (unit, f"standard error of {key}") for key, (unit, _) in _FITTED.items()},
+    "misfit": ("m s-1", "root mean square misfit of the mean radial speeds"),
+    "ti": ("1", "turbulence intensity, from the best estimate of sigma_u"),
+    "sigma_u": ("m s-1", "standard deviation along the wind: unfiltered if known, or corrected"),
+    "sigma_u_filtered": ("m s-1", "sigma_u as the probe volume leaves it"),
+    "sigma_u_corrected": ("m s-1", "sigma_u corrected for the probe volume with Mann's tensor"),
+    "sigma_u_unfiltered": ("m s-1", "sigma_u with the variance of the Doppler spectra"),
+    "length_scale": ("m", "Mann's length scale"),
+    "ti_left": ("1", "radial turbulence intensity on the left, looking downwind"),
+    "ti_right": ("1", "radial turbulence intensity on the right, looking downwind"),
+    "ti_difference": ("1", "left less right turbulence intensity, over their mean"),
+    "mast_speed": ("m s-1", "the mast's speed at hub height"),
+    "mast_ti": ("1", "the mast's turbulence intensity"),
+    "mast_shear": ("1", "the mast's shear exponent"),
+    "availability": ("1", "share of the period with rays, times the share of valid gates"),
+}
+COLUMNS = list(_NUMBERS)
+MEANINGS = _NUMBERS | {
+    "period": ("", "start of the period, in UTC"),
+    "wake": ("", "free, partial or full; empty if unknown"),
+    "wake_side": ("", "side of a partial wake, looking downwind"),
+    "mast_wake": ("", "whether the mast is free or waked; empty if unknown"),
+    "note": ("", "what could not be determined, and why"),
+    "threshold_ti": ("1", "radial turbulence intensity that both sides exceed in a full wake"),
+    "threshold_ti_difference": ("1", "size of ti_difference beyond which a wake is partial"),
+    "threshold_mast_ti": ("1", "turbulence intensity above which the mast is waked"),
+    "threshold_mast_shear": ("1", "shear exponent below which the mast is waked"),
+    "wake_class": ("", "class of periods"),
+    "class_lag": ("m", "distance along the wind between two samples"),
+    "class_structure": ("1", "half the mean squared difference of radial speed, over its variance"),
+    "class_structure_fitted": ("1", "the same from Mann's tensor"),
+    "profile_speed": ("m s-1", "horizontal mean speed"),
+    "profile_direction": _FITTED["direction"],
+    "profile_w": ("m s-1", "mean upward speed"),
+    "cause": ("", "why range gates were removed, in the order applied"),
+    "file": ("", "file of the lidar"),
+    "rays": ("1", "number of rays"),
+}
+
+
+def profiles_of(reduced: Sequence[Reduced]) -> dict[str, Any]:
+    heights = sorted({z for one in reduced for z in one.profile})
+    if not heights:
+        return {}
+    unknown = np.full(len(QUANTITIES), np.nan)
+    values = np.array([[one.profile.get(z, unknown) for z in heights] for one in reduced])
+    found = {name: (("period", "z"), values[..., i]) for i, name in enumerate(QUANTITIES)}
+    return {"z": heights, **found}
+
+
+def classes_of(fits: dict[str, tuple[Any, ...]]) -> dict[str, Any]:
+    """From each class's count, length scale and three curves."""
+    if not fits:
+        return {}
+    names = ("count", "length_scale", "lag", "structure", "structure_fitted")
+    found = {
+        f"class_{name}": (("wake_class", "band")[: np.ndim(column)], np.array(column))
+        for name, column in zip(names, zip(*fits.values(), strict=True), strict=True)
+    }
+    return {"wake_class": list(fits), **found}
+
+
+def results_of(
+    periods: pd.DataFrame, thresholds: dict[str, float], extras: dict[str, Any]
+) -> xr.Dataset:
+    """`periods` is indexed by the starts, in seconds."""
+    start = as_stamps(periods.index.to_numpy())
+    labels = np.char.replace(start.astype("datetime64[s]").astype(str), "T", " ")
+    columns = {
+        name: ("period", column.to_numpy() if column.dtype.kind in "fb" else np.array(column, str))
+        for name, column in periods.items()
+    }
+    limits = {f"threshold_{key}": value for key, value in thresholds.items()}
+    variables = {"period": labels, "start": ("period", start), **columns, **limits, **extras}
+    return labelled(xr.Dataset(variables), MEANINGS)

@@ -1,0 +1,186 @@
+"""Any number of scans, taken in one file at a time and reduced to centres and running sums."""
+
+from collections import Counter, defaultdict
+from typing import Any
+
+import attrs
+import numpy as np
+import xarray as xr
+
+from wakeframe.core.errors import InputError, within
+from wakeframe.core.parameters import Array
+from wakeframe.lidar.filters import ScanBins, ScanFilters
+from wakeframe.lidar.gates import probe_variance, signed
+from wakeframe.lidar.periods import Inflow, Period
+from wakeframe.lidar.retrieval.ensembles import Shift, Sums
+from wakeframe.lidar.retrieval.gallery import Gallery
+from wakeframe.lidar.retrieval.gridding import Cut
+from wakeframe.lidar.retrieval.scans import Retrieval, Scan
+from wakeframe.lidar.sweeps import scans_of, sweeps_of
+from wakeframe.site.conditions import Condition
+from wakeframe.site.flow import Flow
+from wakeframe.site.turbine import Turbine
+
+FRAMES = ("fixed", "horizontal", "meandering")
+BLOCK = 60.0  # s; scans further apart than this count as independent
+PLANES_AT_ONCE = 128
+NOT_FOCUSED = "not scanned"
+
+
+@attrs.define(eq=False)
+class Record:
+    """What is kept of one scan."""
+
+    time: float
+    period: Period | None
+    centre: Array  # (2, stations), from the hub
+    reason: np.ndarray  # (stations,)
+    removed_by: str
+    delay: Array  # (stations,), from `time` until the beam passed the centre
+    label: str = ""
+
+
+@attrs.define(eq=False)
+class Bin:
+    order: tuple[float, ...]
+    sums: dict[str, list[Sums]]  # by frame and station
+    periods: Counter[Period] = attrs.Factory(Counter)
+
+
+@attrs.frozen(eq=False)
+class Yield:
+    """What some files add to a campaign, without the periods, which hold all of the SCADA."""
+
+    records: list[Record]
+    bins: dict[str, Bin]
+    gates: Counter[str]
+    gallery: Gallery
+
+
+@attrs.define(eq=False, kw_only=True)
+class Campaign:
+    retrieval: Retrieval
+    turbine: Turbine
+    inflow: Inflow
+    filters: ScanFilters
+    binning: ScanBins
+    records: list[Record] = attrs.field(init=False, factory=list)
+    bins: dict[str, Bin] = attrs.field(init=False, factory=dict)
+    gates: Counter[str] = attrs.field(init=False, factory=Counter)  # `all`, and by their filter
+    gallery: Gallery = attrs.field(init=False, factory=Gallery)
+    _flows: dict[Condition, Flow] = attrs.field(init=False, factory=dict)
+
+    def afresh(self) -> "Campaign":
+        return attrs.evolve(self)
+
+    def detached(self) -> Yield:
+        for record in self.records:
+            record.period = None
+        return Yield(self.records, self.bins, self.gates, self.gallery)
+
+    def absorb(self, part: Yield) -> None:
+        for label, new in part.bins.items():
+            if (old := self.bins.setdefault(label, new)) is not new:
+                for frame in FRAMES:
+                    for sums, more in zip(old.sums[frame], new.sums[frame], strict=True):
+                        sums.merge(more)
+        for record in part.records:
+            record.period = self.inflow.period_at(record.time)
+            if record.period and not record.removed_by:
+                self.bins[record.label].periods[record.period] += 1
+        self.records += part.records
+        self.gates.update(part.gates)
+        self.gallery.absorb(part.gallery)
+
+    def add(self, data: xr.Dataset, time: Array) -> int:
+        """A file's rays, at these seconds in UTC. Returns the number of its scans."""
+        speed, removed = self.filters.applied(data)
+        azimuth, elevation = (
+            data.variables[key].values.astype(float) for key in ("azimuth", "elevation")
+        )
+        speed = signed(speed, data, self.retrieval.lidar)
+        sweep = np.where(np.isfinite(time + azimuth + elevation), sweeps_of(data), -1)
+        removed["between sweeps"] = int(np.isfinite(speed[sweep < 0]).sum())
+        self.gates.update(removed, all=speed.size)
+        distance = np.broadcast_to(
+            data.variables["distance" if "distance" in data else "range"].values, speed.shape
+        )
+        variance, waiting = probe_variance(data), []
+        for rays in (scans := scans_of(sweep, azimuth, elevation)):
+            record = self._record(time[rays])
+            if record.period is None or record.removed_by:
+                continue
+            turn, swing = record.period.angles(time[rays], self.retrieval.lidar.mount)
+            scan = Scan(
+                time=time[rays] - record.time,
+                azimuth=azimuth[rays],
+                elevation=elevation[rays],
+                turn=turn,
+                swing=swing,
+                distance=distance[rays],
+                radial_speed=speed[rays],
+                probe_variance=None if variance is None else variance[rays],
+            )
+            flow = self._flow(record.period.condition)
+            cuts = enumerate(self.retrieval.cuts(scan, flow))
+            waiting += [(record, station, cut) for station, cut in cuts if cut is not None]
+            self.gallery.offer(record, scan, flow)
+            if len(waiting) >= PLANES_AT_ONCE:
+                self._track(waiting)
+        self._track(waiting)
+        return len(scans)
+
+    def _record(self, time: Array) -> Record:
+        middle, count = (time.min() + time.max()) / 2, len(self.retrieval.stations)
+        period = self.inflow.period_at(middle)
+        reason = self.filters.reason(period, np.ptp(time), self.turbine.diameter)
+        reasons = np.full(count, reason or NOT_FOCUSED, object)
+        self.records.append(
+            record := Record(
+                middle, period, np.full((2, count), np.nan), reasons, reason, np.zeros(count)
+            )
+        )
+        if period and not reason:
+            order, record.label = self.binning.key_of(period.condition)
+            if record.label not in self.bins:
+                sums = {frame: [Sums(self.retrieval.cells) for _ in reasons] for frame in FRAMES}
+                self.bins[record.label] = Bin(order, sums)
+        return record
+
+    def _flow(self, wind: Condition) -> Flow:
+        if wind not in self._flows:
+            fields: dict[str, Any] = {
+                key: getattr(wind, key) for key in ("speed", "ti", "shear", "veer", "yaw")
+            }
+            if wind.ct is not None or self.retrieval.induction is None:
+                fields["ct"] = wind.ct or 0.0  # only the induction asks for it
+            with within("turbine"):
+                self._flows = {wind: self.turbine.flow(air_density=wind.air_density, **fields)}
+        return self._flows[wind]
+
+    def _track(self, waiting: list[tuple[Record, int, Cut]]) -> None:
+        """Find the centres of these planes, add them to the sums, and empty the list."""
+        cells = self.retrieval.cells
+        planes = [cut.on(cells) for *_, cut in waiting]
+        try:
+            centres, reasons = self.retrieval.centres(planes)
+        except InputError as error:
+            error.keys = ("tracker",)
+            raise
+        blocks: dict[tuple[Any, ...], list[tuple[Cut, Array, Shift]]] = defaultdict(list)
+        for (record, station, cut), plane, (y, z), reason in zip(
+            waiting, planes, centres.T, reasons, strict=True
+        ):
+            record.centre[:, station], record.reason[station] = (y, z), reason
+            record.delay[station] = np.nan_to_num(cut.time_at(y))
+            self.gallery.show(record, station, plane, cells, cut.is_line)
+            frames = [(cut, plane, (0.0, 0.0))] if reason != "no data" else []
+            if not reason:
+                frames.append((cut, cut.on(cells, (y, 0)), (y, 0)))
+                frames.append(frames[1] if np.isnan(z) else (cut, cut.on(cells, (y, z)), (y, z)))
+            for frame, entry in zip(FRAMES, frames, strict=False):
+                blocks[record.label, frame, station, record.time // BLOCK].append(entry)
+        for (label, frame, station, _), entries in blocks.items():
+            cuts, gridded, shifts = zip(*entries, strict=True)
+            self.bins[label].sums[frame][station].add(cuts, np.array(gridded), shifts)
+        waiting.clear()

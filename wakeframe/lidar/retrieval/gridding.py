@@ -1,0 +1,114 @@
+"""A scan's points in a cross plane, and their way onto a grid. Lengths are in metres."""
+
+from functools import cached_property
+
+import attrs
+import numpy as np
+
+from wakeframe._ext.mesh import Mesh
+from wakeframe.core.parameters import Array
+
+FLAT = 0.05  # a scan is a line if it is less than this high for its width
+WIDEST_GAP = 1.0  # rotor diameters that are bridged
+
+
+@attrs.frozen(eq=False)
+class Cells:
+    """The grid of every cross plane. z is the height, with a row at the hub."""
+
+    y: Array
+    z: Array
+    diameter: float
+    hub_height: float
+
+    @classmethod
+    def around(cls, diameter: float, hub_height: float, farthest: float, spacing: float) -> "Cells":
+        """Wide enough for a wake that meanders at a distance in metres."""
+        across, up = (
+            int(size / spacing) for size in (1.5 * diameter + 0.15 * farthest, 1.25 * diameter)
+        )
+        z = hub_height + spacing * np.arange(-up, up + 1)
+        return cls(spacing * np.arange(-across, across + 1.0), z[z > 0], diameter, hub_height)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.y), len(self.z)
+
+    @property
+    def spacing(self) -> float:
+        return float(self.y[1] - self.y[0])
+
+    def in_radii(self) -> tuple[Array, Array]:
+        return 2 * self.y / self.diameter, 2 * (self.z - self.hub_height) / self.diameter
+
+    def nearest(self, y: Array, z: Array) -> np.ndarray:
+        """Flat indices; -1 outside."""
+        j, k = (np.rint((v - axis[0]) / self.spacing) for v, axis in ((y, self.y), (z, self.z)))
+        inside = (j >= 0) & (j < len(self.y)) & (k >= 0) & (k < len(self.z))
+        return np.where(inside, j * len(self.z) + k, -1).astype(np.intp)
+
+
+@attrs.frozen(eq=False)
+class Cut:
+    """The deficit where one scan's beams cross one plane."""
+
+    y: Array
+    z: Array
+    deficit: Array
+    time: Array | None = None
+    probe_variance: Array | None = None  # of the deficit, within each probe volume
+
+    @cached_property
+    def is_line(self) -> bool:
+        """Horizontal or vertical. A PPI that looks up or down is a cone, and still counts."""
+        sizes = (np.ptp(self.y), np.ptp(self.z)) if len(self.y) else (0, 0)
+        return bool(min(sizes) <= FLAT * max(sizes))
+
+    def on(self, cells: Cells, shift: tuple[float, float] = (0.0, 0.0)) -> Array:
+        """Linearly interpolated, in a frame that is shifted by this much. NaN where unseen."""
+        y, z, widest = cells.y + shift[0], cells.z + shift[1], WIDEST_GAP * cells.diameter
+        if not self.is_line:
+            return self._mesh.on_grid(self.deficit, y, z, widest)
+        plane = np.full(cells.shape, np.nan)
+        if len(self.y) > 1:
+            across = np.ptp(self.y) >= np.ptp(self.z)
+            along, axis, level, levels = (
+                (self.y, y, self.z, z) if across else (self.z, z, self.y, y)
+            )
+            order, row = np.argsort(along), np.abs(levels - np.median(level)).argmin()
+            gaps = np.diff(along[order], prepend=-np.inf, append=np.inf)[
+                along[order].searchsorted(axis)
+            ]
+            if abs(levels[row] - np.median(level)) <= cells.spacing:
+                line = np.where(
+                    gaps <= widest, np.interp(axis, along[order], self.deficit[order]), np.nan
+                )
+                (plane.T if across else plane)[row] = line
+        return plane
+
+    def time_at(self, y: float) -> float:
+        """When a line scan passed a place; NaN for any other."""
+        if self.time is None or not self.is_line or np.isnan(y):
+            return np.nan
+        order = np.argsort(self.y)
+        return float(np.interp(y, self.y[order], self.time[order]))
+
+    def cells_of(self, cells: Cells, shift: tuple[float, float]) -> np.ndarray:
+        """The cell of each point itself."""
+        level = self.is_line and len(self.y) > 1 and np.ptp(self.y) >= np.ptp(self.z)
+        z = np.full_like(self.z, np.median(self.z)) if level else self.z
+        return cells.nearest(self.y - shift[0], z - shift[1])
+
+    @cached_property
+    def _mesh(self) -> Mesh:
+        return Mesh(self.y, self.z)
+
+
+def crossings(x: Array, station: float, *values: Array) -> list[Array]:
+    """Values on (rays, gates) where each ray crosses a plane; x is on (rays, gates) too."""
+    beyond = (x - station) * np.sign(x[:, -1:] - x[:, :1]) > 0
+    after = beyond.argmax(axis=1)
+    rays = np.flatnonzero(after > 0)
+    near, far = (rays, after[rays] - 1), (rays, after[rays])
+    share = (station - x[near]) / (x[far] - x[near])
+    return [one[near] + share * (one[far] - one[near]) for one in values]

@@ -1,0 +1,78 @@
+"""All the wakes in one PPI, without knowing where the turbines stand."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from wakeframe.core.errors import InputError
+from wakeframe.core.parameters import Array
+from wakeframe.lidar.retrieval.scans import LEAST_COSINE
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+THRESHOLD = 0.3
+LEAST_AREA = 1.0  # square diameters
+NEAREST = 1.0  # diameters; the first gates are seldom sound
+
+
+def find_wakes(sweep: "xr.Dataset", diameter: float, threshold: float = THRESHOLD) -> "xr.Dataset":
+    """Number the wakes in one sweep across azimuths, the largest first.
+
+    A uniform wind is fitted to the faster half of the scan. A wake is a connected patch whose
+    deficit passes `threshold`, and covers a square diameter or more. The result has `wake` (0
+    outside), `deficit`, `east` and `north` on (time, range), and the `wind_speed` and
+    `wind_direction`, all as if azimuth 0 were north.
+    """
+    import xarray as xr
+
+    if not {"radial_speed", "azimuth", "elevation"} <= set(getattr(sweep, "variables", ())):
+        raise InputError("expected one sweep of a scan, as wf.read gives it.")
+    azimuth, reach = np.radians(sweep["azimuth"].values), sweep["range"].values
+    along = np.cos(np.radians(sweep["elevation"].values)) * np.array(
+        [np.sin(azimuth), np.cos(azimuth)]
+    )
+    speed = np.where(reach > NEAREST * diameter, sweep["radial_speed"].values, np.nan)
+    wind, deficit = free_wind(along, speed)
+    step = np.abs(np.gradient(np.unwrap(azimuth)))[:, None] * reach * np.gradient(reach)
+    both = ("time", "range")
+    return xr.Dataset(
+        {
+            "wake": (both, numbered(deficit, step / diameter**2, threshold)),
+            "deficit": (both, deficit),
+            "east": (both, along[0, :, None] * reach),
+            "north": (both, along[1, :, None] * reach),
+            "wind_speed": np.hypot(*wind),
+            "wind_direction": np.degrees(np.arctan2(*-wind)) % 360,
+        },
+        {key: sweep[key] for key in both},
+    )
+
+
+def free_wind(along: Array, speed: Array) -> tuple[Array, Array]:
+    """The wind's two components, and the deficit against it."""
+    beams, chosen = np.broadcast_to(along.T[:, None], (*speed.shape, 2)), np.isfinite(speed)
+    if min(speed.shape) < 3 or chosen.sum() < 9:
+        raise InputError("the sweep has too few rays or valid gates to show a wake.")
+    for _ in range(8):
+        wind = np.linalg.lstsq(beams[chosen], speed[chosen])[0].astype(float)
+        free = beams @ wind
+        deficit = 1 - speed / np.where(np.abs(free) > LEAST_COSINE * np.hypot(*wind), free, np.nan)
+        if np.isfinite(deficit).any():
+            chosen = deficit <= np.nanmedian(deficit)
+    return wind, deficit
+
+
+def numbered(deficit: Array, area: Array, threshold: float) -> np.ndarray:
+    """Patches on (rays, gates); `area` is each gate's, in square diameters."""
+    from scipy import ndimage
+
+    seen = np.isfinite(deficit)
+    total, weight = (
+        ndimage.gaussian_filter(one, 0.7) for one in (np.nan_to_num(deficit), 1.0 * seen)
+    )
+    labels, _ = ndimage.label(seen & (total > threshold * weight))
+    sizes = np.bincount(labels.ravel(), area.ravel())
+    sizes[0] = 0
+    ranks = np.argsort(np.argsort(-sizes, kind="stable")) + 1
+    return np.where(sizes >= LEAST_AREA, ranks, 0)[labels]

@@ -1,0 +1,141 @@
+"""The periods of a `loads` study: each one's inflow, and what was measured in it."""
+
+from collections.abc import Iterator, Mapping
+from fnmatch import fnmatch
+from typing import Any, ClassVar
+
+import attrs
+import numpy as np
+
+from wakeframe.core.errors import InputError, warn
+from wakeframe.core.parameters import Array, Spec, field_with
+from wakeframe.inputs.clocks import Clock
+from wakeframe.inputs.file_sets import FileSet
+from wakeframe.inputs.load_records import WIND, Record
+from wakeframe.interfaces.wake_model import DISTANCE, OFFSET
+from wakeframe.site.angles import bearing, difference
+from wakeframe.site.conditions import DIRECTION, Condition
+from wakeframe.turbulence.spectra import fit_mann, measured_spectra
+from wakeframe.wake.setting import ConditionsFile
+
+FULL_WAKE, PARTIAL_WAKE = 0.25, 1.5  # the largest offsets, in D
+ANGLES = ("direction", "yaw")  # which wrap around
+LEAST_SHARE = 0.5  # of a period that a signal must cover
+
+
+@attrs.frozen(kw_only=True)
+class Period(Condition):
+    wake: str = ""
+    """The period's class, such as free, partial or full."""
+    length_scale: float | None = field_with(Spec("m", (1e-3, 1e4)), None)
+    """Mann's length scale."""
+    gamma: float | None = field_with(Spec("-", (0, 10)), None)
+    """Mann's anisotropy."""
+
+
+@attrs.frozen(kw_only=True)
+class PeriodsFile(ConditionsFile):
+    row: ClassVar[type[Condition]] = Period
+
+    use: Any = "periods"
+
+
+@attrs.frozen(kw_only=True)
+class Measurements(FileSet, Clock):
+    """Time series of the turbine's sensors, and perhaps of the wind."""
+
+
+@attrs.frozen(kw_only=True)
+class Neighbour:
+    """An equal turbine upwind. Lengths are in D."""
+
+    distance: float = field_with(DISTANCE)
+    """Upwind."""
+    offset: Array | None = field_with(OFFSET, None)
+    """Of its wake's axis, to the left. A list gives a period for each."""
+    direction: float | None = field_with(DIRECTION, None)
+    """Of the wind that puts the two turbines in line."""
+
+    def __attrs_post_init__(self) -> None:
+        if self.offset is not None and (self.direction is not None or np.ndim(self.offset) > 1):
+            raise InputError("give a number or a flat list, or give `direction` alone.", "offset")
+
+    def places(self, name: str, period: Period) -> Iterator[tuple[str, float, float]]:
+        """Names, each with how far upwind and to the left the neighbour is."""
+        if self.direction is None:
+            offsets = np.atleast_1d(0.0 if self.offset is None else self.offset)
+            for offset in dict.fromkeys(offsets.tolist()):
+                yield name + f", {offset:g} D" * (len(offsets) > 1), self.distance, offset
+        elif period.direction is None:
+            raise InputError(f"'{name}' has no wind direction. Give one, or `offset`.", "direction")
+        else:
+            turn = np.radians(period.direction - self.direction)
+            yield name, self.distance * np.cos(turn), -self.distance * np.sin(turn)
+
+
+def wake_class(upwind: float, offset: float) -> str:
+    if not upwind > 0 or abs(offset) > PARTIAL_WAKE:
+        return "free"
+    return "full" if abs(offset) <= FULL_WAKE else "partial"
+
+
+def from_wind(record: Record) -> dict[str, Any]:
+    """Speed and turbulence along the mean wind, from a sonic or a cup at hub height."""
+    u, v, w = (record.signals.get(name, np.full(len(record.seconds), np.nan)) for name in WIND)
+    if np.isfinite(u).mean() < LEAST_SHARE:
+        return {}
+    if np.isfinite(u + v).mean() >= LEAST_SHARE:
+        turned = (u + 1j * v) * np.exp(-1j * np.angle(np.nanmean(u + 1j * v)))
+        u, v = (np.where(np.isnan(turned), np.nan, part) for part in (turned.real, turned.imag))
+    found = {"speed": np.nanmean(u), "ti": np.nanstd(u) / max(np.nanmean(u), 1e-9)}
+    sigmas = {"sigma_v": v, "sigma_w": w}
+    return found | {
+        k: np.nanstd(one) for k, one in sigmas.items() if np.isfinite(one).mean() >= LEAST_SHARE
+    }
+
+
+def fitted_tensor(record: Record) -> dict[str, float]:
+    """Mann's length scale and anisotropy, if the record has all three components, and is fast."""
+    wind = np.array([record.signals.get(name, np.nan * record.seconds) for name in WIND])
+    known, step = np.isfinite(wind).all(axis=0), float(np.median(np.diff(record.seconds)))
+    if (
+        known.mean() < 0.9
+        or known.sum() < 256
+        or not 0 < step <= 1
+        or not wind[:, known].std(axis=1).all()
+    ):
+        return {}
+    even = np.arange(record.seconds[0], record.seconds[-1], step)
+    fit = fit_mann(
+        *measured_spectra(
+            [np.interp(even, record.seconds[known], one[known]) for one in wind], step
+        )
+    )
+    return {key: fit[key] for key in ("length_scale", "gamma")}
+
+
+def chosen(key: str, entry: Any, names: list[str], record: Record | None) -> Any:
+    """One value, a column's mean, or the value of the first pattern that fits one of the names."""
+    if isinstance(entry, Mapping):
+        fits = (v for k, v in entry.items() if any(fnmatch(n, str(k)) for n in names))
+        if (entry := next(fits, None)) is None:
+            warn(f"No pattern under `{key}` fits some periods, so they keep their default.")
+    if isinstance(entry, list):
+        raise InputError("expected one value, but found a list. Give one, or a column.", key)
+    if isinstance(entry, str) and key != "wake":
+        if record is None or not np.isfinite(record.signals.get(entry, np.nan)).any():
+            raise InputError(
+                f"'{names[0]}' has no column '{entry}'. Give a number, or a column.", key
+            )
+        if key not in ANGLES:
+            return np.nanmean(record.signals[entry])
+        turn = complex(np.nanmean(np.exp(1j * np.radians(record.signals[entry]))))
+        mean = bearing(turn.imag, turn.real)
+        return float(mean if key == "direction" else difference(mean, 0))
+    return entry
+
+
+def columns_in(entry: Any) -> list[str]:
+    """Those that `chosen` may ask a record for."""
+    values = entry.values() if isinstance(entry, Mapping) else [entry]
+    return [value for value in values if isinstance(value, str)]

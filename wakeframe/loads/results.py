@@ -1,0 +1,159 @@
+"""From each run's statistics to the results of a `loads` study."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+import attrs
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from wakeframe.core.errors import warn
+from wakeframe.core.parameters import Array, Spec, field_with
+from wakeframe.core.variables import labelled
+from wakeframe.interfaces.load_model import CHANNELS
+from wakeframe.loads.fatigue import RESIDUE_RULE, STATISTICS
+from wakeframe.loads.indicators import indicators, lifetime, response_surface, speed_bins
+
+INPUTS = ["speed", "ti", "shear", "veer", "yaw", "length_scale"]
+_INDICATORS = {
+    "bias": "mean of predicted over mean of measured",
+    "uncertainty": "root mean square of predicted over measured, less the bias",
+    "r2": "squared correlation of predicted and measured",
+    "compared": "number of periods with both",
+}
+MEANINGS = {
+    **{
+        k + end: ("1", text)
+        for k, text in _INDICATORS.items()
+        for end in ("", "_by_wake", "_by_speed")
+    },
+    "channel": ("", "signal of the turbine"),
+    "unit": ("", "unit of the channel"),
+    "statistic": ("", "statistic of a period; del is the damage-equivalent range at 1 Hz"),
+    "wohler": ("1", "Woehler exponent"),
+    "wake": ("", "wake class of the period"),
+    "wake_class": ("", "wake class"),
+    "speed_bin": ("m s-1", "middle of a bin of wind speed"),
+    "offset": ("1", "distance of the neighbour's wake axis to the left, in rotor diameters"),
+    "length_scale": ("m", "length scale of the period's turbulence, if it has its own"),
+    "input": ("", "property of the inflow"),
+    "measured": ("", "measured statistic, in the channel's unit"),
+    "predicted": ("", "predicted statistic over the seeds, in the channel's unit"),
+    "predicted_by_seed": ("", "predicted statistic, in the channel's unit"),
+    "measured_cycles": ("1", "number of rainflow cycles"),
+    "predicted_cycles": ("1", "number of rainflow cycles"),
+    "response": ("1", "relative change of the prediction over the input's whole range"),
+    "lifetime_measured": ("", "statistic over the Weibull distribution, in the channel's unit"),
+    "lifetime_predicted": ("", "statistic over the Weibull distribution, in the channel's unit"),
+    "lifetime_share": ("1", "share of the Weibull distribution that the periods cover"),
+    "lifetime_statistic": ("", "statistic of a lifetime"),
+}
+
+
+@attrs.frozen(kw_only=True)
+class Weibull:
+    """By default the mean speed is 8.5 m/s, as in the IEC's class II."""
+
+    scale: float = field_with(Spec("m/s", (0.1, 50)), 9.59)
+    """Weibull's A."""
+    shape: float = field_with(Spec("-", (0.5, 20)), 2.0)
+    """Weibull's k."""
+
+
+def gathered(
+    periods: pd.DataFrame,
+    seeds: Sequence[int],
+    predicted: Sequence[Mapping[str, Array]],
+    measured: Sequence[Mapping[str, Array]],
+    spikes: Sequence[Mapping[str, int]],
+    wohler: Callable[[str], float],
+    weibull: Weibull,
+) -> xr.Dataset:
+    """`predicted` holds each period's seeds in turn."""
+    found = dict.fromkeys(name for one in (*predicted, *measured) for name in one)
+    channels = [name for name in dict.fromkeys([*CHANNELS, *found]) if name in found] or ["power"]
+    absent = np.full(len(STATISTICS) + 1, np.nan)
+    runs, real = (
+        np.array([[one.get(c, absent) for c in channels] for one in rows])
+        for rows in (predicted, measured)
+    )
+    runs = runs.reshape(len(periods), len(seeds), *runs.shape[1:])
+    own = [key for key in (*INPUTS, "air_density", "offset") if key in periods]
+    results = xr.Dataset(
+        {
+            "predicted_by_seed": (("period", "seed", "channel", "statistic"), runs[..., :-1]),
+            "predicted_cycles": (("period", "seed", "channel"), runs[..., -1]),
+            "measured": (("period", "channel", "statistic"), real[..., :-1]),
+            "measured_cycles": (("period", "channel"), real[..., -1]),
+            "spikes": (
+                ("period", "channel"),
+                [[one.get(c, 0) for c in channels] for one in spikes],
+            ),
+            "wohler": ("channel", [wohler(name) for name in channels]),
+            "unit": ("channel", [CHANNELS.get(name, ("",))[0] for name in channels]),
+            "wake": ("period", periods["wake"].tolist()),
+            **{key: ("period", periods[key].to_numpy(float)) for key in own},
+        },
+        {
+            "period": periods.index.tolist(),
+            "seed": list(seeds),
+            "channel": channels,
+            "statistic": list(STATISTICS),
+        },
+        {"residue_rule": RESIDUE_RULE, "weibull": [weibull.scale, weibull.shape]},
+    )
+    # Damage adds up, so equivalent loads are averaged in their Woehler power.
+    exponent = results["wohler"].where(results["statistic"] == "del", 1)
+    largest = abs(results["predicted_by_seed"]).fillna(0).max("seed").clip(1e-300)
+    powers = (results["predicted_by_seed"] / largest) ** exponent
+    results["predicted"] = largest * powers.mean("seed") ** (1 / exponent)
+    _announce_spikes(periods.index, spikes)
+    results = results.merge(_compared(results)).merge(_lifetimes(results, exponent, weibull))
+    return labelled(results, MEANINGS)
+
+
+def _announce_spikes(names: Sequence[str], spikes: Sequence[Mapping[str, int]]) -> None:
+    found = [(n, c, k) for n, one in zip(names, spikes, strict=True) for c, k in one.items() if k]
+    if found:
+        listed = "; ".join(f"{count} in {channel} of {name}" for name, channel, count in found[:4])
+        more = f"; and more in {len(found) - 4} other signals" * (len(found) > 4)
+        warn(f"Spikes were left out of the measurements: {listed}{more}.")
+
+
+def _compared(results: xr.Dataset) -> xr.Dataset:
+    def of(periods: xr.Dataset) -> xr.Dataset:
+        return indicators(periods["predicted"], periods["measured"])
+
+    def surface(periods: xr.Dataset) -> xr.DataArray:
+        inputs = periods[INPUTS].to_dataframe()[INPUTS].astype(float)
+        outputs = periods["predicted"].values.reshape(len(inputs), -1)
+        slopes = response_surface(inputs.fillna(inputs.mean()).fillna(0).to_numpy(), outputs)
+        dims = ("input", "channel", "statistic")
+        return xr.DataArray(slopes.reshape(-1, *periods["predicted"].shape[1:]), dims=dims)
+
+    found = of(results)
+    groups = {
+        "wake": ("wake_class", results["wake"].values),
+        "speed": ("speed_bin", speed_bins(results["speed"].values)),
+    }
+    for key, (dimension, labels) in groups.items():
+        parts = [results.isel(period=labels == one) for one in np.unique(labels)]
+        joined = xr.concat([of(part) for part in parts], dimension)
+        found = found.assign({f"{name}_by_{key}": values for name, values in joined.items()})
+        found.coords[dimension] = np.unique(labels)
+        if key == "wake":
+            found["response"] = xr.concat([surface(part) for part in parts], dimension)
+    return found.assign_coords(input=INPUTS)
+
+
+def _lifetimes(results: xr.Dataset, exponent: xr.DataArray, weibull: Weibull) -> xr.Dataset:
+    """Where both are known, of the same periods."""
+    own = {"statistic": ["mean", "del"]}
+    both = (results["measured"].notnull() & results["predicted"].notnull()).sel(own)
+    used, found = both | ~both.any("period"), xr.Dataset()
+    for name in ("measured", "predicted"):
+        values = results[name].sel(own).where(used)
+        found[f"lifetime_{name}"], found["lifetime_share"] = lifetime(
+            values, results["speed"].values, exponent.sel(own), weibull.scale, weibull.shape
+        )
+    return found.rename(statistic="lifetime_statistic")

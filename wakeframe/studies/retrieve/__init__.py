@@ -1,0 +1,1 @@
+"""The `retrieve` study."""

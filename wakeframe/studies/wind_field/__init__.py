@@ -1,0 +1,1 @@
+"""The `wind_field` study."""

@@ -1,0 +1,1 @@
+"""A waked, turbulent wind in space and time."""

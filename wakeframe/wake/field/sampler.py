@@ -1,0 +1,196 @@
+"""The waked wind at rows of points that share a distance and a time, in metres and seconds."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import attrs
+import numpy as np
+
+from wakeframe._ext import field
+from wakeframe.core.errors import InputError
+from wakeframe.core.parallel import split
+from wakeframe.core.parameters import Array, Spec, Value, with_values
+from wakeframe.interfaces.box import Box, Velocity, lattice
+from wakeframe.interfaces.induction import InductionModel, slowing
+from wakeframe.interfaces.meandering import Slices
+from wakeframe.interfaces.turbulence import Turbulence
+from wakeframe.interfaces.wake_model import WakeModel, deflections
+from wakeframe.site.batch import Batch
+from wakeframe.site.flow import Flow
+from wakeframe.site.history import STEPS, History
+from wakeframe.wake.field.added_box import added_lattice
+from wakeframe.wake.field.tables import MOST_KEPT, Tables
+from wakeframe.wake.field.travel import release_times
+from wakeframe.wake.paths import (
+    Excursion,
+    TabulatedPath,
+    advection_speed,
+    checked_path,
+    is_deflected,
+    is_recorded,
+)
+
+POINTS_PER_THREAD = 2**14
+ROTORS = Spec("", (-1e6, 1e6))
+STATIONS = 2**12  # more than the farthest distance needs
+
+
+def all_rotors(others: Array | None, scale: float = 1.0) -> Array:
+    """The first turbine's x and y, and then those of any others times a scale."""
+    if others is not None and np.shape(others)[-1:] != (2,):
+        raise InputError("expected each rotor's x and y, as in [[5, 0]].")
+    return np.vstack([[0, 0], np.reshape([] if others is None else others, (-1, 2)) * scale])
+
+
+@attrs.frozen(eq=False)
+class FieldSampler:
+    model: WakeModel
+    flow: Flow
+    box: Box
+    history: History | None
+    added_box: Box | Turbulence
+    seed: int
+    induction: InductionModel | None = None
+    rotors: Array = attrs.Factory(lambda: all_rotors(None))  # that slow the wind ahead of them
+    coarseness: int = 1  # widens the steps between tables, and within them
+
+    def centre(self, x: Array, time: Array, excursion: Excursion) -> tuple[Array, Array]:
+        """y, and the height above the ground, on the rows."""
+        return self._centre(x, time, self._release(x, time, advection_speed(self.model)), excursion)
+
+    def plane(self, x: Value, time: Array, y: Array, z: Array) -> Velocity:
+        """u, v and w on (3, time, y, z), at one distance."""
+        points = (axis.reshape(1, -1) for axis in np.meshgrid(y, z, indexing="ij"))
+        return self.wind(np.full(len(time), x, float), time, *points).reshape(3, -1, len(y), len(z))
+
+    def wind(self, x: Array, time: Array, y: Array, z: Array) -> Velocity:
+        """u, v and w on (3, rows, points). y and z are on (rows or 1, points)."""
+        flow, dt = self.flow, self.box.grid.dt
+        passed = self._release(x, time, 1.0)
+        release = self._release(x, time, advection_speed(self.model))
+        speed = self.at_rotor("speed", passed)
+        position = np.maximum(x, 0) / (self._tables.spacing * flow.radius)
+        station = (position + 1e-9).astype(np.intp)
+        far = np.where(position - station > 1e-9, position - station, 0)
+        rows = np.column_stack(
+            [
+                time - dt * np.rint((time - passed) / dt),  # interpolating would lose variance
+                speed,
+                speed / flow.speed,
+                release,
+                *self._centre(x, time, release),
+                (1 - far) * (x > 0),
+                far,
+            ]
+        )
+        profile = flow.ambient_speed(z) / flow.speed
+        sideways = -profile * flow.veer_slope(z) if flow.veer else np.zeros_like(profile)
+        points = np.stack([y, z, profile, sideways], axis=-1)
+        keys = STATIONS * self._state(release)[:, None] + np.column_stack(
+            [station, station + (far > 0)]
+        )
+        out = np.empty((3, len(x), y.shape[1]), np.float32)
+        self._fill(rows, points, np.where(x[:, None] > 0, keys, -1), out)
+        if self.induction is not None:
+            now = with_values(flow, {key: self.at_rotor(key, time)[:, None] for key in STEPS})
+            out[0] *= slowing(self.induction, now, self.rotors, x[:, None], y, z)
+        return out
+
+    def for_many_points(self) -> Callable[[Array, Array, Array, Array], Velocity]:
+        """The wind at flat x, y, z and time, with the centre's path from a table."""
+        meandering, quick = self.model.meandering, self
+        if meandering is not None and self.history is None:
+            path = TabulatedPath(source=meandering, advection_speed=advection_speed(meandering))
+            quick = attrs.evolve(self, model=attrs.evolve(self.model, meandering=path))
+        return lambda x, y, z, time: quick.wind(x, time, y[:, None], z[:, None])[..., 0]
+
+    def at_rotor(self, key: str, time: Array) -> Array:
+        """The flow's speed, ct or yaw, as the history has it."""
+        if self._history is None or key not in self._history.series():
+            return np.full(time.shape, getattr(self.flow, key))
+        return np.interp(time, self._history.time, self._history.series()[key])
+
+    def _fill(self, rows: Array, points: Array, keys: np.ndarray, out: Velocity) -> None:
+        from pandas import factorize  # by hashing, and so ten times as fast as np.unique
+
+        chosen, distinct = factorize(keys.ravel(), sort=True)
+        if len(distinct) > MOST_KEPT // 2:
+            for half in np.array_split(np.argsort(keys[:, 0], kind="stable"), 2):
+                part = np.empty((3, len(half), out.shape[2]), np.float32)
+                self._fill(
+                    rows[half], points[half] if len(points) > 1 else points, keys[half], part
+                )
+                out[:, half] = part
+            return
+        values, frames, adds = self._tables.stacked(*np.divmod(distinct[distinct >= 0], STATIONS))
+        chosen = chosen.reshape(-1, 2)
+        if distinct[0] < 0:  # upwind needs none
+            chosen = np.maximum(chosen - 1, 0)
+        added = self._added if adds else None
+        is_intensity = getattr(self.model.added_turbulence, "is_intensity", False)
+
+        def work(first: int, last: int) -> None:
+            own = np.s_[first:last]
+            field.sample(
+                *(lattice(self.box), added, is_intensity, values, frames, chosen[own], rows[own]),
+                *(points[own] if len(points) > 1 else points, out[:, own]),
+            )
+
+        split(work, len(rows), POINTS_PER_THREAD // out.shape[2] + 1)
+
+    def _centre(
+        self, x: Array, time: Array, release: Array, excursion: Excursion | None = None
+    ) -> tuple[Array, Array]:
+        flow = self.flow
+        slices = Slices(x=np.maximum(x, 0) / flow.radius, release=release, time=time)
+        y, z = checked_path(self.model.meandering, slices, flow, self.box)
+        y = flow.radius * y + flow.tracking_error_y
+        z = flow.hub_height + flow.radius * z + flow.tracking_error_z
+        if excursion and not is_recorded(self.model.meandering):
+            excursion.note(self.box.grid, flow, y, z)
+        if (flow.yaw or "yaw" in self._levels) and not is_deflected(self.model.meandering):
+            # Each slice keeps the yaw that it was shed with.
+            shed = with_values(flow, {key: self.at_rotor(key, release) for key in STEPS})
+            for rows, model, columns in Batch(self.model, shed).chunks(len(x)):
+                y[rows] += flow.radius * deflections(model, slices.x[rows, None], columns)[:, 0]
+        return y, z
+
+    def _release(self, x: Array, time: Array, share: float) -> Array:
+        speed, diameter = float(self.flow.speed), float(self.flow.diameter)
+        return release_times(x, time, speed, share, self._history, diameter)
+
+    def _state(self, release: Array) -> np.ndarray:
+        """One number for the nearest level of each series, as `_flow_in` reads it."""
+        state = np.zeros(len(release), np.intp)
+        for key, levels in self._levels.items():
+            nearest = np.searchsorted((levels[1:] + levels[:-1]) / 2, self.at_rotor(key, release))
+            state = state * len(levels) + nearest
+        return state
+
+    def _flow_in(self, state: int) -> Flow:
+        changes = {}
+        for key, levels in reversed(self._levels.items()):
+            state, index = divmod(state, len(levels))
+            changes[key] = levels[index]
+        return attrs.evolve(self.flow, **changes)
+
+    @cached_property
+    def _history(self) -> History | None:
+        return self.history and self.history.refined()
+
+    @cached_property
+    def _levels(self) -> dict[str, Array]:
+        history = self.history
+        return (
+            {key: history.levels(key, self.coarseness) for key in history.series()}
+            if history
+            else {}
+        )
+
+    @cached_property
+    def _tables(self) -> Tables:
+        return Tables(self.model, self._flow_in, self.coarseness)
+
+    @cached_property
+    def _added(self) -> field.Lattice:
+        return added_lattice(self.added_box, self.flow, self.box.grid.duration, self.seed)
