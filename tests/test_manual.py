@@ -8,7 +8,7 @@ from mkdocs.commands.build import build
 from mkdocs.config import load_config
 
 import wakeframe as wf
-from wakeframe.cases.case import STUDIES
+from wakeframe.cases.case import studies
 from wakeframe.interfaces import slot_of
 from wakeframe.registry.catalogue import Rank, installed
 
@@ -37,7 +37,7 @@ def test_the_references_hold_every_study_plugin_and_public_name(site):
         text = (site / "reference" / page).read_text(encoding="utf-8")
         return set(re.findall(r'<h3 id="(.+?)"', text))
 
-    assert headings("keys.html") >= set(STUDIES)
+    assert headings("keys.html") >= set(studies())
     built_in = [entry.cls for entry in installed().entries if entry.rank == Rank.BUILT_IN]
     assert headings("models.html") == {f"{slot_of(c).__name__.lower()}-{c.name}" for c in built_in}
     api = (site / "reference" / "api.html").read_text(encoding="utf-8")

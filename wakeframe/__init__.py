@@ -1,24 +1,27 @@
-"""Wind-turbine wake models. Everything that is public is here, and in wakeframe.testing."""
+"""Wind-turbine wake models. Everything that is public is here, and in wakeframe.testing.
 
+__init__.pyi lists the names. Each loads on its first use, so that the command line starts without
+NumPy, and a wake is solved without xarray.
+"""
+
+import re
 from importlib import import_module
 from importlib.util import find_spec
-from typing import TYPE_CHECKING
+from pathlib import Path
 
-if TYPE_CHECKING:
-    from wakeframe.api import *  # noqa: F403
-    from wakeframe.version import __version__ as __version__
-else:
-    # The names load on their first use, so that the command line starts without NumPy.
+_STUB = Path(__file__).with_suffix(".pyi").read_text(encoding="utf-8")
+_HOMES = {name: module for module, name in re.findall(r"from (\S+) import \(?\s*(\w+)", _STUB)}
 
-    def __getattr__(name: str) -> object:
-        # `from wakeframe import limits` asks here first, perhaps from a module that the API needs.
-        if find_spec(f"wakeframe.{name}"):
-            return import_module(f"wakeframe.{name}")
-        api = import_module("wakeframe.api")
-        globals().update({key: getattr(api, key) for key in ("__all__", *api.__all__)})
-        if name not in globals():
-            raise AttributeError(f"module 'wakeframe' has no attribute '{name}'")
-        return globals()[name]
+__all__ = sorted(_HOMES)
 
-    def __dir__() -> list[str]:
-        return list(__getattr__("__all__"))
+
+def __getattr__(name: str) -> object:
+    if name in _HOMES:
+        return globals().setdefault(name, getattr(import_module(_HOMES[name]), name))
+    if name.isidentifier() and find_spec(f"wakeframe.{name}"):
+        return import_module(f"wakeframe.{name}")
+    raise AttributeError(f"module 'wakeframe' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

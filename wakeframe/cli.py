@@ -134,7 +134,7 @@ def check(case: Annotated[Path, typer.Argument(help="A YAML case.", metavar="CAS
     from wakeframe.core.machine import WORKING_MEMORY
 
     with _plain_messages():
-        study = load_case(case).study
+        study = load_case(case).study.analysis
         study.require_room(Path())
         megabytes = (WORKING_MEMORY + study.memory()) / 1e6
         disk = f" and {study.disk() / 1e6:.0f} MB of disk" * (study.disk() > 0)

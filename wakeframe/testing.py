@@ -21,14 +21,13 @@ from wakeframe.core.errors import InputError, muted
 from wakeframe.core.parallel import limited_to
 from wakeframe.core.parameters import Array, walk
 from wakeframe.examples import DECK
-from wakeframe.inputs.reading import turbine
+from wakeframe.inputs.turbine import turbine
 from wakeframe.interfaces import slot_of
 from wakeframe.interfaces.box import Box, Grid
 from wakeframe.interfaces.induction import InductionModel, slowing
 from wakeframe.interfaces.lidar import Lidar
 from wakeframe.interfaces.load_model import LoadModel
-from wakeframe.interfaces.meandering import defines
-from wakeframe.interfaces.plugin import Plugin, summary
+from wakeframe.interfaces.plugin import Plugin, defines, summary
 from wakeframe.interfaces.reader import Reader
 from wakeframe.interfaces.sampler import Sampler, normal_draws
 from wakeframe.interfaces.superposition import Superposition, combined

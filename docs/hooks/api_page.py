@@ -5,7 +5,7 @@ import inspect
 import textwrap
 from collections.abc import Callable
 
-import wakeframe.api as wf
+import wakeframe as wf
 from wakeframe import testing
 from wakeframe.interfaces import SLOTS
 from wakeframe.interfaces.plugin import Plugin

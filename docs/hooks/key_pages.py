@@ -10,12 +10,13 @@ from typing import Any, Literal
 
 import attrs
 
-from wakeframe.cases.case import STUDIES
+from wakeframe.cases.case import studies
 from wakeframe.cases.keys import Key, case_classes, classes_in, keys_of
 from wakeframe.interfaces import SLOTS, slot_of
 from wakeframe.interfaces.plugin import Plugin, summary
 from wakeframe.interfaces.study import Study
 from wakeframe.io.source import ReadOptions
+from wakeframe.registry.building import is_model
 from wakeframe.registry.catalogue import Rank, installed
 from wakeframe.registry.describing import describe, differences
 
@@ -30,10 +31,10 @@ def case_keys() -> str:
         _table(keys_of(Study), Study),
         "## Studies",
     ]
-    for name, cls in sorted(STUDIES.items()):
+    for name, cls in sorted(studies().items()):
         parts += [f"### `{name}` {{#{name}}}", _keys_beyond(Study, cls, "keys.md#every-study")]
     parts += ["## Reading options", _table(keys_of(ReadOptions), ReadOptions), "## Entries"]
-    for cls in sorted(case_classes()[len(STUDIES) :], key=_title):
+    for cls in sorted(case_classes()[len(studies()) :], key=_title):
         parts += [f"### {_title(cls)} {{#{_anchor(cls)}}}"]
         if hasattr(cls, "shorthand"):
             parts += [f"The value of `{cls.shorthand}` may stand for the whole entry."]
@@ -47,7 +48,7 @@ def models() -> str:
         "Every name that a case can give, by slot. [Models](../models.md) has the equations.",
     ]
     entries = [entry for entry in installed().entries if entry.rank == Rank.BUILT_IN]
-    for slot in SLOTS:
+    for slot in (slot for slot in SLOTS if slot is not Study):
         parts += [f"## {slot.__name__}", summary(slot)]
         for entry in (entry for entry in entries if slot_of(entry.cls) is slot):
             names = ", ".join(f"`{name}`" for name in entry.names)
@@ -62,7 +63,8 @@ def _keys_beyond(base: type, cls: type, link: str) -> str:
     """A table of the keys, with a link in place of those that many classes share."""
     if not issubclass(cls, base):
         return _table(keys_of(cls), cls)
-    own = [key for key in keys_of(cls) if key.name not in attrs.fields_dict(base)]
+    common = {(key.name, key.meaning) for key in keys_of(base)}
+    own = [key for key in keys_of(cls) if (key.name, key.meaning) not in common]
     shared = "reading options" if base is ReadOptions else "keys of every study"
     return f"{_table(own, cls)}\n\nIt also takes the [{shared}]({link})."
 
@@ -80,7 +82,7 @@ def _table(keys: Iterable[Key], owner: type) -> str:
 def _takes(key: Key, owner: type) -> str:
     if key.spec is None:
         return _kind(key.hint)
-    is_single = issubclass(owner, Plugin) or key.hint in (float, float | None)
+    is_single = is_model(owner) or key.hint in (float, float | None)
     labels = [f"`{label}`" for label in key.spec.labels]
     return ", ".join(labels or filter(None, ["number" if is_single else "numbers", key.limits]))
 
@@ -130,7 +132,7 @@ def _title(cls: type) -> str:
     words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cls.__name__.removesuffix("Entry")).capitalize()
     if [one.__name__ for one in case_classes()].count(cls.__name__) == 1:
         return words
-    users = (n for n, s in STUDIES.items() for key in keys_of(s) if cls in classes_in(key.hint))
+    users = (n for n, s in studies().items() for key in keys_of(s) if cls in classes_in(key.hint))
     return f"{words} of {next(users)}"
 
 

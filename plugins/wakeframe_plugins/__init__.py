@@ -1,6 +1,6 @@
 """The built-in models. They use the public API alone, and arrive as any other package's do."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from importlib import import_module
 
 import wakeframe as wf
@@ -9,11 +9,24 @@ MODULES = (
     *("wake_model", "yaw_model", "wake_shape", "rotor", "initial_deficit", "eddy_viscosity"),
     *("added_turbulence", "meandering", "measured_meandering", "turbulence", "induction"),
     *("superposition", "lidar", "wake_tracker", "sampler", "markov_chains", "load_model"),
-    "readers",
+    *("readers", "box_files", "swift"),
+)
+STUDIES = (
+    *("calibrate", "compare", "sensitivity", "uncertainty", "farm", "loads", "retrieve"),
+    *("inflow", "virtual_lidar", "site", "steering", "wind_field"),
 )
 
 
 @wf.hookimpl
 def wakeframe_register() -> Iterator[type]:
-    for module in (import_module(f"{__name__}.{name}") for name in MODULES):
+    return _classes(f"{__name__}.{name}" for name in MODULES)
+
+
+@wf.hookimpl
+def wakeframe_studies() -> Iterator[type]:
+    return _classes(f"wakeframe.studies.{name}.study" for name in STUDIES)
+
+
+def _classes(modules: Iterable[str]) -> Iterator[type]:
+    for module in map(import_module, modules):
         yield from (getattr(module, name) for name in module.__all__)

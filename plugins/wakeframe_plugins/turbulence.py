@@ -146,8 +146,9 @@ class File(wf.Turbulence):
 
     def box(self, grid: wf.Grid, flow: wf.Flow, seed: int) -> wf.Box:
         """On the file's own grid. `{seed}` in its name stands for the seed."""
-        name = self.file.with_name(self.file.name.replace("{seed}", str(seed)))
-        source = wf.Source(file=name, format=self.format)
+        name = self.file.name.replace("{seed}", str(seed))
+        file = self.file if name == self.file.name else self.file.with_name(name)
+        source = wf.Source(file=file, format=self.format)
         with source.blamed():
             data = wf.read(source)
             if not all(key in data and data[key].dims == ("time", "y", "z") for key in "uvw"):

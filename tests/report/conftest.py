@@ -5,8 +5,8 @@ import pytest
 from study_samples import MARKUP, small_studies
 
 import wakeframe as wf
-from wakeframe.cases.case import STUDIES
-from wakeframe.pieces.splitting import Run
+from wakeframe.cases.case import studies
+from wakeframe.core.splitting import Run
 
 
 def spoil_first_piece(patch):
@@ -63,6 +63,6 @@ def ran(tmp_path_factory):
     return run
 
 
-@pytest.fixture(params=[*STUDIES, "own loads", "farm in time"])
+@pytest.fixture(params=[*studies(), "own loads", "farm in time"])
 def study(ran, request):
     return ran(request.param)

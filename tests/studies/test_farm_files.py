@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import wakeframe as wf
-from wakeframe.farm.history import FarmHistoryFile
+from wakeframe.inputs.histories import FarmHistoryFile
 from wakeframe.inputs.layout import LayoutFile
 from wakeframe.inputs.wind_rose import RoseFile, WindRose
 

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 
 import wakeframe as wf
 from wakeframe.inference.scoring import predicted
-from wakeframe.inputs.observations import Observation
+from wakeframe.inputs.observations import Observations
 
 FLOW = {"ct": 0.84, "ti": 0.107, "speed": 8.7, "shear": 0.14, "diameter": 27, "hub_height": 32.1}
 
@@ -78,7 +78,7 @@ def test_the_swift_benchmarks_run_with_blades_and_fill_the_templates(tmp_path):
 @pytest.mark.parametrize("frame", ["fixed", "horizontal"])
 def test_the_quick_prediction_on_an_arc_is_near_the_exact_one(frame):
     turbine = wf.turbine(diameter=80, hub_height=70, ct=0.8)
-    arc = Observation(x_D=3, angle=np.linspace(-25, 25, 21), deficit=0, frame=frame)
+    arc = Observations(x_D=3, angle=np.linspace(-25, 25, 21), deficit=0, frame=frame)
     flow = turbine.flow(speed=8, ti=0.08, yaw=10, direction_spread=2)
     exact, quick = (
         predicted(wf.model(), 1, flow, arc.indexed_points(turbine)[0], coarse) for coarse in (0, 1)

@@ -14,7 +14,6 @@ from wakeframe.cases.schema import case_schema
 from wakeframe.examples import examples
 from wakeframe.io.yaml_file import from_yaml, read_yaml
 from wakeframe.registry.catalogue import Rank, installed, using
-from wakeframe.registry.describing import describe
 
 
 @pytest.fixture(scope="module")
@@ -62,7 +61,7 @@ def test_the_reference_cases_validate(validator):
 @pytest.mark.parametrize("name", ["custom", "site", "calibrate", "wind_field"])
 def test_a_resolved_case_validates(validator, name):
     case = load_case(examples()[name])
-    validator.validate({"study": case.kind} | describe(case.study, case.catalogue))
+    validator.validate(case.described())
 
 
 @pytest.mark.parametrize(

@@ -12,11 +12,12 @@ import typer
 
 import wakeframe as wf
 from wakeframe import testing
-from wakeframe.cases.case import STUDIES, default_names
+from wakeframe.cases.case import studies
 from wakeframe.cli import app
 from wakeframe.interfaces import slot_of
 from wakeframe.interfaces.plugin import Plugin
 from wakeframe.registry.catalogue import installed
+from wakeframe.registry.lookup import writers_for
 
 STORED = Path(__file__).with_suffix(".txt")
 
@@ -65,13 +66,16 @@ def _command_line():
             yield from [f"wakeframe {owner} needs: {names[0]}"] * one.required
 
 
-def _keys(owner, cls, optional=()):
+def _keys(owner, cls, offers=()):
     """The keys of an entry and of those within it. A plugin's are listed with its name."""
     hints = typing.get_type_hints(cls)
     for field in (field for field in attrs.fields(cls) if field.init):
         yield f"{owner}: {field.alias}"
-        if field.default is attrs.NOTHING and field.alias not in optional:
+        if field.default is attrs.NOTHING:
             yield f"{owner} needs: {field.alias}"
+        if field.name == "export":
+            formats = writers_for(offers or cls.offers)
+            yield from (f"{owner}.export: ={name}" for name in formats)
         yield from _within(f"{owner}.{field.alias}", hints[field.name])
 
 
@@ -89,8 +93,8 @@ def _within(owner, hint):
 
 
 def _cases_and_models():
-    for name, study in STUDIES.items():
-        yield from _keys(f"study {name}", study, set(default_names(study)))
+    for name, study in studies().items():
+        yield from _keys(f"study {name}", study, (*study.offers, "write_results"))
     for cls in (entry.cls for entry in installed().entries if entry.package == "wakeframe"):
         slot = slot_of(cls).__name__
         yield from (f"{slot}: {name}" for name in (cls.name, *cls.aliases))

@@ -17,7 +17,6 @@ from wakeframe.cases.case import load_case
 from wakeframe.cases.running import convert
 from wakeframe.io.yaml_file import from_yaml
 from wakeframe.registry.catalogue import installed
-from wakeframe.registry.describing import describe
 
 READERS = sorted(e.cls.name for e in installed().in_slot(wf.Reader) if e.package == "wakeframe")
 
@@ -145,9 +144,7 @@ def case(name, folder):
     else:
         keys = _scanned(name, folder)
     loaded = load_case(keys)
-    return {"study": loaded.kind} | _with_unset(
-        describe(loaded.study, loaded.catalogue), loaded.study
-    )
+    return _with_unset(loaded.described(), loaded.study)
 
 
 def _with_unset(described, value):

@@ -39,7 +39,7 @@ def is_converted(file, **options):
 def is_valid(case):
     """As `wakeframe check` decides it."""
     with soundly() as refusals:
-        study = load_case(case).study
+        study = load_case(case).study.analysis
         assert study.outline() and study.memory() >= 0 and study.disk() >= 0
     return not refusals
 

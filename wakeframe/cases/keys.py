@@ -11,13 +11,13 @@ from typing import Any
 
 import attrs
 
-from wakeframe.cases.case import STUDIES, default_names
+from wakeframe.cases.case import studies
 from wakeframe.core.parameters import Spec, specs
 from wakeframe.interfaces import slot_of
-from wakeframe.interfaces.plugin import Plugin, summary
+from wakeframe.interfaces.plugin import summary
 from wakeframe.interfaces.reader import Reader
 from wakeframe.io.source import ReadOptions
-from wakeframe.registry.building import hints_of
+from wakeframe.registry.building import DEFAULT_NAME, hints_of, is_model
 from wakeframe.registry.catalogue import current
 
 
@@ -54,7 +54,7 @@ def classes_in(hint: Any) -> list[type]:
 
 def case_classes() -> list[type]:
     """The studies, and then every class but a plugin's that their keys lead to."""
-    found: list[type] = list(STUDIES.values())
+    found: list[type] = list(studies().values())
     for cls in found:
         inner = [one for key in keys_of(cls) for one in classes_in(key.hint)]
         found += [one for one in dict.fromkeys(inner) if one not in found and not slot_of(one)]
@@ -66,7 +66,7 @@ def _key(cls: type, field: "attrs.Attribute[Any]") -> Key:
     if field.name == "format" and issubclass(cls, ReadOptions):
         hint = Reader | None  # it is declared as Any, since files lie below the slots
     default: Any = field.default
-    if default is attrs.NOTHING and (plugin := _default_name(cls, field.name)):
+    if plugin := field.metadata.get(DEFAULT_NAME):
         default = current().find(classes_in(hint)[0], plugin)()
     elif hasattr(default, "factory"):
         default = None if default.takes_self else default.factory()
@@ -75,15 +75,15 @@ def _key(cls: type, field: "attrs.Attribute[Any]") -> Key:
     return Key(name, hint, spec, None if is_required else default, is_required, meaning)
 
 
-def _default_name(cls: type, key: str) -> str | None:
-    return default_names(cls).get(key) if cls in STUDIES.values() else None
-
-
 def _meaning(cls: type, key: str, hint: Any, spec: Spec | None) -> str:
-    if spec and spec.doc and issubclass(cls, Plugin):
+    if spec and spec.doc and is_model(cls):
         return spec.doc
     slots = [summary(slot) for slot in map(slot_of, classes_in(hint)) if slot]
-    texts = [*(_docstrings(base).get(key) for base in cls.__mro__), spec and spec.doc, *slots]
+    texts = [
+        *(_docstrings(base).get(key) for base in cls.__mro__),
+        spec.doc if spec else "",
+        *slots,
+    ]
     return next(filter(None, texts), "")
 
 

@@ -12,13 +12,14 @@ from wakeframe.core.errors import IncompleteRun, InputError, warning_scope
 from wakeframe.core.parallel import limited_to, one_blas_thread
 from wakeframe.core.progress import showing_progress
 from wakeframe.inputs.reading import read
+from wakeframe.interfaces.writer import able
 from wakeframe.version import FORMAT_VERSION, RESULTS
 
 if TYPE_CHECKING:
     import xarray as xr
 
     from wakeframe.cases.case import Case
-    from wakeframe.pieces.splitting import Run
+    from wakeframe.pieces.run import Run
 
 Failure = TypeVar("Failure", bound=InputError)
 
@@ -34,18 +35,22 @@ def run(
     scheduler: str | None = None,
     progress: bool = False,
 ) -> "xr.Dataset":
-    """Run a case: a YAML file, or a mapping with the same keys, which may hold model objects.
+    """Run a case: a YAML file, or a mapping with the same keys, which may hold objects.
+
+    A plugin may stand for its name, and a Turbine, Layout, WindRose, WindSeries, Calibration,
+    DataFrame or Dataset for a file.
 
     With `output`, results.nc, summary.csv and report.html are written to that folder, and a run
     that was cut short continues there. `jobs` is the number of cores to use. `scheduler` is the
     address of a dask scheduler, whose workers then do the work. `progress` draws a bar if
     standard error is a terminal. If some pieces of the study fail, IncompleteRun is raised.
     """
+    from wakeframe.core.splitting import reporting_to
     from wakeframe.io.output import writing_to
     from wakeframe.pieces.identity import identity_of
     from wakeframe.pieces.inputs import recording
+    from wakeframe.pieces.run import Run
     from wakeframe.pieces.schedule import Workforce
-    from wakeframe.pieces.splitting import Run, reporting_to
     from wakeframe.pieces.store import Store
 
     if scheduler == "":  # as from a shell variable that is not set
@@ -63,7 +68,8 @@ def run(
             stack.enter_context(recording(store.inputs))
             store.identity = identity_of(case)  # imports plugin packages, which may read files
         workforce = stack.enter_context(closing(Workforce(jobs, scheduler)))
-        stack.enter_context(reporting_to(this := Run(workforce, store)))
+        this = Run(workforce, store)
+        stack.enter_context(reporting_to(this.each))
         return _completed(case, this)
 
 
@@ -71,14 +77,14 @@ def _completed(source: str | PathLike[str] | Mapping[str, Any], this: "Run") -> 
     from wakeframe.cases.case import load_case
 
     case, store = load_case(source), this.store
-    this.workforce.memory = case.study.memory()
+    this.workforce.memory = case.study.analysis.memory()
     if store:
         store.open()  # now, so that a folder that cannot be written costs no waiting
     try:
         results = case.run(store.staging, store.size()) if store else case.run()
         results = _annotated(results, this)
         if store:
-            _write(results, store.staging)
+            _write(results, case, store.staging)
     except Exception as error:
         is_consequence = not isinstance(error, InputError | OSError | Warning)
         if this.finished and (
@@ -149,7 +155,7 @@ def _published(results: "xr.Dataset", case: "Case", this: "Run") -> tuple["xr.Da
         this.store.is_spent = True
         if _has_gaps(output / INCOMPLETE):
             shutil.rmtree(output / INCOMPLETE)
-    return with_slices(results, folder / RESULTS) if case.study.bulk() else results, folder
+    return with_slices(results, folder / RESULTS) if case.study.analysis.bulk() else results, folder
 
 
 def _has_gaps(folder: Path) -> bool:
@@ -174,11 +180,14 @@ def convert(file: Path, output: Path, **options: Any) -> "xr.Dataset":
     return data
 
 
-def _write(results: "xr.Dataset", folder: Path) -> None:
-    from wakeframe.io.netcdf import write_netcdf
+def _write(results: "xr.Dataset", case: "Case", folder: Path) -> None:
+    from wakeframe.io.netcdf import with_slices, write_netcdf
     from wakeframe.io.output import write_csv
     from wakeframe.report.page import render, summary
 
     write_netcdf(results, folder / RESULTS)
+    if able(case.study.export, "write_results"):
+        whole = with_slices(results, folder / RESULTS) if case.study.analysis.bulk() else results
+        case.export(whole, folder)
     write_csv(summary(results), folder / "summary.csv")
     (folder / "report.html").write_text(render(results), encoding="utf-8")

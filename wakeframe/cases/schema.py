@@ -10,13 +10,14 @@ from typing import Any, Literal
 
 import attrs
 
-from wakeframe.cases.case import STUDIES
+from wakeframe.cases.case import studies
 from wakeframe.cases.keys import Key, classes_in, keys_of
 from wakeframe.core.parameters import Spec
 from wakeframe.interfaces import slot_of
 from wakeframe.interfaces.plugin import Plugin, summary
 from wakeframe.interfaces.wake_model import YawModel
 from wakeframe.interfaces.wake_shape import WakeShape
+from wakeframe.registry.building import is_model
 from wakeframe.registry.catalogue import Catalogue, current
 
 Schema = dict[str, Any]
@@ -47,7 +48,7 @@ def case_schema() -> Schema:
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "A wakeframe case",
         "type": "object",
-        "properties": {"study": {"description": "The kind of study.", "enum": list(STUDIES)}},
+        "properties": {"study": {"description": "The kind of study.", "enum": list(studies())}},
         "required": ["study"],
         # A case's own files may define any name, so only without them is an unknown one a mistake.
         "if": {"required": ["plugins"]},
@@ -64,7 +65,7 @@ class _Writer:
     allows_any_name: bool
 
     def studies(self) -> Schema:
-        return {"allOf": [_when("study", n, self._instance(c)) for n, c in STUDIES.items()]}
+        return {"allOf": [_when("study", n, self._instance(c)) for n, c in studies().items()]}
 
     def _defined(self, cls: type, write: Callable[[], Schema], suffix: str = "") -> Schema:
         name = f"{cls.__module__}.{cls.__name__}{suffix}{'.open' * self.allows_any_name}"
@@ -78,7 +79,7 @@ class _Writer:
 
     def _mapping(self, cls: type) -> Schema:
         keys = keys_of(cls)
-        chooser = "type" if issubclass(cls, Plugin) else "study" if cls in STUDIES.values() else ""
+        chooser = "type" if is_model(cls) else "study" if issubclass(cls, Plugin) else ""
         return {
             "type": "object",
             "properties": ({chooser: {}} if chooser else {})
@@ -104,7 +105,7 @@ class _Writer:
     def _property(self, cls: type, key: Key) -> Schema:
         if key.spec is None:
             return _annotated(key, [self._value(key.hint, key.default)])
-        is_single = not issubclass(cls, Plugin) and key.hint in (float, float | None)
+        is_single = not is_model(cls) and key.hint in (float, float | None)
         options = _one_number(key.spec) if is_single else _numbers(key.spec)
         is_optional = key.default is None and not key.is_required
         return _annotated(key, options + [_PLAIN[types.NoneType]] * is_optional)

@@ -119,9 +119,9 @@ def held_back() -> Iterator[list[str]]:
 
 
 @contextmanager
-def muted() -> Iterator[None]:
+def muted(is_wanted: bool = True) -> Iterator[None]:
     """Drop warnings, for work that repeats what has been warned about or that nobody asked for."""
-    token = _muted.set(True)
+    token = _muted.set(is_wanted or _muted.get())
     try:
         yield
     finally:

@@ -139,8 +139,23 @@ def shown(value: object) -> str:
     return repr(value)[:60]
 
 
-def field_with(spec: Spec, default: Any = attrs.NOTHING) -> Any:
-    """A keyword-only attrs field that `spec` converts and checks."""
+def brief(owner: Any) -> str:
+    """A repr of an attrs object without what is unset, and with long arrays as their ranges."""
+
+    def text(value: Any) -> str:
+        if not isinstance(value, np.ndarray | tuple) or np.size(value) <= 6:
+            return repr(value.tolist() if isinstance(value, np.ndarray) else value)
+        known = np.sort([one for one in np.ravel(value) if one == one] or np.nan, axis=None)
+        first, last = (f"{one:g}" if known.dtype.kind == "f" else one for one in known[[0, -1]])
+        return f"<{np.size(value)} values, {first} to {last}>"
+
+    values = {field.name: getattr(owner, field.name) for field in attrs.fields(type(owner))}
+    given = {k: v for k, v in values.items() if v is not None and repr(v) not in ("''", "()", "{}")}
+    return f"{type(owner).__name__}({', '.join(f'{k}={text(v)}' for k, v in given.items())})"
+
+
+def field_with(spec: Spec, default: Any = attrs.NOTHING, kw_only: bool = True) -> Any:
+    """An attrs field that `spec` converts and checks."""
 
     def convert(value: Any, field: "attrs.Attribute[Any]") -> Value | None:
         if value is default:
@@ -157,7 +172,7 @@ def field_with(spec: Spec, default: Any = attrs.NOTHING) -> Any:
         metadata={Spec: spec},
         eq=_SAME_VALUES,
         hash=False,
-        kw_only=True,
+        kw_only=kw_only,
     )
 
 

@@ -2,9 +2,14 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import xarray as xr
 
+from wakeframe.core.parameters import Array
+
 Meanings = Mapping[str, tuple[str, str]]  # a name: its unit and meaning
+
+QUANTILES = [0.025, 0.5, 0.975]  # of every interval and band
 
 _VARIABLES = {
     "model": ("", "wake model"),
@@ -179,3 +184,7 @@ def labelled(results: xr.Dataset, meanings: Meanings | None = None) -> xr.Datase
     if "z" in results.coords:
         results["z"].attrs["positive"] = "up"
     return results
+
+
+def as_stamps(seconds: Array) -> np.ndarray:
+    return np.rint(1e3 * np.asarray(seconds)).astype("datetime64[ms]").astype("datetime64[ns]")

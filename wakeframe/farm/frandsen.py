@@ -9,7 +9,7 @@ from wakeframe.farm.winds import Winds
 NEIGHBOURS = 24  # only the nearest wake counts, and a farther one is all but always hidden
 
 
-def frandsen_sigma(plant: Plant, winds: Winds, running: np.ndarray) -> Array:
+def frandsen_sigma(plant: Plant, winds: Winds) -> Array:
     """The deviation of u on (condition, turbine), in the nearest wake that is seen upwind."""
     from scipy.spatial import KDTree
 
@@ -19,7 +19,9 @@ def frandsen_sigma(plant: Plant, winds: Winds, running: np.ndarray) -> Array:
     )
     towards = plant.places[others] - plant.places[:, None]
     bearing, spacing = np.degrees(np.arctan2(*towards.T).T), gaps / (2 * plant.radius[others])
-    half_angle = (np.degrees(np.arctan2(1, spacing)) + 10) / 2 * (running[others] & (gaps > 0))
+    half_angle = (
+        (np.degrees(np.arctan2(1, spacing)) + 10) / 2 * (plant.running[others] & (gaps > 0))
+    )
     owner, direction, weight = winds.swung()
     directions, which = np.unique(direction, return_inverse=True)
     distance, source = np.empty((len(directions), count)), np.empty((len(directions), count), int)

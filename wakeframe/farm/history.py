@@ -1,23 +1,14 @@
 """How the wind and the yaws of a farm change in time."""
 
-import re
-
 import attrs
 import numpy as np
 
 from wakeframe.core.errors import InputError, within
 from wakeframe.core.parameters import Array, Spec, field_with
-from wakeframe.inputs.histories import timed_columns
-from wakeframe.inputs.reading import rows
 from wakeframe.interfaces.turbulence import SLOWEST
-from wakeframe.io.source import Source
-from wakeframe.io.units import split_header
 from wakeframe.site.conditions import DIRECTION
 from wakeframe.site.flow import YAW
 from wakeframe.site.history import TIME
-from wakeframe.wake.setting import CONDITION_COLUMNS
-
-_YAW_HEADER = re.compile(r"yaw[\s_.:-]+(.+)", re.IGNORECASE)
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -57,27 +48,3 @@ class FarmHistory:
 
 
 UNCHANGING = FarmHistory(time=np.array([0.0, 1.0]))
-
-
-@attrs.frozen(kw_only=True)
-class FarmHistoryFile(Source):
-    """A turbine's yaw is in a column such as `yaw A2`."""
-
-    def history(self) -> FarmHistory:
-        table = rows(self)
-        known = {key: CONDITION_COLUMNS[key] for key in ("speed", "direction")}
-        if "yaw" in table:
-            raise InputError(
-                "its column of yaws names no turbine. Head it as in `yaw A2`.", place=str(self.file)
-            )
-        for name, column in table.data_vars.items():
-            header = split_header(column.attrs.get("long_name", ""))[0].strip()
-            if match := _YAW_HEADER.fullmatch(header) or _YAW_HEADER.fullmatch(str(name)):
-                known[f"yaw {match[1]}"] = ("degree", str(name))
-        return timed_columns(self, table, known, _from_columns)
-
-
-def _from_columns(**columns: Array) -> FarmHistory:
-    keys = [key for key in columns if key.startswith("yaw ")]
-    yaw = {key.removeprefix("yaw "): tuple(columns.pop(key).tolist()) for key in keys}
-    return FarmHistory(**columns, yaw=yaw)

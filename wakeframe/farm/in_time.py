@@ -1,7 +1,7 @@
-"""The dynamic mode of the `farm` study."""
+"""A farm in time, over conditions, seeds and models."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from functools import cached_property
 from pathlib import Path
@@ -13,37 +13,22 @@ import xarray as xr
 from wakeframe.core.assembling import Part, assembled
 from wakeframe.core.errors import InputError, warn, within
 from wakeframe.core.parameters import Array
+from wakeframe.core.splitting import each, own_folder, reporting_to
 from wakeframe.farm.dynamic import Controller, DynamicFarm, WakeSets
 from wakeframe.farm.history import FarmHistory
 from wakeframe.farm.inflow import TurbineInflow
 from wakeframe.farm.local_wind import LocalWind
+from wakeframe.farm.plant import indices
 from wakeframe.farm.setting import FILM_POINTS, FarmSetting
-from wakeframe.farm.views import film
+from wakeframe.farm.views import film, map_axes
 from wakeframe.farm.weather import Weather
 from wakeframe.interfaces.turbulence import SLOWEST
 from wakeframe.interfaces.wake_model import WakeModel
 from wakeframe.io.output import file_names
-from wakeframe.pieces.outcome import own_folder
-from wakeframe.pieces.splitting import each, reporting_to
-from wakeframe.registry.plugin_file import run_file
 from wakeframe.wake.field import layout as field_layout
 
 SLOWEST_WAKE = 0.75  # of the wind; it sets the spin-up
 MOST_STEPS = 10**7
-
-
-@attrs.frozen
-class ControllerFile:
-    path: Path
-    source: str
-
-    def loaded(self) -> Controller:
-        """Afresh, so that no simulation depends on what an earlier one left in its variables."""
-        found = getattr(run_file(self.path, self.source), "control", None)
-        if not callable(found):
-            message = "it defines no function `control(time, farm)`. Add it."
-            raise InputError(message, place=str(self.path))
-        return found
 
 
 @attrs.frozen(eq=False)
@@ -51,21 +36,24 @@ class InTime:
     setting: FarmSetting
     dt: float
     history: FarmHistory
-    controller: Controller | ControllerFile | None
+    controller: Controller | None
+    new_controller: Callable[[], Controller] | None  # in its place, one for each simulation
     inflow: TurbineInflow | None
 
     def check(self) -> None:
         setting = self.setting
         if setting.duration < 2 * self.dt:
             raise InputError(f"it is less than two time steps of {self.dt:g} s.", "duration")
-        setting.indices(self.history.yaw, "history", "yaw")
-        setting.indices(self.inflow.turbines if self.inflow else (), "inflow", "turbines")
+        indices(setting.plant.names, self.history.yaw, "history", "yaw")
+        indices(
+            setting.plant.names, self.inflow.turbines if self.inflow else (), "inflow", "turbines"
+        )
         if sum(before + self._steps for before in self._spin_ups) > MOST_STEPS:
             raise InputError(
                 "with the spin-up there are too many steps. Take longer ones, or fewer conditions.",
                 "dt",
             )
-        if len(setting.seeds) == 1 and setting.climate[1].direction_spread.any():
+        if len(setting.seeds) == 1 and setting.climate.winds.direction_spread.any():
             warn("The seeds share out `direction_spread`, and one has only its middle. Add seeds.")
 
     @property
@@ -75,11 +63,11 @@ class InTime:
     @cached_property
     def _spin_ups(self) -> list[int]:
         """Each condition's steps before time 0, in which a wake crosses the farm."""
-        names, winds, _ = self.setting.climate
+        names, winds = self.setting.climate.names, self.setting.climate.winds
         speeds = [self.history.at("speed", np.zeros(1), speed)[0] for speed in winds.speed]
         for name in (name for name, speed in zip(names, speeds, strict=True) if speed < SLOWEST):
             raise InputError("a calm carries no wakes. Use the steady mode.", "conditions", name)
-        extent = self.setting.farm.extent
+        extent = self.setting.plant.extent
         return [math.ceil(extent / (SLOWEST_WAKE * speed * self.dt)) + 1 for speed in speeds]
 
     def _weather(self, condition: int, seed: int) -> Weather:
@@ -87,7 +75,7 @@ class InTime:
         from scipy.special import ndtri
 
         winds, seeds = (
-            self.setting.climate[1].rows(np.array([condition])),
+            self.setting.climate.winds.rows(np.array([condition])),
             sorted(self.setting.seeds),
         )
         time = self.dt * np.arange(-self._spin_ups[condition], self._steps, dtype=float)
@@ -96,25 +84,27 @@ class InTime:
         return Weather(winds, time, self.history.at("speed", time, winds.speed[0]), directions)
 
     def memory(self) -> int:
-        layout, seed = self.setting.farm, self.setting.seeds[0]
+        plant, seed = self.setting.plant, self.setting.seeds[0]
         weathers = (self._weather(index, seed) for index in range(len(self._spin_ups)))
         return max(
-            24 * math.prod(one.grid(layout).shape) + 400 * len(layout.names) * len(one.time)
+            24 * math.prod(one.grid(plant).shape) + 400 * len(plant.names) * len(one.time)
             for one in weathers
         )
 
     def run(
         self, models: Mapping[str, WakeModel], filmed: int | None, folder: Path | None
     ) -> xr.Dataset:
-        setting, names = self.setting, self.setting.climate[0]
+        setting, names = self.setting, self.setting.climate.names
 
         def work(at: tuple[int, int]) -> tuple[xr.Dataset, xr.Dataset | None]:
             is_filmed = at == (filmed, 0)
             return self._one(models, at[0], setting.seeds[at[1]], is_filmed, own_folder(folder))
 
+        if self.new_controller:
+            self.new_controller()  # a fault in it would fail every piece
         parts: list[Part] = []
         # A controller from Python may remember what it saw, so it meets all winds in turn, here.
-        with reporting_to(None) if callable(self.controller) else nullcontext():
+        with reporting_to(None) if self.controller else nullcontext():
             for (i, j), (found, frames) in each(work, setting.seeded(names), "winds"):
                 parts += [({"condition": i, "seed": j}, found), ({}, frames or xr.Dataset())]
         results = assembled(parts, condition=len(names), seed=len(setting.seeds))
@@ -133,16 +123,15 @@ class InTime:
         folder: Path | None,
     ) -> tuple[xr.Dataset, xr.Dataset | None]:
         """All models in one turbulent wind, and perhaps a film of the first."""
-        setting, layout, weather = self.setting, self.setting.farm, self._weather(condition, seed)
-        yaw, kept, names = self._yaw(weather), weather.time >= 0, setting.climate[0]
+        setting, plant, weather = self.setting, self.setting.plant, self._weather(condition, seed)
+        yaw, kept, names = self._yaw(weather, condition), weather.time >= 0, setting.climate.names
         with within("turbulence"):
-            box = weather.box(setting.turbulence, layout.kinds[0], weather.grid(layout), seed)
+            box = weather.box(setting.turbulence, plant.kinds[0], weather.grid(plant), seed)
         found, filmed = [], None
         for stem, (label, model) in zip(file_names(list(models)), models.items(), strict=True):
-            wakes = WakeSets(model, layout, weather, bool(yaw.any() or self.controller))
-            given = self.controller
-            control = given.loaded() if isinstance(given, ControllerFile) else given
-            farm = DynamicFarm(wakes, layout, weather, box, yaw, setting.running, control)
+            control = self.new_controller() if self.new_controller else self.controller
+            wakes = WakeSets(model, plant, weather, bool(yaw.any() or control))
+            farm = DynamicFarm(wakes, plant, weather, box, yaw, plant.running, control)
             series = {
                 "power": farm.power(),
                 "turbine_speed": farm.speed,
@@ -160,7 +149,7 @@ class InTime:
                 )
             found.append(own)
             if is_filmed and filmed is None:
-                times, frames = film(farm, *setting.map_axes(FILM_POINTS))
+                times, frames = film(farm, *map_axes(plant, FILM_POINTS))
                 filmed = setting.mapped("film", "film_time", times, frames, FILM_POINTS)
                 filmed.attrs["filmed"] = f"{label}, {names[condition]}"
         winds = attrs.evolve(
@@ -172,10 +161,11 @@ class InTime:
             wind_direction=("time", weather.directions[kept] % 360),
         ), filmed
 
-    def _yaw(self, weather: Weather) -> Array:
-        yaw = np.repeat(self.setting.yaws(weather.winds), len(weather.time), axis=0)
+    def _yaw(self, weather: Weather, condition: int) -> Array:
+        usual = self.setting.yaws(self.setting.climate.winds, [condition])
+        yaw = np.repeat(usual, len(weather.time), axis=0)
         for name, angles in self.history.yaw.items():
-            yaw[:, self.setting.indices([name])[0]] = np.interp(
+            yaw[:, indices(self.setting.plant.names, [name])[0]] = np.interp(
                 weather.time, self.history.time, angles
             )
         return yaw
@@ -185,7 +175,7 @@ class InTime:
         if (inflow := self.inflow) is None:
             return xr.Dataset()
         labels, loads = file_names(farm.plant.names), []
-        for index in self.setting.indices(inflow.turbines):
+        for index in indices(self.setting.plant.names, inflow.turbines):
             turbine = farm.plant.turbine(index)
             grid = field_layout.Layout.of(inflow.grid, turbine, self.setting.duration).grid()
             wind = LocalWind(farm, index, self.setting.turbulence, grid, seed)

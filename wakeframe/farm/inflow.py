@@ -1,7 +1,7 @@
 """What is taken from single turbines' inflow in a farm in time: fields, scans and loads."""
 
 from pathlib import Path
-from typing import Literal
+from typing import ClassVar
 
 import attrs
 import numpy as np
@@ -12,19 +12,22 @@ from wakeframe.farm.local_wind import LocalWind
 from wakeframe.interfaces.lidar import Lidar
 from wakeframe.interfaces.load_model import LoadModel
 from wakeframe.interfaces.plugin import Plugin
-from wakeframe.io.box_files import WRITERS, Inflow
+from wakeframe.interfaces.writer import ExportedWind, Writer, export
 from wakeframe.io.netcdf import write_netcdf
 from wakeframe.lidar.virtual import Flight
 from wakeframe.loads.fatigue import STATISTICS, statistics, usual_wohler
 from wakeframe.loads.response import in_nacelle_frame, load_series
+from wakeframe.registry.lookup import require_writers
 from wakeframe.wake.field.layout import RotorGrid
 
 
 @attrs.frozen(kw_only=True)
 class TurbineInflow:
+    offers: ClassVar = ("write_wind",)
+
     turbines: tuple[str, ...]
     """Their names."""
-    export: tuple[Literal["turbsim", "hawc2"], ...] = ()
+    export: tuple[Writer, ...] = ()
     """The formats that their inflow is written in."""
     lidar: Lidar | None = None
     """A virtual lidar on each."""
@@ -38,15 +41,16 @@ class TurbineInflow:
             raise InputError("name one or more different turbines.", "turbines")
         if not (self.export or self.parts()):
             raise InputError("nothing is taken from it. Add `export`, `lidar` or `load_model`.")
+        require_writers(self.export, self.offers)
 
     def parts(self) -> dict[str, Plugin]:
         named = {"lidar": self.lidar, "load_model": self.load_model}
         return {role: part for role, part in named.items() if part is not None}
 
     def write(self, wind: LocalWind, folder: Path, stem: str, seed: int) -> None:
-        for kind in set(self.export):
-            (folder / kind).mkdir(exist_ok=True)
-            WRITERS[kind](Inflow.of(wind.plane, wind.flow, wind.air_density), folder / kind, stem)
+        if self.export:
+            plane = ExportedWind.of(wind.plane, wind.flow, wind.air_density)
+            export(self.export, "write_wind", plane, folder, stem)
         if self.lidar is None:
             return
         is_turned = self.lidar.mount == "nacelle"
@@ -54,9 +58,8 @@ class TurbineInflow:
             lidar=self.lidar,
             wind=wind,
             turn=lambda time: wind.yaw(time) * is_turned,
-            diameter=wind.turbine.diameter,
-            hub_height=wind.turbine.hub_height,
             seed=seed,
+            **wind.turbine.sizes,
         )
         (folder / "scans").mkdir(exist_ok=True)
         with within("lidar"):

@@ -1,13 +1,14 @@
 """Where the turbines stand, and of which kind each is."""
 
 from collections import Counter
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
 import attrs
 import numpy as np
 
-from wakeframe.core.errors import InputError, muted, within
+from wakeframe.core.errors import InputError, muted, suggest, within
 from wakeframe.core.parameters import Array, Value
 from wakeframe.interfaces.wake_model import DISTANCE
 from wakeframe.site.flow import check_ground_clearance
@@ -15,7 +16,7 @@ from wakeframe.site.rotor_average import disc_points
 from wakeframe.site.turbine import Turbine
 
 
-@attrs.frozen(eq=False, kw_only=True)
+@attrs.frozen(eq=False)
 class Plant:
     """Arrays are on (turbine,), in metres. `kind` is an index into `kinds`."""
 
@@ -25,6 +26,8 @@ class Plant:
     hub_height: Array
     kind: np.ndarray
     kinds: list[Turbine]
+    yaw: Array  # each one's own; NaN for that of the condition
+    running: np.ndarray
 
     def __attrs_post_init__(self) -> None:
         lowest = np.argmin(self.hub_height - self.radius)
@@ -93,6 +96,11 @@ class Plant:
             found.append(max(speeds[np.argmax(power >= 0.99 * power.max())], 0.05))
         return np.array(found)[self.kind]
 
+    @property
+    def height(self) -> float:
+        """At which the farm's wind is given."""
+        return float(self.hub_height.mean().round(9))
+
     def turbine(self, index: int) -> Turbine:
         return attrs.evolve(self.kinds[self.kind[index]], hub_height=self.hub_height[index])
 
@@ -131,6 +139,15 @@ class Plant:
         if not np.isnan(given).any():
             return given * np.ones_like(speed)
         return np.where(np.isnan(given), self.curve("ct", kind, speed, density), given)
+
+
+def indices(names: list[str], wanted: Iterable[object], *keys: str) -> list[int]:
+    """Of turbines, by their names."""
+    known = {name: index for index, name in enumerate(names)}
+    for name in wanted:
+        if str(name) not in known:
+            raise InputError(f"there is no turbine '{name}'. {suggest(name, known)}", *keys)
+    return [known[str(name)] for name in wanted]
 
 
 def _picked(values: Value, shape: tuple[int, ...], index: Any) -> Value:

@@ -9,6 +9,7 @@ import xarray as xr
 
 from wakeframe.core.errors import InputError, within
 from wakeframe.core.parameters import Array, Spec, field_with
+from wakeframe.farm.plant import indices
 from wakeframe.farm.setting import FarmSetting
 
 
@@ -31,10 +32,10 @@ class Row:
             raise InputError("give a list of two or more, or lists of one length.", "turbines")
         if self.measured is not None and np.shape(self.measured) != lines.shape[1:]:
             raise InputError(f"expected {lines.shape[1]} values: one for each place.", "measured")
-        if self.condition is None and len(setting.climate[0]) > 1:
+        if self.condition is None and len(setting.climate.names) > 1:
             raise InputError("name its `condition`.")
         condition = setting.condition_index(self.condition, "condition") if self.condition else 0
-        return condition, np.array([setting.indices(one, "turbines") for one in lines])
+        return condition, np.array([indices(setting.plant.names, one, "turbines") for one in lines])
 
 
 def located(rows: Mapping[str, Row], setting: FarmSetting) -> list[tuple[int, np.ndarray]]:

@@ -1,6 +1,9 @@
 """A farm in steady winds, solved from upwind to downwind for many conditions at once."""
 
-from functools import cached_property, partial
+from collections.abc import Callable, Hashable
+from functools import partial
+from threading import RLock
+from typing import Any
 
 import attrs
 import numpy as np
@@ -16,6 +19,7 @@ from wakeframe.wake.paths import Ensemble
 
 STATES_AT_ONCE = 2**20  # conditions times turbines
 PAIRS_AT_ONCE = 2**21
+MOST_KEPT = 16  # sets of tables
 YAW_PASSES = (np.arange(-3, 4) / 3, np.arange(-2, 3) / 12)  # steps, as shares of the largest yaw
 
 
@@ -30,21 +34,40 @@ class Operation:
     power: Array
 
 
+class KeptTables:
+    """One model's tables for one plant. They grow as they are read, so hold `lock` meanwhile."""
+
+    def __init__(self) -> None:
+        self.lock = RLock()
+        self._tables: dict[Hashable, Tables] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return KeptTables, ()
+
+    def get(self, key: Hashable, make: Callable[[], Tables]) -> Tables:
+        self._tables[key] = self._tables.pop(key) if key in self._tables else make()
+        if len(self._tables) > MOST_KEPT:
+            del self._tables[next(iter(self._tables))]
+        return self._tables[key]
+
+    def clear(self) -> None:
+        self._tables.clear()
+
+
 class SteadyFarm:
     def __init__(
         self,
         model: WakeModel,
         plant: Plant,
         winds: Winds,
-        running: np.ndarray,
         ensemble: Ensemble,
         is_yawed: bool,
+        kept: KeptTables | None = None,
     ) -> None:
-        self._model, self._plant, self._winds, self._running = model, plant, winds, running
+        self._model, self._plant, self._winds, self._running = model, plant, winds, plant.running
         self._air = Atmospheres.of(winds)
-        self._new_tables = partial(
-            Tables, model, plant, self._air, is_yawed=is_yawed, ensemble=ensemble
-        )
+        self._options: dict[str, Any] = {"is_yawed": is_yawed, "ensemble": ensemble}
+        self._kept = KeptTables() if kept is None else kept
         self._tables = {
             radius: self._new_tables(radius, is_level=not np.ptp(plant.hub_height))
             for radius in np.unique(plant.radius)
@@ -89,19 +112,31 @@ class SteadyFarm:
                 yaw = tried[np.argmax(total >= total.max(axis=0) * (1 - 1e-6), axis=0), rows]
         return yaw
 
-    @cached_property
-    def _for_points(self) -> Tables:
-        plant = self._plant
-        is_level = np.allclose(plant.hub_height, self._winds.height)
-        return self._new_tables(
-            0.0, is_level=is_level, beyond=0.3 * plant.extent + 20 * plant.radius.max()
-        )
+    def _new_tables(self, target: float, **options: Any) -> Tables:
+        air = self._air
+        key = (air.table.tobytes(), air.ti_levels.tobytes(), air.is_ti_exact, target)
+        make = partial(Tables, self._model, self._plant, air, target, **self._options, **options)
+        return self._kept.get((*key, self._options["is_yawed"], *options.values()), make)
 
     def flow_map(
-        self, condition: int, direction: float, yaw: Array, east: Array, north: Array
+        self,
+        condition: int,
+        direction: float,
+        yaw: Array,
+        east: Array,
+        north: Array,
+        reach: float = 0,
     ) -> Array:
-        """The speed at the winds' height on (north, east), from the farm's middle. No spread."""
-        plant, tables, index = self._plant, self._for_points, np.array([condition])
+        """The speed at the winds' height on (north, east), from the farm's middle. No spread.
+
+        `reach` is how far beyond the farm the wakes are needed, if that is further than usual.
+        """
+        plant, index = self._plant, np.array([condition])
+        tables = self._new_tables(
+            0.0,
+            is_level=np.allclose(plant.hub_height, self._winds.height),
+            beyond=max(0.3 * plant.extent + 20 * plant.radius.max(), reach),
+        )
         winds, same = (
             attrs.evolve(self._winds.rows(index), direction=np.array([direction])),
             np.zeros(len(yaw), int),

@@ -1,19 +1,18 @@
 """Measured periods of a steered pair: what the yaw did, apart from what the inflow did."""
 
-from typing import Any, ClassVar
+from typing import Any
 
 import attrs
 import numpy as np
 
-from wakeframe.core.parameters import Array, Spec, field_with
+from wakeframe.core.parameters import Array, field_with
 from wakeframe.farm.steering_schedule import gain
 from wakeframe.interfaces.wake_model import WakeModel
 from wakeframe.site.conditions import DIRECTION, Condition, flow_of, gathered, mean_condition
+from wakeframe.site.curves import POWER
 from wakeframe.site.flow import YAW, Flow
 from wakeframe.wake.pair import Pair
-from wakeframe.wake.setting import ConditionsFile
 
-POWER = Spec("W", (-1e6, 1e8))
 LEAST_STEERING = 3.0  # degrees; below, a period is one of Brugger's control cases
 SWINGS = 15
 
@@ -26,11 +25,6 @@ class Period(Condition):
     """The first turbine's measured power."""
     power_downstream: float | None = field_with(POWER, None)
     """The second turbine's measured power."""
-
-
-@attrs.frozen(kw_only=True)
-class PeriodsFile(ConditionsFile):
-    row: ClassVar[type[Condition]] = Period
 
 
 def mean_inflow(periods: list[Condition]) -> Condition:

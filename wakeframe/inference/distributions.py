@@ -1,7 +1,7 @@
 """One uncertain number, as a function of a standard normal one."""
 
 import math
-from typing import Literal
+from typing import Any, Literal
 
 import attrs
 import numpy as np
@@ -10,6 +10,7 @@ from wakeframe.core.errors import InputError
 from wakeframe.core.parameters import Array
 
 KINDS = {"uniform": 2, "normal": 2, "lognormal": 2, "truncated": 4}  # and the numbers each takes
+QUANTILES = 25  # that stand for a posterior's draws
 
 
 @attrs.frozen(kw_only=True)
@@ -46,6 +47,19 @@ class Distribution:
                 "the deviation must be positive, and so must a lognormal's mean.", kind
             )
 
+    @classmethod
+    def adopt(cls, frozen: Any) -> "Distribution | None":
+        """From a frozen continuous distribution of scipy.stats; None for anything else."""
+        if not (hasattr(frozen, "dist") and hasattr(frozen.dist, "pdf")):
+            return None
+        if np.ndim(middle := frozen.ppf(0.5)) or not np.isfinite(middle):
+            raise InputError("expected a distribution of one number. Check its arguments.")
+        if frozen.dist.name == "uniform":
+            return Distribution(uniform=tuple(map(float, frozen.support())))
+        if frozen.dist.name == "norm":
+            return Distribution(normal=(float(frozen.mean()), float(frozen.std())))
+        return _Scipy.of(frozen, *frozen.support())
+
     @property
     def limits(self) -> tuple[float, float]:
         """Its hard edges."""
@@ -67,15 +81,12 @@ class Distribution:
 
     def within(self, low: float, high: float) -> "Distribution":
         """Cut to a range, if it is of a kind that can be."""
-        valid = f"{low:g} to {high:g}"
+        valid = low, high
         low, high = max(low, self.limits[0]), min(high, self.limits[1])
         if self.mode != "value" or self.quantiles:
             return self
         if low >= high or not low <= (self.normal or self.lognormal or (low,))[0] <= high:
-            raise InputError(
-                f"it lies outside the parameter's valid range, {valid}. Check its unit, or set "
-                "`mode` if it is a factor or an offset."
-            )
+            raise _outside(*valid)
         if self.lognormal:
             return self
         if self.uniform:
@@ -98,3 +109,42 @@ class Distribution:
         known = ndtri((np.arange(len(values)) + 0.5) / len(values))
         beyond = score - score.clip(known[0], known[-1])
         return np.interp(score, known, values) + beyond * values.std()
+
+
+@attrs.frozen(kw_only=True)
+class _Scipy(Distribution):
+    """Exact between its edges. The `quantiles` only stand for it in the stored case."""
+
+    frozen: Any = attrs.field(init=False)
+    edges: tuple[float, float] = attrs.field(init=False)
+
+    @classmethod
+    def of(cls, frozen: Any, low: float, high: float) -> "_Scipy":
+        first, last = frozen.cdf([low, high])
+        shares = first + (last - first) * (np.arange(QUANTILES) + 0.5) / QUANTILES
+        own = cls(quantiles=tuple(frozen.ppf(shares).tolist()))
+        object.__setattr__(own, "frozen", frozen)
+        object.__setattr__(own, "edges", (float(low), float(high)))
+        return own
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        return self.edges
+
+    def at(self, score: Array) -> Array:
+        from scipy.special import ndtr
+
+        first, last = self.frozen.cdf(self.edges)
+        return self.frozen.ppf(first + (last - first) * ndtr(score).clip(1e-15, 1 - 1e-15))
+
+    def within(self, low: float, high: float) -> "Distribution":
+        if not low <= self.frozen.median() <= high:
+            raise _outside(low, high)
+        return self.of(self.frozen, max(low, self.edges[0]), min(high, self.edges[1]))
+
+
+def _outside(low: float, high: float) -> InputError:
+    return InputError(
+        f"it lies outside the parameter's valid range, {low:g} to {high:g}. Check its unit, or set "
+        "`mode` if it is a factor or an offset."
+    )

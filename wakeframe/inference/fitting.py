@@ -8,12 +8,12 @@ import numpy as np
 
 from wakeframe.core.errors import InputError, muted, warn
 from wakeframe.core.parameters import Array, Value
+from wakeframe.core.splitting import each
 from wakeframe.inference.diagnostics import effective_size, r_hat
 from wakeframe.inference.distributions import Distribution
 from wakeframe.inference.joint import Joint
 from wakeframe.interfaces.plugin import calling
 from wakeframe.interfaces.sampler import Sampler
-from wakeframe.pieces.splitting import each
 
 MODEL_ERROR = "model_error"
 STARTS = 128

@@ -9,10 +9,9 @@ import numpy as np
 
 from wakeframe.core.errors import InputError, suggest, warn, within
 from wakeframe.core.parameters import Array, Spec
-from wakeframe.inference.distributions import Distribution
+from wakeframe.inference.distributions import QUANTILES, Distribution
 
 LEAST_EIGENVALUE = 1e-3
-QUANTILES = 25  # that stand for a posterior's draws
 
 
 @attrs.frozen(eq=False)
@@ -21,6 +20,7 @@ class Joint:
     correlation: Array  # of the normal scores
     model_error: dict[str, float] = attrs.Factory(dict)  # left by a calibration, by quantity
     draws: Array | None = None  # a posterior's own, on (draws, parameters)
+    inherited: frozenset[str] = frozenset()  # the parameters that only a named set gave
 
     @property
     def names(self) -> list[str]:

@@ -6,9 +6,9 @@ import attrs
 import numpy as np
 
 from wakeframe.core.parameters import Array, with_values
+from wakeframe.inference.points import Points
 from wakeframe.inference.scoring import predicted
 from wakeframe.inference.variation import Variation
-from wakeframe.inputs.observations import Points
 from wakeframe.site.batch import arrays_in
 from wakeframe.site.conditions import Condition, flow_of
 from wakeframe.site.flow import Flow

@@ -35,3 +35,5 @@ def conti_2021() -> Joint:
 
 
 PUBLISHED = {"conti-2021": conti_2021}
+
+PRESETS = ("iec", "madsen", "keck", "keck-c", "conti")  # that results are set beside

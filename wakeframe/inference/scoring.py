@@ -1,6 +1,6 @@
 """Models at the measured points, and how far off they are."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from typing import Any
 
 import attrs
@@ -8,14 +8,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from wakeframe.core.errors import within
 from wakeframe.core.parameters import Array
-from wakeframe.inputs.observations import SPEEDS, Observation, Points
+from wakeframe.inference.points import SPEEDS, Points
 from wakeframe.interfaces.wake_model import Wake, WakeModel
 from wakeframe.site.flow import Flow
 from wakeframe.wake.frames import fixed_frame, mean_deficit, rotor_statistics
 from wakeframe.wake.meandering_frame import at_points
-from wakeframe.wake.setting import Setting
 from wakeframe.wake.sweeps import Sweep
 
 ARC = 1.2  # the largest ratio of distances within one
@@ -26,14 +24,6 @@ NO_ERROR = 1e-100  # one this small is none, and would overflow chi squared
 class Scorecard:
     sets: dict[str, Points]
     flows: dict[str, Flow]  # by set
-
-    @classmethod
-    def of(cls, observations: Mapping[str, Observation], setting: Setting) -> "Scorecard":
-        sets: dict[str, Points] = {}
-        for name, observation in observations.items():
-            with within("observations", name):
-                sets |= observation.sets(name, setting.machine, setting.named_conditions)
-        return cls(sets, {name: setting.flow([points.condition]) for name, points in sets.items()})
 
     @property
     def size(self) -> int:

@@ -1,95 +1,22 @@
-"""The uncertain values of a case: where they are given, and what they change."""
+"""What the draws of uncertain values change in a model and a flow."""
 
-import os
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from contextlib import nullcontext
 from copy import copy as copy_of
-from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any
 
 import attrs
 import numpy as np
 
-from wakeframe.core.errors import InputError, muted, suggest, warn, within
+from wakeframe.core.errors import InputError, suggest, warn, within
 from wakeframe.core.parameters import Array, Spec, specs, walk, with_values
 from wakeframe.inference.distributions import Distribution
-from wakeframe.inference.fitting import MODEL_ERROR
-from wakeframe.inference.joint import Joint
-from wakeframe.inference.published import PUBLISHED
 from wakeframe.interfaces.wake_model import WakeModel
-from wakeframe.io.netcdf import read_netcdf
-from wakeframe.io.source import Source
-from wakeframe.io.yaml_file import read_yaml
-from wakeframe.registry.building import Builder
-from wakeframe.registry.catalogue import current
 from wakeframe.site.flow import Flow
 from wakeframe.site.turbine import Turbine
 
 PREFIXES = ("conditions.", "condition.", "turbine.")
 GEOMETRY = ("diameter", "hub_height")
-
-
-@attrs.frozen(kw_only=True)
-class NamedSet:
-    """A published set, or a calibration's results.nc or calibrated.yaml."""
-
-    shorthand: ClassVar[str] = "file"
-
-    file: Path
-    """`conti-2021`, or a calibration's results.nc or calibrated.yaml."""
-
-    def joint(self) -> Joint:
-        if self.file.name in PUBLISHED:
-            return PUBLISHED[self.file.name]()
-        if not self.file.suffix and not os.path.lexists(self.file):
-            raise InputError(
-                f"no such file or published set. {suggest(self.file.name, PUBLISHED, 'sets')}"
-            )
-        with (source := Source(file=self.file)).blamed():
-            if source.is_netcdf:
-                return self._posterior()
-            document = read_yaml(self.file)
-        with document.locating():
-            if not isinstance(document.data, Mapping) or "parameters" not in document.data:
-                raise InputError("it has no `parameters`. Give a file that `calibrate` wrote.")
-            builder = Builder(current())
-            with within("parameters"):
-                marginals = builder.value(dict[str, Distribution], document.data["parameters"])
-            errors = builder.value(dict[str, float], document.data.get(MODEL_ERROR, {}))
-            joint = Joint(marginals, np.eye(len(marginals)), errors)
-            return joint.with_correlation(document.data.get("correlation"))
-
-    def _posterior(self) -> Joint:
-        about = read_netcdf(self.file, ["mode"])
-        if about.attrs.get("study") != "calibrate" or "mode" not in about:
-            raise InputError("it holds no posterior. Give the results of a `calibrate` study.")
-        draws = {
-            str(name): one.values for name, one in read_netcdf(self.file, group="posterior").items()
-        }
-        del draws[MODEL_ERROR]
-        errors = {
-            key.removeprefix(f"{MODEL_ERROR}_"): float(value)
-            for key, value in about.attrs.items()
-            if key.startswith(MODEL_ERROR)
-        }
-        return Joint.of_draws(draws, about["mode"].to_series().to_dict(), errors)
-
-
-Parameters = tuple[dict[str, Distribution] | NamedSet, ...]
-
-
-def joint_of(entries: Parameters, correlation: Any, key: str) -> Joint:
-    is_dropped = isinstance(correlation, str)  # then nobody needs to hear of its repair
-    with within(key), muted() if is_dropped else nullcontext():
-        parts = [
-            e.joint() if isinstance(e, NamedSet) else Joint(e, np.eye(len(e))) for e in entries
-        ]
-        if not any(part.marginals for part in parts):
-            raise InputError(
-                "this is empty. Add one, as in eddy_viscosity.k1: {uniform: [0, 0.2]}."
-            )
-    return Joint.of_parts(parts).with_correlation(correlation)
 
 
 @attrs.define(eq=False)

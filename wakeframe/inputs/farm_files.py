@@ -9,8 +9,7 @@ import xarray as xr
 
 from wakeframe.core.errors import InputError
 from wakeframe.io.source import Source
-from wakeframe.registry.building import Builder
-from wakeframe.registry.catalogue import current
+from wakeframe.registry.building import built
 
 Built = TypeVar("Built")
 
@@ -37,10 +36,10 @@ def headers(table: xr.Dataset) -> str:
     return f"Its columns are: {', '.join(map(str, names))}."
 
 
-def built(cls: type[Built], values: dict[str, Any]) -> Built:
+def built_from_file(cls: type[Built], values: dict[str, Any]) -> Built:
     """As if the file's values were in the case, but blaming the file."""
     try:
-        return Builder(current()).instance(cls, values)
+        return built(cls, values)
     except InputError as error:
         raise _of_the_file(error) from None
 
@@ -50,7 +49,7 @@ def built_from_table(
 ) -> Built:
     """The same, but a wrong cell is named by its line."""
     try:
-        return Builder(current()).instance(cls, values)
+        return built(cls, values)
     except InputError as error:
         match error.keys:
             case (str(key), int(row)) if "line" in table.coords:

@@ -1,19 +1,29 @@
-"""A `history` from a table."""
+"""What changes in time: a `history` from a table, and a controller from a Python file."""
 
+import re
 from collections.abc import Callable, Mapping
-from typing import TypeVar
+from pathlib import Path
+from typing import Any, TypeVar
 
 import attrs
 import numpy as np
 import xarray as xr
 
-from wakeframe.core.errors import InputError, warn
+from wakeframe.core.errors import InputError, warn, within
+from wakeframe.core.parameters import Array
+from wakeframe.farm.dynamic import Controller
+from wakeframe.farm.history import FarmHistory
+from wakeframe.inputs.conditions import CONDITION_COLUMNS
 from wakeframe.inputs.reading import rows
 from wakeframe.io.source import Source
+from wakeframe.io.units import split_header
+from wakeframe.registry.building import built
+from wakeframe.registry.plugin_file import compiled, run_file
 from wakeframe.site.history import History
 
 Built = TypeVar("Built")
 
+_YAW_HEADER = re.compile(r"yaw[\s_.:-]+(.+)", re.IGNORECASE)
 _COLUMNS = {
     "speed": ("m s-1", "speed wind_speed ws u"),
     "ct": ("1", "ct thrust_coefficient"),
@@ -27,6 +37,37 @@ class HistoryFile(Source):
 
     def history(self) -> History:
         return timed_columns(self, rows(self), _COLUMNS, History)
+
+
+@attrs.frozen(kw_only=True)
+class FarmHistoryFile(Source):
+    """A turbine's yaw is in a column such as `yaw A2`."""
+
+    def history(self) -> FarmHistory:
+        table = rows(self)
+        known = {key: CONDITION_COLUMNS[key] for key in ("speed", "direction")}
+        if "yaw" in table:
+            raise InputError(
+                "its column of yaws names no turbine. Head it as in `yaw A2`.", place=str(self.file)
+            )
+        for name, column in table.data_vars.items():
+            header = split_header(column.attrs.get("long_name", ""))[0].strip()
+            if match := _YAW_HEADER.fullmatch(header) or _YAW_HEADER.fullmatch(str(name)):
+                known[f"yaw {match[1]}"] = ("degree", str(name))
+        return timed_columns(self, table, known, _from_columns)
+
+
+def _from_columns(**columns: Array) -> FarmHistory:
+    keys = [key for key in columns if key.startswith("yaw ")]
+    yaw = {key.removeprefix("yaw "): tuple(columns.pop(key).tolist()) for key in keys}
+    return FarmHistory(**columns, yaw=yaw)
+
+
+def history_of(hint: Any, entry: Any) -> Any:
+    """`hint` is the union of a kind of history and its file."""
+    with within("history"):
+        given = built(hint | None, entry)
+        return given.history() if isinstance(given, HistoryFile | FarmHistoryFile) else given
 
 
 def timed_columns(
@@ -59,3 +100,29 @@ def timed_columns(
             column = " ".join(key for key in error.keys if isinstance(key, str))
             where = f"in the column for {column}, " if column else ""
             raise InputError(where + error.message) from None
+
+
+@attrs.frozen
+class ControllerFile:
+    """Checked without running it."""
+
+    path: Path
+    source: str
+
+    def __attrs_post_init__(self) -> None:
+        if (
+            "control" not in compiled(self.path, self.source).co_names
+            and "import *" not in self.source
+        ):
+            raise self._missing()
+
+    def __call__(self) -> Controller:
+        """Afresh, so that no simulation depends on what an earlier one left in its variables."""
+        with within("controller_file"):
+            if not callable(found := getattr(run_file(self.path, self.source), "control", None)):
+                raise self._missing()
+        return found
+
+    def _missing(self) -> InputError:
+        message = "it defines no function `control(time, farm)`. Add it."
+        return InputError(message, place=str(self.path))

@@ -9,19 +9,20 @@ import numpy as np
 import xarray as xr
 
 from wakeframe.core.parameters import Array
-from wakeframe.inputs.mast_stream import EARLIER_BY
-from wakeframe.inputs.scada import TimedFiles
+from wakeframe.core.splitting import batches, each, singly
+from wakeframe.inputs.file_sets import TimedFiles
 from wakeframe.inputs.scan_files import ScanFiles
 from wakeframe.lidar.gates import GateFilters, probe_variance, signal_strength, signed
 from wakeframe.lidar.geometry import rays
 from wakeframe.lidar.inflow.beam_spectra import BeamSpectra
-from wakeframe.lidar.inflow.fluctuations import Fluctuations, fluctuations, radial_variance
+from wakeframe.lidar.inflow.fluctuations import fluctuations, radial_variance
 from wakeframe.lidar.inflow.probes import Gates, Probes
 from wakeframe.lidar.inflow.profiles import profile
 from wakeframe.lidar.inflow.reconstruction import LEAST_BLOCKS, UNDETERMINED, Reconstruction
+from wakeframe.lidar.inflow.results import Reduced
 from wakeframe.lidar.inflow.wake_detection import side_intensities
 from wakeframe.lidar.periods import PERIOD
-from wakeframe.pieces.splitting import batches, each, singly
+from wakeframe.site.mast_stream import EARLIER_BY
 
 BLOCKS = 10  # of a period, for its availability and standard errors
 HIGHEST = 1000.0  # m, of a profile
@@ -36,17 +37,6 @@ NO_TURBULENCE = (
     "the period."
 )
 BACKWARDS = "The wind comes from behind the rotor. Check the lidar's `downwind_azimuth`."
-
-
-@attrs.define(eq=False)
-class Reduced:
-    """What is kept of one period."""
-
-    values: dict[str, float]
-    notes: list[str] = attrs.Factory(list)
-    turbulence: Fluctuations | None = None
-    profile: dict[float, Array] = attrs.Factory(dict)
-    if_waked: "Reduced | None" = None  # the fit with fewer unknowns
 
 
 @attrs.frozen(eq=False)

@@ -12,19 +12,20 @@ import pandas as pd
 
 from wakeframe.core.errors import InputError, warn, within
 from wakeframe.core.parameters import Array
-from wakeframe.inputs.load_records import WIND, Record, read_record, require_columns
+from wakeframe.core.splitting import each
+from wakeframe.inputs.load_records import Measurements, read_record, require_columns
 from wakeframe.io.units import plain_name
 from wakeframe.loads.periods import (
     ANGLES,
     LEAST_SHARE,
-    Measurements,
+    WIND,
     Period,
+    Record,
     chosen,
     columns_in,
     fitted_tensor,
     from_wind,
 )
-from wakeframe.pieces.splitting import each
 
 BY_PERIOD = ("shear", "veer", "yaw", "air_density", "direction", "wake")
 Statistics = dict[str, Array]  # by channel

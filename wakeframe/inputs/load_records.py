@@ -1,22 +1,23 @@
 """Files of a turbine's signals in time, measured or simulated."""
 
+import os
 from collections.abc import Collection
+from pathlib import Path
 
 import attrs
 import numpy as np
 import xarray as xr
 
-from wakeframe.core.errors import InputError, MissingColumn, within
-from wakeframe.core.parameters import Array
-from wakeframe.inputs.clocks import Clock
+from wakeframe.core.errors import InputError, MissingColumn, warn, within
+from wakeframe.core.parameters import Spec, field_with
+from wakeframe.inputs.file_sets import Clock, FileSet
 from wakeframe.inputs.reading import reader_for, rows, whole
 from wakeframe.interfaces.load_model import CHANNELS
 from wakeframe.io.source import Source
 from wakeframe.io.units import plain_name
-from wakeframe.site.periods import Periods
+from wakeframe.loads.periods import LEAST_SHARE, WIND, Record
+from wakeframe.pieces.inputs import depends_on
 
-WIND = ("u", "v", "w")
-GAP = 10  # usual steps
 ALIASES = {  # with OpenFAST's names
     "power": "generator_power genpwr",
     "thrust": "rtaerofxh rtfldfxh",
@@ -29,35 +30,37 @@ ALIASES = {  # with OpenFAST's names
 UNITS = dict.fromkeys(WIND, "m s-1") | {name: unit for name, (unit, _) in CHANNELS.items()}
 
 
-@attrs.frozen(eq=False)
-class Record:
-    seconds: Array  # rising; since 1970 if the file has dates
-    signals: dict[str, Array]
+@attrs.frozen(kw_only=True)
+class Measurements(FileSet, Clock):
+    """Time series of the turbine's sensors, and perhaps of the wind."""
 
-    @property
-    def duration(self) -> float:
-        """Without the gaps, in which no cycles were counted."""
-        steps = np.diff(self.seconds)
-        steps = steps[steps > 0]  # stamps may be coarser than the samples
-        usual = np.median(steps) if len(steps) else 0.0
-        return float(np.where(steps > GAP * usual, usual, steps).sum() + usual)
 
-    def between(self, start: float, end: float) -> "Record":
-        own = slice(*np.searchsorted(self.seconds, [start, end]))
-        return Record(self.seconds[own], {name: v[own] for name, v in self.signals.items()})
+@attrs.frozen(kw_only=True)
+class Simulated(Source):
+    """Another code's results. `{name}` in the file's name stands for the manifest's."""
 
-    def despiked(
-        self, threshold: float, spared: Collection[str]
-    ) -> tuple["Record", dict[str, int]]:
-        period = Periods(self.seconds, np.zeros(len(self.seconds), int))
-        cleaned = {
-            name: period.despiked(values, threshold)
-            for name, values in self.signals.items()
-            if name not in spared
-        }
-        counts = {name: int(count[0]) for name, (_, count) in cleaned.items()}
-        signals = self.signals | {name: values for name, (values, _) in cleaned.items()}
-        return Record(self.seconds, signals), counts
+    file: Path
+    """Relative to the case. {name} stands for a name in the manifest."""
+    skip: float = field_with(Spec("s", (0, 1e6)), 0.0)
+    """The start-up that is dropped."""
+
+    def of_run(self, stem: str) -> Path:
+        return self.file.with_name(self.file.name.replace("{name}", stem))
+
+    def record(self, stem: str, duration: float) -> Record | None:
+        """One run's, without its start-up."""
+        depends_on(file := self.of_run(stem))
+        if not os.path.lexists(file):
+            warn("Some runs of the manifest have no file under `simulated`, and are left out.")
+            return None
+        record = read_record(self.applied_to(file))
+        record = record.between(record.seconds[0] + self.skip, np.inf)
+        if len(record.seconds) < 2:
+            raise InputError(f"nothing of {file.name} is left. Skip less.", "simulated", "skip")
+        if record.duration < LEAST_SHARE * (duration - self.skip):
+            warn("Some runs under `simulated` ended before half of `duration`, and are left out.")
+            return None
+        return record
 
 
 def read_record(source: Source, others: Collection[str] = (), clock: Clock | None = None) -> Record:

@@ -1,4 +1,4 @@
-"""Measured wakes, as a case gives them."""
+"""`wf.Observations`: measured wakes, from lists, a table or a retrieval."""
 
 from collections.abc import Collection
 from pathlib import Path
@@ -9,20 +9,17 @@ import numpy as np
 import xarray as xr
 
 from wakeframe.core.errors import InputError, suggest, warn, within
-from wakeframe.core.parameters import Array, Spec, field_with, specs
+from wakeframe.core.parameters import Array, Spec, brief, field_with, specs
+from wakeframe.inference.points import QUANTITIES, SPEEDS, Frame, Points, frame_of, retrieved_points
 from wakeframe.inputs.reading import rows
 from wakeframe.interfaces.wake_model import DISTANCE, OFFSET
 from wakeframe.io.netcdf import read_netcdf
 from wakeframe.io.source import ReadOptions
+from wakeframe.registry.building import built, hints_of
 from wakeframe.site.flow import SPEED
 from wakeframe.site.turbine import Turbine
 from wakeframe.wake.frames import HEIGHT, LATERAL
 
-Frame = Literal["fixed", "meandering", "horizontal"]
-QUANTITIES = ("max_deficit", "deficit", "u_ratio", "u", "u_std", "u_std_added")
-SPEEDS = ("u", "u_std", "u_std_added")
-ONLY_FRAME: dict[str, Frame] = {"u_std": "fixed", "u_std_added": "meandering"}
-RETRIEVED_REACH = 1.25  # D; further out there is ambient turbulence alone
 DEFICIT = Spec("fraction", (-1, 1.5))
 
 _UNITS = {
@@ -35,81 +32,22 @@ _ALIASES = {"u_ratio": ["u_u0", "u_uinf"]}
 _ALTERNATIVES = [("x_D", "x"), ("y", "y_D", "angle"), ("z", "z_D"), QUANTITIES, ("error",)]
 
 
-@attrs.frozen(eq=False, kw_only=True)
-class Points:
-    """One set of measurements, on (point,), with positions in metres."""
-
-    condition: str
-    frame: Frame
-    quantity: str
-    source: str
-    group: str
-    x_D: Array
-    x: Array
-    y: Array
-    z: Array
-    value: Array
-    error: Array
-
-    def subset(self, kept: np.ndarray) -> "Points":
-        columns: dict[str, Any] = {key: values[kept] for key, values in self.columns().items()}
-        return attrs.evolve(self, **columns)
-
-    def columns(self) -> dict[str, Array]:
-        return {key: getattr(self, key) for key in ("x_D", "x", "y", "z", "value", "error")}
+def _as_file(file: Any) -> Path | None:
+    return built(Path | None, file)
 
 
-def _frame_of(quantity: str, frame: Frame | None) -> Frame | None:
-    only = ONLY_FRAME.get(quantity, frame)
-    if frame not in (None, only):
-        raise InputError(f"{quantity} is modelled in the {only} frame only. Use that.", "frame")
-    return only
+@attrs.frozen(repr=False)
+class Observations(ReadOptions):
+    """One set of measured wakes, for `wf.compare` and `wf.calibrate`.
 
-
-def retrieved_points(
-    results: xr.Dataset, label: str, condition: str, frame: Frame | None, quantity: str
-) -> Points:
-    """One bin of a `retrieve` study, within RETRIEVED_REACH of the centre."""
-    own, diameter = results.sel(condition=label), results["diameter"].item()
-    if quantity in ONLY_FRAME:
-        frame = _frame_of(quantity, frame) or "fixed"
-        value = (
-            own["u_std_unfiltered"].fillna(own["u_std"]) if quantity == "u_std" else own[quantity]
-        )
-        error = value * np.nan
-    else:
-        if frame != "fixed" and own["centre_z_std"].isnull().all():
-            frame = "horizontal"  # nothing more was followed
-        frame = frame or "meandering"
-        name = "deficit" if frame == "meandering" else f"deficit_{frame}"
-        value, error = own[name], own[f"{name}_error"]
-    x, y, z = np.meshgrid(own["x"], own["y"], own["z"], indexing="ij")
-    near = np.hypot(y, z - results["hub_height"].item()) <= RETRIEVED_REACH * diameter
-    kept = near & value.notnull().values
-    columns = {
-        "x_D": x / diameter,
-        "x": x,
-        "y": y,
-        "z": z,
-        "value": value.values,
-        "error": error.values,
-    }
-    about: dict[str, Any] = {
-        "condition": condition,
-        "quantity": quantity,
-        "source": "",
-        "group": label,
-    }
-    return Points(frame=frame, **about, **{key: values[kept] for key, values in columns.items()})
-
-
-@attrs.frozen(kw_only=True)
-class Observation(ReadOptions):
-    """Each column is a list with a value for each point, one number for all, or in the file."""
+    Each column is a list with a value for each point, one number for all, or is found in `file`:
+    a path, a DataFrame, a Dataset, or the results of `wf.retrieve`. A table with the columns
+    `speed` and `ti` brings its own conditions to a calibration.
+    """
 
     shorthand: ClassVar[str] = "file"
 
-    file: Path | None = None
+    file: Path | None = attrs.field(default=None, converter=_as_file)
     """A table, a netCDF file, or the results of `retrieve`."""
     condition: str | None = None
     """Its name. Needed if the case has several."""
@@ -151,6 +89,14 @@ class Observation(ReadOptions):
     """What the wake itself adds to that, in the meandering frame."""
     error: Array | None = field_with(Spec("", (0, 100), may_be_nan=True), None)
     """The standard error, in the quantity's unit."""
+
+    __repr__ = brief
+
+    def __attrs_post_init__(self) -> None:
+        for key in ("frame", "quantity", "columns", "units", "missing"):  # Python skips the builder
+            object.__setattr__(
+                self, key, built(hints_of(Observations)[key], getattr(self, key), key)
+            )
 
     @property
     def is_retrieved(self) -> bool:
@@ -202,7 +148,7 @@ class Observation(ReadOptions):
             raise InputError("a point lies below the ground. Count from the hub.", "z_D")
         return Points(
             condition="",
-            frame=_frame_of(quantity, self.frame) or "fixed",
+            frame=frame_of(quantity, self.frame) or "fixed",
             quantity=quantity,
             source=self.source,
             group=self.group,
@@ -215,7 +161,7 @@ class Observation(ReadOptions):
         ), index
 
     def _columns(self, table: xr.Dataset | None) -> tuple[dict[str, Array], np.ndarray]:
-        given = {k: getattr(self, k) for k in specs(Observation) if getattr(self, k) is not None}
+        given = {k: getattr(self, k) for k in specs(Observations) if getattr(self, k) is not None}
         for names in _ALTERNATIVES:
             if len(both := [key for key in names if key in given]) > 1:
                 raise InputError(f"{both[0]} is given too. Keep one, or make two sets.", both[1])
@@ -230,7 +176,7 @@ class Observation(ReadOptions):
         chosen = self._chosen(columns, count)
         for key in read:
             try:
-                specs(Observation)[key].convert(columns[key][chosen])
+                specs(Observations)[key].convert(columns[key][chosen])
             except InputError as error:
                 message = f"in the column for {key}, {error.message}"
                 raise InputError(message, "file", place=str(self.file)) from None

@@ -3,18 +3,15 @@
 from collections.abc import Iterable
 from typing import Any
 
-import attrs
 import numpy as np
 
 from wakeframe.core.errors import InputError
 from wakeframe.core.parameters import Array
-from wakeframe.inputs.clocks import Clock
-from wakeframe.inputs.mast_stream import EARLIER_BY
+from wakeframe.inputs.file_sets import TimedFiles
 from wakeframe.inputs.reading import rows
-from wakeframe.studies.site.study import Mast
+from wakeframe.lidar.periods import AVERAGED_FROM, Series
+from wakeframe.site.mast_stream import EARLIER_BY
 
-SMOOTHING = 15.0  # s (Conti et al. 2021, section 4)
-AVERAGED_FROM = 60.0  # s between records; slower ones are means, and say nothing of a moment
 _COLUMNS = {
     "nacelle": ("degree", "nacelle_direction nacelle_position nacelle_heading nacelle"),
     "yaw": ("degree", "yaw yaw_offset yaw_misalignment"),
@@ -23,43 +20,6 @@ _COLUMNS = {
     "rotor_speed": ("rad s-1", "rotor_speed rpm"),
 }
 ANGLES = ("nacelle", "yaw", "direction")
-
-
-@attrs.frozen(kw_only=True)
-class TimedFiles(Mast, Clock):
-    """Files of one instrument, with its clock."""
-
-
-@attrs.frozen(eq=False)
-class Series:
-    """Finite values in rising time. Angles run on through north."""
-
-    time: Array
-    values: Any
-
-    @property
-    def is_fast(self) -> bool:
-        return len(self.time) > 1 and bool(np.median(np.diff(self.time[:1000])) < AVERAGED_FROM)
-
-    def within(self, start: float, end: float) -> Any:
-        return self.values[slice(*self.time.searchsorted([start, end]))]
-
-    def mean(self, start: float, end: float) -> float:
-        return float(values.mean()) if len(values := self.within(start, end)) else np.nan
-
-    def at(self, time: Array, window: float = 0.0) -> Array:
-        """Joined by straight lines, and then a moving average."""
-        first, last = self.time.searchsorted([time.min() - window, time.max() + window])
-        near = slice(max(first - 1, 0), last + 1)
-        if not window:
-            return np.interp(time, self.time[near], self.values[near])
-        step = window / 60
-        fine = np.arange(time.min() - window, time.max() + window, step)
-        sums = np.cumsum(np.interp(fine, self.time[near], self.values[near])) * step
-        after, before = (
-            np.interp(time + side * window / 2, fine + step / 2, sums) for side in (1, -1)
-        )
-        return (after - before) / window
 
 
 def read_scada(entries: Iterable[TimedFiles]) -> dict[str, Series]:

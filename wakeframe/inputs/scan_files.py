@@ -1,4 +1,4 @@
-"""Lidar files, read one after another. One that cannot be read is reported, and the rest go on."""
+"""Lidar files, read in turn, of which one that fails is reported; and a simulated field."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -10,10 +10,15 @@ import xarray as xr
 
 from wakeframe.core.errors import Ambiguous, InputError, warn
 from wakeframe.core.parallel import in_order
+from wakeframe.core.parameters import Array, field_with
+from wakeframe.inputs.file_sets import TimedFiles
 from wakeframe.inputs.reading import pieces
-from wakeframe.inputs.scada import TimedFiles
+from wakeframe.interfaces.box import COORDINATE
 from wakeframe.io.losses import Losses
-from wakeframe.io.source import joined
+from wakeframe.io.source import Source, joined
+from wakeframe.lidar.les import GriddedWind
+
+FILE_MEMORY = 20  # times a file's size, for the few that are open at once
 
 
 @attrs.define(eq=False)
@@ -71,3 +76,19 @@ class ScanFiles:
             raise
         except InputError as error:
             return error
+
+
+@attrs.frozen(kw_only=True)
+class FieldFile(Source):
+    origin: Array = field_with(COORDINATE, (0.0, 0.0))
+    """The tower's x and y in the file."""
+
+    def wind(self, speed: float) -> GriddedWind:
+        if np.shape(self.origin) != (2,):
+            raise InputError("expected the tower's x and y, in metres.", "origin")
+        with self.blamed():
+            data = self.netcdf()
+            moved = {
+                k: data[k] - v for k, v in zip("xy", self.origin, strict=True) if k in data.coords
+            }
+            return GriddedWind(data.assign_coords(moved), speed)

@@ -1,4 +1,4 @@
-"""Wind roses, from a case, a table or windIO."""
+"""`wf.WindRose`, from lists, a series, a table or windIO."""
 
 from statistics import median_low
 from typing import Any
@@ -7,12 +7,21 @@ import attrs
 import numpy as np
 import pandas as pd
 import xarray as xr
+from numpy.typing import ArrayLike
 
-from wakeframe.core.errors import InputError, warn, within
-from wakeframe.core.parameters import Array, Spec, field_with, specs
-from wakeframe.inputs.farm_files import built, built_from_table, headers, holding, is_windio
+from wakeframe.core.errors import InputError, warn, warning_scope, within
+from wakeframe.core.parameters import Array, Spec, brief, field_with, specs
+from wakeframe.inputs.farm_files import (
+    built_from_file,
+    built_from_table,
+    headers,
+    holding,
+    is_windio,
+)
 from wakeframe.inputs.reading import rows
+from wakeframe.inputs.wind_series import WindSeries
 from wakeframe.io.source import Source
+from wakeframe.registry.building import built
 from wakeframe.site.conditions import DIRECTION
 from wakeframe.site.flow import SHEAR, SPEED, TI
 
@@ -40,9 +49,12 @@ _ROSE = {
 }
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(kw_only=True, repr=False)
 class WindRose:
-    """An entry for each sector with a Weibull `scale` and `shape`, or for each wind."""
+    """How often each wind blows at hub height. The `from_` methods make one.
+
+    It has an entry for each sector with a Weibull `scale` and `shape`, or for each wind.
+    """
 
     direction: Array = field_with(DIRECTION)
     """The middle of each sector."""
@@ -61,6 +73,8 @@ class WindRose:
     direction_step: float | None = field_with(Spec("degrees", (0.1, 360)), None)
     """Sectors are cut into such steps. By default 2 degrees for Weibull's."""
 
+    __repr__ = brief
+
     def __attrs_post_init__(self) -> None:
         if (self.speed is None) == (self.scale is None or self.shape is None):
             raise InputError("give Weibull's `scale` and `shape`, or else `speed`.")
@@ -69,6 +83,78 @@ class WindRose:
                 raise InputError("expected one number, or one for each direction.", key)
         if not np.sum(self.frequency) > 0:
             raise InputError("they are all 0. Give how often each wind blows.", "frequency")
+
+    @classmethod
+    def from_weibull(
+        cls,
+        *,
+        direction: ArrayLike,
+        frequency: ArrayLike,
+        scale: ArrayLike,
+        shape: ArrayLike,
+        ti: ArrayLike,
+        **options: Any,
+    ) -> "WindRose":
+        """From sectors with a Weibull distribution each.
+
+        `direction` holds their middles in degrees. `frequency` (at any scale), Weibull's `scale` A
+        in m/s, its `shape` k and `ti` are one number, or one for each sector. The options are
+        `shear`, and `direction_step`, the degrees that sectors are cut into: by default 2.
+        """
+        weibull = {"scale": scale, "shape": shape, "ti": ti}
+        return built(cls, {"direction": direction, "frequency": frequency, **weibull, **options})
+
+    @classmethod
+    def from_table(
+        cls, *, direction: ArrayLike, speed: ArrayLike, frequency: ArrayLike, **options: Any
+    ) -> "WindRose":
+        """From a `frequency` table on (direction, speed), at any scale.
+
+        `direction` and `speed` hold the middles of its bins, in degrees and m/s. The options are
+        `ti`, which is needed, and `shear`, which both broadcast to the table; and `direction_step`,
+        the degrees that sectors are cut into: by default 2.
+        """
+        size = (np.size(direction), np.size(speed))
+        columns = {"direction": np.reshape(direction, (-1, 1)), "speed": np.ravel(speed)}
+        columns |= {key: options.pop(key) for key in ("ti", "shear") if key in options}
+        for key, values in (columns | {"frequency": np.asarray(frequency)}).items():
+            try:
+                options[key] = np.broadcast_to(values, size).ravel()
+            except ValueError:
+                message = f"expected a table on (direction, speed), of shape {size}."
+                raise InputError(message, key) from None
+        return built(cls, {"direction_step": USUAL_STEP if size[0] > 1 else None} | options)
+
+    @classmethod
+    def from_series(
+        cls, series: WindSeries, *, direction_step: float = USUAL_STEP, speed_step: float = 0.5
+    ) -> "WindRose":
+        """From the rows of a series, in bins of so many degrees and m/s.
+
+        Each bin has the mean speed, TI and shear of its rows. A rose holds nothing else.
+        """
+        steps = [
+            specs(WindRose)["direction_step"].convert(one) for one in (direction_step, speed_step)
+        ]
+        rows = series.to_dataframe()
+        if others := [key for key in rows if key not in specs(WindRose)]:
+            warn(
+                f"A wind rose does not hold the series' {', '.join(others)}. Use the series itself."
+            )
+        rows["direction"] = (rows["direction"] / steps[0]).round() * steps[0] % 360
+        bins = rows.groupby(["direction", (rows["speed"] // steps[1]).rename("bin")])
+        means = bins[[key for key in ("speed", "ti", "shear") if key in rows]].mean().fillna(0)
+        table = means.assign(frequency=bins.size()).reset_index("direction")
+        return cls(**{key: column.to_numpy() for key, column in table.items()})
+
+    @classmethod
+    def from_file(cls, file: Any, **options: Any) -> "WindRose":
+        """From a table, a DataFrame or a windIO resource.
+
+        The options are `ti`, `shear` and `direction_step`, and those of `wf.read`.
+        """
+        with warning_scope():
+            return built(RoseFile, {"file": file, **options}).rose()
 
     @property
     def sector_width(self) -> float:
@@ -115,7 +201,7 @@ class RoseFile(Source):
         own = {key: value for key in keys if (value := getattr(self, key)) is not None}
         with self.blamed():
             if is_windio(self):
-                return built(WindRose, _with_ti(self._windio() | own))
+                return built_from_file(WindRose, _with_ti(self._windio() | own))
             table = _in_degrees(rows(self))
             found = self.known_columns(table, _ROSE)
             found = {key: values for key, values in found.items() if not np.isnan(values).all()}

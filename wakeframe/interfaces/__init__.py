@@ -15,11 +15,13 @@ from wakeframe.interfaces.plugin import Plugin
 from wakeframe.interfaces.reader import Reader
 from wakeframe.interfaces.rotor import Rotor
 from wakeframe.interfaces.sampler import Sampler
+from wakeframe.interfaces.study import Study
 from wakeframe.interfaces.superposition import Superposition
 from wakeframe.interfaces.turbulence import Turbulence
 from wakeframe.interfaces.wake_model import WakeModel, YawModel
 from wakeframe.interfaces.wake_shape import WakeShape
 from wakeframe.interfaces.wake_tracker import WakeTracker
+from wakeframe.interfaces.writer import Writer
 
 SLOTS: tuple[type[Plugin], ...] = (
     WakeModel,
@@ -38,6 +40,8 @@ SLOTS: tuple[type[Plugin], ...] = (
     Sampler,
     LoadModel,
     Reader,
+    Writer,
+    Study,
 )
 
 

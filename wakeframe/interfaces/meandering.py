@@ -50,7 +50,3 @@ class Meandering(Plugin):
     def recorded(self) -> Array | None:
         """The times in seconds of a measured path. None for one that comes from the box."""
         return None
-
-
-def defines(meandering: Meandering, method: str) -> bool:
-    return getattr(type(meandering), method) is not getattr(Meandering, method)

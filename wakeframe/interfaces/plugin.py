@@ -64,13 +64,19 @@ def _check_declarations(cls: type) -> None:
                 raise InputError(f"{cls.__name__}.{key} is no field. Remove its annotation.")
 
 
+def defines(plugin: Plugin | type[Plugin], method: str) -> bool:
+    """Whether it overrides an optional method of its interface."""
+    cls = plugin if isinstance(plugin, type) else type(plugin)
+    return sum(method in vars(base) for base in cls.__mro__) > 1
+
+
 def summary(cls: type) -> str:
     """The first line of a class's own docstring."""
     return (cls.__doc__ or "").strip().split("\n")[0]
 
 
 @contextmanager
-def calling(plugin: object, method: str) -> Iterator[None]:
+def calling(plugin: object, method: str, passing: type[Exception] = InputError) -> Iterator[None]:
     """Turn a plugin's exception into an error that names the plugin, the method and the line."""
     if isinstance(plugin, str | type):
         raise InputError(
@@ -79,7 +85,7 @@ def calling(plugin: object, method: str) -> Iterator[None]:
         )
     try:
         yield
-    except (InputError, Warning, MemoryError):
+    except (InputError, Warning, MemoryError, passing):
         raise
     except Exception as error:
         code = getattr(inspect.unwrap(getattr(plugin, method)), "__code__", None)

@@ -1,45 +1,50 @@
-"""What every study has."""
+"""The Study slot, and what a study shares with the library's own analyses."""
 
 import shutil
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING, ClassVar
 
 import attrs
-import xarray as xr
 
+from wakeframe.core.content import Chapter, Table
 from wakeframe.core.errors import InputError
 from wakeframe.core.machine import memory_limit
 from wakeframe.interfaces.plugin import Plugin
 from wakeframe.interfaces.wake_model import WakeModel
+from wakeframe.interfaces.writer import Writer
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
 
 
-@attrs.frozen(kw_only=True)
-class Study(ABC):
-    """A study's fields are the keys of its case."""
+class Analysis(ABC):
+    """Work whose inputs are checked when it is made, and whose size is known before it runs."""
 
-    title: str = ""
-    """Heads the report."""
-    description: str = ""
-    """A paragraph under the report's title."""
-    plugins: tuple[Path, ...] = ()
-    """Python files whose plugin classes the case may name. The case runs their code."""
+    __slots__ = ()
 
-    @abstractmethod
-    def run(self, folder: Path | None) -> xr.Dataset:
-        """With a folder, it also writes its exports there, and its bulk into the results."""
+    offers: ClassVar[tuple[str, ...]] = ()  # the methods of a Writer that `run` calls
 
     @abstractmethod
+    def run(self, folder: Path | None) -> "xr.Dataset":
+        """Do the work. `folder` is for any further files, if the run has an output folder."""
+
     def outline(self) -> str:
         """The size of the work in a few words."""
+        return "one run"
 
-    @abstractmethod
     def memory(self) -> int:
         """An estimate of the bytes that the results need."""
+        return 0
 
     def wake_models(self) -> Mapping[str, WakeModel]:
-        """The models whose references the report gives."""
-        return {}
+        """The models whose references the report gives. By default `models`, or `model`."""
+        if isinstance(one := getattr(self, "model", None), WakeModel):
+            return {one.name: one}
+        named = several if isinstance(several := getattr(self, "models", None), dict) else {}
+        return {name: one for name, one in named.items() if isinstance(one, WakeModel)}
 
     def idle_parts(self) -> tuple[str, ...]:
         """Those of its wake models that it does not use."""
@@ -76,3 +81,42 @@ class Study(ABC):
                     f"{self.outline()} would need {needed / 1e9:.1f} GB of {kind}, and this "
                     f"machine can give {there / 1e9:.1f} GB. Ask for less, or split the case."
                 )
+
+
+@attrs.frozen(kw_only=True)
+class Study(Plugin, Analysis):
+    """Turns a case into results. Its fields are the case's keys, and its name is `study`.
+
+    The report is drawn from the results alone, so that stored ones give it too.
+    """
+
+    title: str = ""
+    """Heads the report."""
+    description: str = ""
+    """A paragraph under the report's title."""
+    plugins: tuple[Path, ...] = ()
+    """Python files whose plugin classes the case may name. The case runs their code."""
+    export: tuple[Writer, ...] = ()
+    """Further formats to write into the output folder."""
+
+    @property
+    def analysis(self) -> Analysis:
+        """What does the work: the study itself, unless it hands over to the library."""
+        return self
+
+    @classmethod
+    def summary(cls, results: "xr.Dataset") -> "pd.DataFrame":
+        """The rows of summary.csv. By default the variables that are shaped like the first."""
+        dims = next((one.dims for one in results.values()), ())
+        alike = results[[name for name, one in results.items() if set(one.dims) <= set(dims)]]
+        return alike.expand_dims([] if dims else "row").to_dataframe(dims or None).reset_index()
+
+    @classmethod
+    def headline(cls, results: "xr.Dataset") -> list[Table]:
+        """The tables that the command line prints. By default the summary's first rows."""
+        return [Table.of("Summary", cls.summary(results))]
+
+    @classmethod
+    def chapters(cls, results: "xr.Dataset") -> Iterable[Chapter]:
+        """The report. By default it holds the headline."""
+        return [Chapter("Results", "", [*cls.headline(results)])]

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING
 
 import attrs
 import numpy as np
@@ -12,11 +11,9 @@ import xarray as xr
 from wakeframe.core.errors import Ambiguous, InputError, MissingColumn, suggest
 from wakeframe.core.parameters import Array
 from wakeframe.io.cells import kind_of
+from wakeframe.io.options import TableOptions
 from wakeframe.io.times import TimeParser, Times
 from wakeframe.io.units import UNITS, plain_name, split_header, unit_of
-
-if TYPE_CHECKING:
-    from wakeframe.io.source import Source
 
 LONGEST_HEADER = 200  # bytes; netCDF allows a name few more
 _TIME_NAMES = ("time", "timestamp", "time_stamp", "datetime", "date_time", "date", "t")
@@ -30,8 +27,8 @@ class Column:
     unit: str
 
 
-def named_columns(source: "Source", headers: list[str], units: list[str]) -> list[Column]:
-    """Apply the source's `columns` and `units`, and make the names unique."""
+def named_columns(options: TableOptions, headers: list[str], units: list[str]) -> list[Column]:
+    """Apply the user's `columns` and `units`, and make the names unique."""
     columns = []
     for header, unit_row in zip(headers, units, strict=True):
         header = header.encode()[:LONGEST_HEADER].decode(errors="ignore")
@@ -40,10 +37,12 @@ def named_columns(source: "Source", headers: list[str], units: list[str]) -> lis
         unit = next((text for text in stated if unit_of(text)), stated[0] if stated else "")
         columns.append(Column(header, plain_name(name) or "column", unit))
 
-    mapped = [(plain_name(name), _find(columns, wanted)) for name, wanted in source.columns.items()]
+    mapped = [
+        (plain_name(name), _find(columns, wanted)) for name, wanted in options.columns.items()
+    ]
     for name, column in mapped:
         column.name = name or "column"
-    for wanted, unit in source.units.items():
+    for wanted, unit in options.units.items():
         if unit_of(unit) is None:
             raise InputError(f"unknown unit {unit!r}. {suggest(unit, UNITS, 'units')}")
         _find(columns, wanted).unit = unit

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from wakeframe.core import limits
 from wakeframe.core.errors import InputError
 from wakeframe.io import guarded
+from wakeframe.io.memory import InMemory
 from wakeframe.io.text import read_bytes
 
 if TYPE_CHECKING:
@@ -23,6 +24,8 @@ _LOCK = threading.RLock()  # the netCDF library is not thread-safe
 
 def claimed_sizes(path: Path) -> Sizes:
     """What the header says, once the scout has opened the file unharmed."""
+    if isinstance(path, InMemory):
+        return {"": {str(name): 0 for name in path.dataset().variables}}
     stored = len(read_bytes(path, 1)) and path.stat().st_size
     try:
         sizes: Sizes = guarded.ask("netCDF4", path)
@@ -50,6 +53,9 @@ def read_netcdf(
     """`sizes` are its `claimed_sizes`, if they are known already."""
     import xarray as xr
 
+    if isinstance(path, InMemory):
+        data = _groups(path.dataset()).get(group or None, xr.Dataset())
+        return data if only is None else data[[name for name in only if name in data]]
     held = (sizes or claimed_sizes(path)).get(group, {})
     wanted = sum(size for name, size in held.items() if only is None or name in only)
     limits.require_memory(wanted, "its variables hold", str(path))

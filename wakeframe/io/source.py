@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from functools import cached_property
 from numbers import Real
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import attrs
 
@@ -13,33 +13,17 @@ from wakeframe.core import limits
 from wakeframe.core.errors import InputError
 from wakeframe.io import excel, netcdf, text
 from wakeframe.io.losses import Losses
+from wakeframe.io.memory import InMemory
 from wakeframe.io.number_lines import NumberLines, read_number_lines
-from wakeframe.io.times import DateOrder
+from wakeframe.io.options import TableOptions
 
 if TYPE_CHECKING:
     import xarray as xr
 
 
 @attrs.frozen(kw_only=True)
-class ReadOptions:
-    format: Any = None
-    """The reader. By default the content decides."""
-    columns: dict[str, str] = attrs.Factory(dict)
-    """Our name, and the file's header or position."""
-    units: dict[str, str] = attrs.Factory(dict)
-    """A column, and its unit."""
-    date_order: DateOrder | None = None
-    """Of day, month and year, where the file leaves it open."""
-    decimal: Literal[".", ","] | None = None
-    """The decimal mark."""
-    missing: tuple[str, ...] = ()
-    """Further marks for a missing value."""
-    encoding: str | None = None
-    """Of the text, as in cp1250."""
-    sheet: str | None = None
-    """Of a spreadsheet."""
-    select: str | None = None
-    """One of several things in the file, such as a turbine or a bin."""
+class ReadOptions(TableOptions):
+    """How to read any file."""
 
     def applied_to(self, file: Path) -> "Source":
         options = {field.name: getattr(self, field.name) for field in attrs.fields(ReadOptions)}
@@ -58,6 +42,8 @@ class Source(ReadOptions):
     @cached_property
     def signature(self) -> bytes:
         """The first 8 kB."""
+        if isinstance(self.file, InMemory):
+            return b"" if self.file.is_frame else netcdf.SIGNATURES[-1]
         return text.read_bytes(self.file, 2**13)
 
     @property
@@ -67,7 +53,7 @@ class Source(ReadOptions):
     @cached_property
     def head(self) -> str:
         """The text of the first 64 kB, or of a spreadsheet's sheet; empty for a netCDF file."""
-        if self.signature.startswith(excel.SIGNATURES):
+        if self._is_sheet:
             return self._sheet[: 2**16]
         return "" if self.is_netcdf else text.peek_text(self.file, 2**16, self.encoding)
 
@@ -129,7 +115,7 @@ class Source(ReadOptions):
         """
         from wakeframe.io.table import read_pieces
 
-        if self.signature.startswith(excel.SIGNATURES):
+        if self._is_sheet:
             return read_pieces(self, iter([self._sheet.encode()]), texts)
         return read_pieces(self, text.utf8_blocks(self.file, self.encoding), texts)
 
@@ -191,8 +177,15 @@ class Source(ReadOptions):
     def _netcdf_sizes(self) -> dict[str, dict[str, int]]:
         return netcdf.claimed_sizes(self.file)
 
+    @property
+    def _is_sheet(self) -> bool:
+        is_frame = isinstance(self.file, InMemory) and self.file.is_frame
+        return is_frame or self.signature.startswith(excel.SIGNATURES)
+
     @cached_property
     def _sheet(self) -> str:
+        if isinstance(self.file, InMemory):
+            return self.file.as_text()
         return excel.sheet_as_text(self.file, self.sheet)
 
 

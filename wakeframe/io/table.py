@@ -4,7 +4,7 @@ import io
 import itertools
 import re
 from collections.abc import Collection, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 import numpy as np
@@ -18,17 +18,15 @@ from wakeframe.io.cells import number_in, sentinels_in, unit_in
 from wakeframe.io.columns import Column, in_si, named_columns, time_from_numbers
 from wakeframe.io.layout import Layout, cells_of, find_layout, is_blank, is_comment
 from wakeframe.io.losses import Losses
+from wakeframe.io.options import TableOptions
 from wakeframe.io.times import TimeParser, Times, plain_iso
-
-if TYPE_CHECKING:
-    from wakeframe.io.source import Source
 
 HEAD_BYTES = 2**16
 _OWN_MARKS = ["NAN", "INF", "-INF", "#DIV/0!"]  # beside those that pandas knows
 
 
 def read_pieces(
-    source: "Source", blocks: Iterator[bytes], texts: Collection[str] = ()
+    options: TableOptions, blocks: Iterator[bytes], texts: Collection[str] = ()
 ) -> Iterator[xr.Dataset]:
     """A dataset on `row` for each block of UTF-8 lines."""
     first = next(blocks, b"")
@@ -37,12 +35,12 @@ def read_pieces(
     head = first[: first.find(b"\n", HEAD_BYTES) + 1 or None].decode(errors="replace")
     head_lines = head.replace("\0", "").split("\n")
     limits.LINE.check(max(map(len, head_lines)), "one of its lines holds")
-    layout = find_layout(head_lines, source.decimal)
-    columns = named_columns(source, layout.headers, layout.units)
+    layout = find_layout(head_lines, options.decimal)
+    columns = named_columns(options, layout.headers, layout.units)
     for index, column in enumerate(columns):
         if column.name in texts:
             layout.kinds[index] = "text"
-    reader = _BlockReader(source, layout, columns, set(head_lines[: layout.body]), layout.body)
+    reader = _BlockReader(options, layout, columns, set(head_lines[: layout.body]), layout.body)
     rows = lost = 0
     for block in itertools.chain(first.split(b"\n", layout.body)[layout.body :], blocks):
         piece = reader.read(block)
@@ -59,7 +57,7 @@ def _count(block: bytes, character: str) -> int:
 
 @attrs.define
 class _BlockReader:
-    source: "Source"
+    options: TableOptions
     layout: Layout
     columns: list[Column]
     header_lines: set[str]  # files that were joined repeat them
@@ -173,14 +171,14 @@ class _BlockReader:
             column.unit = column.unit or ("1" if stated == "%" else stated)
             read = [
                 np.nan
-                if text in self.source.missing
+                if text in self.options.missing
                 else number_in(text, self.layout.decimal, column.unit)
                 for text in texts
             ]
             losses.lose_values(lines[np.array([value is None for value in read], bool)[codes]])
             values = np.array(read, dtype=float)[codes]
         values[np.isinf(values)] = np.nan
-        own = [number_in(mark, ".") for mark in self.source.missing]
+        own = [number_in(mark, ".") for mark in self.options.missing]
         for mark in (*sentinels_in(values), *(mark for mark in own if mark is not None)):
             losses.marked_values += int(np.count_nonzero(values == mark))
             values[values == mark] = np.nan
@@ -196,7 +194,7 @@ class _BlockReader:
 
     def _times(self, frame: pd.DataFrame, timed: list[int]) -> Times:
         if self.clock is None:
-            self.clock = TimeParser(self.source.date_order, self.layout.kinds[timed[0]] == "date")
+            self.clock = TimeParser(self.options.date_order, self.layout.kinds[timed[0]] == "date")
         if len(timed) == 1 and (times := plain_iso(frame[timed[0]].to_numpy())) is not None:
             return times
         parts = [frame[index].to_numpy(dtype=object, na_value="").tolist() for index in timed]

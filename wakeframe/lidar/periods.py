@@ -1,45 +1,51 @@
 """What the mast and the turbine say about the moment of a scan."""
 
+from typing import Any
+
 import attrs
 import numpy as np
 
 from wakeframe.core.errors import InputError
-from wakeframe.core.parameters import Array, field_with
-from wakeframe.inputs.reading import rows
-from wakeframe.inputs.scada import SMOOTHING, Series, TimedFiles
-from wakeframe.io.source import Source
+from wakeframe.core.parameters import Array
 from wakeframe.lidar.geometry import WEST
 from wakeframe.site.angles import difference
 from wakeframe.site.conditions import Condition
-from wakeframe.site.flow import SHEAR
-from wakeframe.site.turbine import Turbine
-from wakeframe.studies.site.study import Site
-from wakeframe.wake.setting import ConditionsFile
 
 PERIOD = 600.0  # s
+SMOOTHING = 15.0  # s (Conti et al. 2021, section 4)
+AVERAGED_FROM = 60.0  # s between records; slower ones are means, and say nothing of a moment
 
 
-@attrs.frozen(kw_only=True)
-class InflowFiles(TimedFiles):
-    """A mast's or a profiler's records, or the results of a `site` study."""
+@attrs.frozen(eq=False)
+class Series:
+    """Finite values in rising time. Angles run on through north."""
 
-    shear: float | None = field_with(SHEAR, None)
-    """For the periods that have none."""
+    time: Array
+    values: Any
 
-    def periods(self, turbine: Turbine) -> tuple[Array, float, list[Condition]]:
-        """The starts in rising seconds, their length, and the conditions at the hub."""
-        path = self.paths()[0]
-        site = (
-            rows(Source(file=path)) if Source(file=path).is_netcdf and len(self.file) == 1 else None
+    @property
+    def is_fast(self) -> bool:
+        return len(self.time) > 1 and bool(np.median(np.diff(self.time[:1000])) < AVERAGED_FROM)
+
+    def within(self, start: float, end: float) -> Any:
+        return self.values[slice(*self.time.searchsorted([start, end]))]
+
+    def mean(self, start: float, end: float) -> float:
+        return float(values.mean()) if len(values := self.within(start, end)) else np.nan
+
+    def at(self, time: Array, window: float = 0.0) -> Array:
+        """Joined by straight lines, and then a moving average."""
+        first, last = self.time.searchsorted([time.min() - window, time.max() + window])
+        near = slice(max(first - 1, 0), last + 1)
+        if not window:
+            return np.interp(time, self.time[near], self.values[near])
+        step = window / 60
+        fine = np.arange(time.min() - window, time.max() + window, step)
+        sums = np.cumsum(np.interp(fine, self.time[near], self.values[near])) * step
+        after, before = (
+            np.interp(time + side * window / 2, fine + step / 2, sums) for side in (1, -1)
         )
-        if site is None or site.attrs.get("study") != "site":
-            site = Site(mast=self, height=turbine.hub_height).run(None)
-        site = site.isel(period=site["kept"].values)
-        reader = ConditionsFile(file=path, use="periods", shear=self.shear)
-        conditions = list(reader.conditions(turbine, site).values())
-        starts = self.seconds(site["start"].values)
-        order = np.argsort(starts)[: np.isfinite(starts).sum()]
-        return starts[order], float(site.attrs["period_length"]), [conditions[i] for i in order]
+        return (after - before) / window
 
 
 @attrs.frozen(eq=False, kw_only=True)

@@ -1,26 +1,56 @@
-"""The periods of a `loads` study: each one's inflow, and what was measured in it."""
+"""The periods whose loads are predicted: each one's inflow, and what was measured in it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from fnmatch import fnmatch
-from typing import Any, ClassVar
+from typing import Any
 
 import attrs
 import numpy as np
 
 from wakeframe.core.errors import InputError, warn
 from wakeframe.core.parameters import Array, Spec, field_with
-from wakeframe.inputs.clocks import Clock
-from wakeframe.inputs.file_sets import FileSet
-from wakeframe.inputs.load_records import WIND, Record
 from wakeframe.interfaces.wake_model import DISTANCE, OFFSET
 from wakeframe.site.angles import bearing, difference
 from wakeframe.site.conditions import DIRECTION, Condition
+from wakeframe.site.periods import Periods
 from wakeframe.turbulence.spectra import fit_mann, measured_spectra
-from wakeframe.wake.setting import ConditionsFile
 
+WIND = ("u", "v", "w")
+GAP = 10  # usual steps
 FULL_WAKE, PARTIAL_WAKE = 0.25, 1.5  # the largest offsets, in D
 ANGLES = ("direction", "yaw")  # which wrap around
 LEAST_SHARE = 0.5  # of a period that a signal must cover
+
+
+@attrs.frozen(eq=False)
+class Record:
+    seconds: Array  # rising; since 1970 if the file has dates
+    signals: dict[str, Array]
+
+    @property
+    def duration(self) -> float:
+        """Without the gaps, in which no cycles were counted."""
+        steps = np.diff(self.seconds)
+        steps = steps[steps > 0]  # stamps may be coarser than the samples
+        usual = np.median(steps) if len(steps) else 0.0
+        return float(np.where(steps > GAP * usual, usual, steps).sum() + usual)
+
+    def between(self, start: float, end: float) -> "Record":
+        own = slice(*np.searchsorted(self.seconds, [start, end]))
+        return Record(self.seconds[own], {name: v[own] for name, v in self.signals.items()})
+
+    def despiked(
+        self, threshold: float, spared: Collection[str]
+    ) -> tuple["Record", dict[str, int]]:
+        period = Periods(self.seconds, np.zeros(len(self.seconds), int))
+        cleaned = {
+            name: period.despiked(values, threshold)
+            for name, values in self.signals.items()
+            if name not in spared
+        }
+        counts = {name: int(count[0]) for name, (_, count) in cleaned.items()}
+        signals = self.signals | {name: values for name, (values, _) in cleaned.items()}
+        return Record(self.seconds, signals), counts
 
 
 @attrs.frozen(kw_only=True)
@@ -31,18 +61,6 @@ class Period(Condition):
     """Mann's length scale."""
     gamma: float | None = field_with(Spec("-", (0, 10)), None)
     """Mann's anisotropy."""
-
-
-@attrs.frozen(kw_only=True)
-class PeriodsFile(ConditionsFile):
-    row: ClassVar[type[Condition]] = Period
-
-    use: Any = "periods"
-
-
-@attrs.frozen(kw_only=True)
-class Measurements(FileSet, Clock):
-    """Time series of the turbine's sensors, and perhaps of the wind."""
 
 
 @attrs.frozen(kw_only=True)

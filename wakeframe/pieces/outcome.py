@@ -2,19 +2,17 @@
 
 import time
 from collections.abc import Callable
-from contextvars import ContextVar, copy_context
+from contextvars import copy_context
 from pathlib import Path
 from typing import Any
 
 import attrs
 
 from wakeframe.core.errors import exited, held_back
+from wakeframe.core.splitting import enter_piece
 from wakeframe.pieces.inputs import Inputs, Stamps, recording
 
 Work = Callable[[Any], Any]
-
-_is_inside: ContextVar[bool] = ContextVar("is_inside", default=False)
-_folder: ContextVar[Path | None] = ContextVar("folder", default=None)
 
 
 @attrs.define(eq=False)
@@ -31,8 +29,7 @@ def performed(work: Work, item: Any, folder: Path | None) -> Outcome:
     """`folder` is for the piece's files, if the run has an output folder."""
 
     def perform() -> Outcome:
-        _is_inside.set(True)
-        _folder.set(folder)
+        enter_piece(folder)
         inputs, start = Inputs(folder) if folder else None, time.perf_counter()
         with held_back() as warnings, recording(inputs):
             try:
@@ -46,15 +43,3 @@ def performed(work: Work, item: Any, folder: Path | None) -> Outcome:
         return outcome
 
     return copy_context().run(perform)
-
-
-def is_inside_piece() -> bool:
-    return _is_inside.get()
-
-
-def own_folder(folder: Path | None) -> Path | None:
-    """Where a piece writes what belongs in the study's folder. It is there once the piece ends."""
-    if folder and (own := _folder.get()):
-        own.mkdir(parents=True, exist_ok=True)
-        return own
-    return folder

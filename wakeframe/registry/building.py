@@ -3,7 +3,7 @@
 import operator
 import types
 import typing
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache, reduce
 from os import PathLike
 from pathlib import Path
@@ -22,17 +22,31 @@ from wakeframe.interfaces.load_model import LoadModel
 from wakeframe.interfaces.plugin import Plugin
 from wakeframe.interfaces.reader import Reader
 from wakeframe.interfaces.sampler import Sampler
+from wakeframe.interfaces.study import Study
 from wakeframe.interfaces.turbulence import Turbulence
 from wakeframe.interfaces.wake_model import YawModel
 from wakeframe.interfaces.wake_shape import WakeShape
 from wakeframe.interfaces.wake_tracker import WakeTracker
+from wakeframe.interfaces.writer import Writer
+from wakeframe.io.memory import InMemory, is_table
 from wakeframe.io.text import resolve
-from wakeframe.registry.catalogue import Catalogue, require_attrs
+from wakeframe.registry.catalogue import Catalogue, current, require_attrs
+from wakeframe.site.turbine import Turbine
 
 Built = TypeVar("Built")
 
 _PLAIN = {str: "text", int: "a whole number", bool: "true or false"}
-_NEVER_BATCHED = (InductionModel, Lidar, LoadModel, Reader, Sampler, Turbulence, WakeTracker)
+_NEVER_BATCHED = (
+    InductionModel,
+    Lidar,
+    LoadModel,
+    Reader,
+    Sampler,
+    Turbulence,
+    WakeTracker,
+    Writer,
+)
+DEFAULT_NAME = "default name"  # in a field's metadata
 
 
 @attrs.define
@@ -55,6 +69,8 @@ class Builder:
 
     def plugin(self, slot: type[Plugin], entry: object, default: object = None) -> Any:
         """From an object, a name, or a mapping with `type`; without one it changes `default`."""
+        if is_table(entry):
+            entry = _calibrated_model(entry)
         if isinstance(entry, str | PathLike | type | Plugin):
             entry = {"type": entry}
         if not isinstance(entry, Mapping):
@@ -98,11 +114,13 @@ class Builder:
         """An attrs object from a mapping. Keys that it lacks come from `base` or the defaults."""
         if isinstance(entry, cls):
             return entry
-        if hasattr(cls, "shorthand") and isinstance(entry, str | PathLike | list):
+        if hasattr(cls, "adopt") and not isinstance(entry, Mapping) and (own := cls.adopt(entry)):  # type: ignore[attr-defined]
+            return own
+        if hasattr(cls, "shorthand") and (_is_file(entry) or isinstance(entry, list)):
             entry = {cls.shorthand: entry}  # type: ignore[attr-defined]
         fields = {field.alias: field for field in attrs.fields(cls) if field.init}  # type: ignore[arg-type]
-        owner = f"{cls.__name__} ('{cls.name}')" if issubclass(cls, Plugin) else cls.__name__
-        owner = owner.removesuffix("Entry")
+        owner = cls.__name__.removesuffix("Entry").removesuffix("Study")
+        owner += f" ('{cls.name}')" if is_model(cls) else ""  # type: ignore[attr-defined]
         if not isinstance(entry, Mapping):
             raise InputError(
                 f"expected a mapping, but found {shown(entry)}. Write `key: value` pairs, with a "
@@ -161,6 +179,8 @@ class Builder:
         return self._plain(hint, value)
 
     def _plain(self, hint: type, value: object) -> Any:
+        if hint is Path and (isinstance(value, InMemory) or _is_held(value)):
+            return value if isinstance(value, InMemory) else InMemory.of(value)
         if hint is Path:
             text = str(value) if isinstance(value, PathLike) else self._plain(str, value)
             return resolve(self.folder, text)
@@ -183,9 +203,10 @@ class Builder:
     def _named(self, hint: Any, entries: object) -> dict[str, Any]:
         """A mapping from the user's own names to entries; a plugin's name may stand for both."""
         if isinstance(hint, type) and slot_of(hint):
-            names = [entries] if isinstance(entries, str) else entries
-            if isinstance(names, list | tuple) and all(isinstance(name, str) for name in names):
-                return {name: self._item(i, hint, name) for i, name in enumerate(names)}
+            is_one = isinstance(entries, str | PathLike | Plugin) or is_table(entries)
+            listed = [entries] if is_one else entries
+            if isinstance(listed, list | tuple) and not any(type(one) is dict for one in listed):
+                return _by_name(listed, [self._item(i, hint, one) for i, one in enumerate(listed)])
         if not isinstance(entries, Mapping):
             raise InputError(
                 f"expected a mapping, but found {shown(entries)}. Write one `name: entry` a line."
@@ -193,11 +214,55 @@ class Builder:
         return {str(name): self._item(str(name), hint, entry) for name, entry in entries.items()}
 
 
+def built(hint: Any, value: object, *keys: str) -> Any:
+    """A Python call's argument, which may be written as a case would hold it."""
+    with within(*keys):
+        return Builder(current()).value(hint, value)
+
+
+def named(slot: type[Plugin], name: str, *, several: bool = False) -> Any:
+    """A field whose default is the plugin of this name, or a mapping with that alone."""
+    hint = dict[str, slot] if several else slot  # type: ignore[valid-type]
+    return attrs.field(factory=lambda: built(hint, name), metadata={DEFAULT_NAME: name})
+
+
+def _by_name(entries: Sequence[object], plugins: list[Plugin]) -> dict[str, Plugin]:
+    """Objects go by their class's name, and are numbered if they share it."""
+    found: dict[str, Plugin] = {}
+    for number, (entry, one) in enumerate(zip(entries, plugins, strict=True), 1):
+        own = f"{one.name} ({number})" if one.name in found else one.name
+        found[entry if isinstance(entry, str) else own] = one
+    return found
+
+
+def _calibrated_model(fit: Any) -> object:
+    """Of a Calibration, or of the results of `calibrate`."""
+    from wakeframe.io.yaml_file import from_yaml
+
+    if isinstance(model := getattr(fit, "model", None), Plugin):
+        return model
+    text = getattr(fit, "attrs", {}).get("calibrated")
+    return from_yaml(text)["model"] if text else type(fit).__name__
+
+
+def _is_held(value: object) -> bool:
+    return is_table(value) or isinstance(value, Turbine)
+
+
+def _is_file(value: object) -> bool:
+    return isinstance(value, str | PathLike) or _is_held(value)
+
+
+def is_model(cls: type) -> bool:
+    """A study's keys are no parameters."""
+    return issubclass(cls, Plugin) and not issubclass(cls, Study)
+
+
 def _check_list(numbers: Array, cls: type, hint: Any, default: Any) -> None:
     """A wake model and its parts take a batch of values for any parameter. Nothing else does."""
     is_single = issubclass(cls, _NEVER_BATCHED)
     takes_one = hint is float or (is_single and hint == Value and isinstance(default, float))
-    if takes_one and (is_single or not issubclass(cls, Plugin)):
+    if takes_one and (is_single or not is_model(cls)):
         raise InputError("expected one number, but found a list. Give each its own entry.")
     is_plain = numbers.size and numbers.ndim <= max(np.ndim(default), 1)
     if is_single and default is not attrs.NOTHING and not is_plain:
@@ -225,13 +290,14 @@ def _alternative(hint: Any, value: object) -> Any:
     options = typing.get_args(hint) if isinstance(hint, types.UnionType) else ()
     if len(options) != 2 or not hasattr(options[1], "shorthand"):
         return hint
-    path = value.get(options[1].shorthand) if isinstance(value, Mapping) else value
-    is_list = isinstance(path, list) and all(isinstance(one, str | PathLike) for one in path)
-    return options[is_list or isinstance(path, str | PathLike)]
+    is_entry = isinstance(value, Mapping) and not is_table(value)
+    path = value.get(options[1].shorthand) if is_entry else value  # type: ignore[attr-defined]
+    is_list = isinstance(path, list) and all(map(_is_file, path))
+    return options[is_list or _is_file(path) or isinstance(value, options[1])]
 
 
 def _default(field: "attrs.Attribute[Any]") -> object:
-    default: Any = field.default
+    default: Any = field.metadata.get(DEFAULT_NAME, field.default)
     if hasattr(default, "factory"):
         return None if default.takes_self else default.factory()
     return default

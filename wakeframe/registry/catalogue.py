@@ -1,13 +1,13 @@
 """The plugins that can be named, and who provides each."""
 
 import inspect
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from enum import IntEnum
 from functools import cache
 from importlib import metadata
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import attrs
 import pluggy
@@ -15,6 +15,7 @@ import pluggy
 from wakeframe.core.errors import InputError, suggest, warn
 from wakeframe.interfaces import SLOTS, slot_of
 from wakeframe.interfaces.plugin import Plugin, declared_fields
+from wakeframe.interfaces.study import Study
 from wakeframe.registry import hooks
 
 PluginClass = TypeVar("PluginClass", bound=type[Plugin])
@@ -47,13 +48,33 @@ class Entry:
         return (self.cls.__module__, slot_of(self.cls), self.cls.name)
 
 
+@attrs.frozen
+class Deferred:
+    """A package's hook for studies, which a program that only solves wakes never calls."""
+
+    hook: Callable[..., Any]
+    package: str
+    version: str
+    rank: Rank
+
+
+@cache
+def _studies_of(one: Deferred) -> list[Entry]:
+    try:
+        return [Entry(_usable(cls), one.package, one.version, one.rank) for cls in one.hook()]
+    except (Exception, SystemExit) as error:
+        warn(_failure(one.package, "in its hook wakeframe_studies", error))
+        return []
+
+
 @attrs.define
 class Catalogue:
     entries: list[Entry] = attrs.Factory(list)
     failures: list[str] = attrs.Factory(list)  # one message for each package that did not load
+    deferred: list[Deferred] = attrs.Factory(list)
 
     def copy(self) -> "Catalogue":
-        return Catalogue(list(self.entries), list(self.failures))
+        return Catalogue(list(self.entries), list(self.failures), self.deferred)
 
     def add(self, classes: Iterable[type[Plugin]], package: str, version: str, rank: Rank) -> None:
         """Add all of the classes or none. A class that is defined again replaces its old self."""
@@ -66,10 +87,12 @@ class Catalogue:
         self.entries = [old for old in self.entries if old.identity not in new] + entries
 
     def in_slot(self, slot: type[Plugin]) -> list[Entry]:
-        return [entry for entry in self.entries if slot in entry.cls.__mro__]  # beats issubclass
+        late = [one for hook in self.deferred for one in _studies_of(hook)] if slot is Study else []
+        return [one for one in late + self.entries if slot in one.cls.__mro__]  # beats issubclass
 
     def entry_of(self, cls: type[Plugin]) -> Entry | None:
-        return next((entry for entry in self.entries if entry.cls is cls), None)
+        entries = self.in_slot(Study) if Study in cls.__mro__ else self.entries
+        return next((entry for entry in entries if entry.cls is cls), None)
 
     def name_of(self, cls: type[Plugin]) -> str:
         """The name that finds a class again, with its package if it has a namesake."""
@@ -148,16 +171,22 @@ def discover() -> Catalogue:
             stage = "in its hook wakeframe_register"
             manager.check_pending()
             classes = [cls for found in manager.hook.wakeframe_register() for cls in found]
-            if not classes:
+            late = [one.function for one in manager.hook.wakeframe_studies.get_hookimpls()]
+            if not classes and not late:
                 raise InputError("it returned no classes; is it marked with @wf.hookimpl?")
             rank = Rank.BUILT_IN if name == hooks.PROJECT else Rank.PACKAGE
             catalogue.add(classes, name, version, rank)
+            catalogue.deferred += [Deferred(hook, name, version, rank) for hook in late]
         except (Exception, SystemExit) as error:
-            catalogue.failures.append(
-                f"The plugin package '{name}' failed {stage} ({type(error).__name__}: {error}), so "
-                "its models are missing. Mend, upgrade or uninstall it."
-            )
+            catalogue.failures.append(_failure(name, stage, error))
     return catalogue
+
+
+def _failure(package: str, stage: str, error: BaseException) -> str:
+    return (
+        f"The plugin package '{package}' failed {stage} ({type(error).__name__}: {error}), so its "
+        "models are missing. Mend, upgrade or uninstall it."
+    )
 
 
 @cache

@@ -10,6 +10,7 @@ import numpy as np
 from wakeframe.core.parameters import specs
 from wakeframe.interfaces import SLOTS
 from wakeframe.interfaces.plugin import Plugin, summary
+from wakeframe.registry.building import DEFAULT_NAME
 from wakeframe.registry.catalogue import Catalogue
 
 
@@ -101,7 +102,8 @@ def listing(catalogue: Catalogue) -> dict[str, dict[str, dict[str, Any]]]:
 def _fields(cls: type[Plugin], catalogue: Catalogue) -> dict[str, Any]:
     found: dict[str, Any] = {"parameters": {}, "parts": {}, "options": {}}
     for field in attrs.fields(cls):
-        default = None if field.default is attrs.NOTHING else field.default
+        default = field.metadata.get(DEFAULT_NAME, field.default)
+        default = None if default is attrs.NOTHING or hasattr(default, "factory") else default
         if spec := specs(cls).get(field.name):
             found["parameters"][field.name] = {
                 "default": describe(default, catalogue),

@@ -16,3 +16,9 @@ hookimpl = pluggy.HookimplMarker(PROJECT)
 def wakeframe_register() -> Iterable[type[Plugin]]:
     """Return the classes that cases may name. Each goes to the slot of its base class."""
     return ()
+
+
+@hookspec
+def wakeframe_studies() -> Iterable[type[Plugin]]:
+    """Return studies. It is called only when one is needed, so it may import heavy packages."""
+    return ()

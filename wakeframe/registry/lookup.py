@@ -1,13 +1,21 @@
-"""`wf.model`."""
+"""`wf.model`, and the writers that suit an export."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from typing import Any
 
-from wakeframe.core.errors import warning_scope
+from wakeframe.core.errors import InputError, warning_scope
+from wakeframe.interfaces.plugin import defines
 from wakeframe.interfaces.wake_model import WakeModel
+from wakeframe.interfaces.writer import Writer
 from wakeframe.registry.building import Builder
 from wakeframe.registry.catalogue import current
+
+SUBJECTS = {
+    "write_wind": "a wind on a plane",
+    "write_wake": "a whole wake",
+    "write_results": "a study's results",
+}
 
 
 def model(
@@ -22,3 +30,21 @@ def model(
     with warning_scope():
         builder = Builder(current())
         return builder.plugin(WakeModel, overrides, builder.plugin(WakeModel, entry))
+
+
+def writers_for(methods: Iterable[str]) -> list[str]:
+    """The names of those that define any of these methods."""
+    known = (entry.cls for entry in current().in_slot(Writer))
+    return [cls.name for cls in known if any(defines(cls, method) for method in methods)]
+
+
+def require_writers(writers: Iterable[Writer], methods: tuple[str, ...]) -> None:
+    for index, one in enumerate(writers):
+        if not any(defines(one, method) for method in methods):
+            able = ", ".join(writers_for(methods)) or "none"
+            raise InputError(
+                f"'{one.name}' cannot write {' or '.join(SUBJECTS[m] for m in methods)}, which is "
+                f"what there is here. Formats that can: {able}.",
+                "export",
+                index,
+            )

@@ -7,7 +7,7 @@ import sysconfig
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 
 from wakeframe.core.errors import InputError
 from wakeframe.interfaces import SLOTS
@@ -62,22 +62,30 @@ def _importing_from(folder: Path) -> Iterator[None]:
                 setattr(module, SOURCE, read_text(Path(file)))
 
 
+def compiled(path: Path, source: str) -> CodeType:
+    try:
+        return compile(source, str(path), "exec")
+    except (SyntaxError, ValueError) as error:
+        raise _failed(error, f"{path}:{getattr(error, 'lineno', None) or 1}") from error
+
+
+def _failed(error: BaseException, place: str) -> InputError:
+    cause = f"{type(error).__name__}: {error}"
+    return InputError(f"the plugin file failed ({cause}). Mend it.", place=place)
+
+
 def run_file(path: Path, source: str | None = None) -> ModuleType:
     """Afresh each time."""
-    source = source or read_text(path)
+    code = compiled(path, source := source or read_text(path))
     module = ModuleType("_wakeframe_" + re.sub(r"\W", "_", str(path.resolve())))
     module.__file__ = str(path)
     setattr(module, SOURCE, source)
     sys.modules[module.__name__] = module  # attrs and typing resolve annotations through it
     try:
         with _importing_from(path.parent):
-            exec(compile(source, str(path), "exec"), vars(module))
+            exec(code, vars(module))
     except (Exception, SystemExit) as error:
-        own_syntax = isinstance(error, SyntaxError) and error.filename == str(path)
-        raise InputError(
-            f"the plugin file failed ({type(error).__name__}: {error}). Mend it.",
-            place=f"{path}:{error.lineno}" if own_syntax else last_line_in(str(path), error),  # type: ignore[union-attr]
-        ) from error
+        raise _failed(error, last_line_in(str(path), error)) from error
     return module
 
 

@@ -1,10 +1,22 @@
 """Which study presents some results."""
 
-from importlib import import_module
 from typing import Any
 
 import xarray as xr
 
+from wakeframe.core.errors import InputError
+from wakeframe.interfaces.study import Study
+from wakeframe.registry.catalogue import current
+
+_run_here: dict[str, type[Study]] = {}  # some are known to their own case alone
+
+
+def remember(study: type[Study]) -> type[Study]:
+    _run_here[study.name] = study
+    return study
+
 
 def report_of(results: xr.Dataset) -> Any:
-    return import_module(f"wakeframe.studies.{results.attrs['study']}.report")
+    if (name := results.attrs.get("study")) is None:
+        raise InputError("these are no study's results. Give them whole, as wakeframe made them.")
+    return _run_here.get(name) or current().find(Study, name)

@@ -2,14 +2,18 @@
 
 import math
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import attrs
 import numpy as np
 
-from wakeframe.core.errors import within
+from wakeframe.core.errors import warn, within
 from wakeframe.core.parameters import Array, Spec, field_with, specs, walk, with_values
 from wakeframe.site.flow import CT, SHEAR, SIGMA, SPEED, SPREAD, STABILITY, TI, VEER, YAW, Flow
 from wakeframe.site.turbine import AIR_DENSITY, Turbine
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 DIRECTION = Spec("degrees", (-360, 720))
 
@@ -40,6 +44,25 @@ class Condition:
     """By default the turbine's."""
     ct: float | None = field_with(CT, None)
     """The unyawed thrust coefficient. By default the turbine's."""
+
+
+def at_hub(winds: "pd.DataFrame", turbine: Turbine) -> "pd.DataFrame":
+    """Rows of conditions that may have a `height` and a `veer_rate`, at a turbine's hub."""
+    own = winds.reindex(columns=["height", "veer_rate", "veer", "shear"]).astype(float)
+    veer = own["veer"].fillna((own["veer_rate"] * turbine.diameter).clip(-180, 180))
+    ratio = (turbine.hub_height / own["height"].replace(0, np.nan)).fillna(1)
+    if not (shear := own["shear"].clip(*SHEAR.range)).equals(own["shear"]):
+        warn(f"Shear exponents beyond {SHEAR.range} were held at those limits.")
+    if (shear.isna() & (abs(ratio - 1) > 0.02)).any():
+        warn(
+            "The conditions were not measured at hub height, and their shear is unknown, so "
+            "their speed is used as it is. Give `shear` beside the file."
+        )
+    growth = ratio ** shear.fillna(0)  # the standard deviations stay as measured
+    with within("ti"):
+        ti = np.minimum(TI.convert(winds["ti"].to_numpy()) / growth, 1)
+    moved = winds.assign(speed=winds["speed"] * growth, ti=ti, veer=veer, shear=shear)
+    return moved.drop(columns=["height", "veer_rate"], errors="ignore")
 
 
 def gathered(conditions: Sequence[Condition], key: str, unset: float = math.nan) -> Array:

@@ -2,10 +2,15 @@
 
 import attrs
 import numpy as np
+from numpy.typing import ArrayLike
 
-from wakeframe.core.parameters import Array, Value
+from wakeframe.core.errors import InputError, within
+from wakeframe.core.parameters import Array, Spec, Value
+from wakeframe.site.flow import CT, SPEED
 
 STANDARD_DENSITY = 1.225  # kg/m3
+BETZ = 16 / 27
+POWER = Spec("W", (-1e6, 1e8))
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -17,6 +22,33 @@ class Curves:
     tables: dict[str, Array]
     cut_in: float
     cut_out: float
+
+    @classmethod
+    def of(cls, speed: ArrayLike, density: float, **tables: ArrayLike) -> "Curves":
+        """From a user's `power` and `ct`."""
+        with within("speed"):
+            speeds, order = np.unique(SPEED.convert(speed), return_index=True)
+            if np.ndim(speed) != 1 or not 2 <= len(speeds) == np.size(speed):
+                raise InputError("give a flat list of two or more different speeds.")
+        found = {}
+        for name, values in tables.items():
+            with within(name):
+                given = {"power": POWER, "ct": CT}[name].convert(values)
+                if np.shape(given) not in ((), speeds.shape):
+                    raise InputError(f"expected {len(speeds)} values: one for each speed.")
+            found[name] = np.broadcast_to(given, speeds.shape)[None, order]
+        ends = {"cut_in": speeds[0], "cut_out": speeds[-1]}
+        return cls(speed=speeds, density=np.array([density]), tables=found, **ends)
+
+    def require_watts(self, diameter: float) -> None:
+        """A curve in kW or MW would give an energy that is wrong in silence."""
+        power = self.tables["power"][0]
+        require_possible(power, self.speed, diameter, self.density[0])
+        share = power / power_in_wind(self.speed.clip(1), diameter, self.density[0])
+        if 0 < share.max() < 0.002:
+            raise InputError(
+                f"its most is {power.max():g} W. If it is in kW, give it in W.", "power"
+            )
 
     def runs(self, speed: Value) -> np.ndarray:
         return np.asarray((speed >= self.cut_in) & (speed <= self.cut_out) & (speed > 0))
@@ -40,3 +72,15 @@ class Curves:
             for share, row in zip(np.eye(len(rows)), rows, strict=True)
         )
         return np.where(self.runs(speed), value, stopped)
+
+
+def power_in_wind(speed: Array, diameter: float, density: float) -> Array:
+    return density * np.pi * diameter**2 * speed**3 / 8
+
+
+def require_possible(power: Array, speed: Array, diameter: float, density: float) -> None:
+    if (power > 1.5 * BETZ * power_in_wind(speed, diameter, density))[speed > 5].any():
+        raise InputError(
+            f"its power is more than the wind holds for a rotor of {diameter:g} m. Check the "
+            "diameter, and the power's unit."
+        )

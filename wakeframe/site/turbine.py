@@ -1,6 +1,7 @@
 """A turbine: its size, and its thrust and power at any speed and air density."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import attrs
@@ -36,14 +37,21 @@ class YawLoss:
     power: float = field_with(EXPONENT, 3.0)
     """The exponent on the power."""
 
+    def of_thrust(self, yaw: ArrayLike) -> Array:
+        with within("yaw"):
+            return yaw_factor(YAW.convert(yaw), self.thrust)
+
     def of_power(self, yaw: ArrayLike) -> Array:
         with within("yaw"):
             return yaw_factor(YAW.convert(yaw), self.power)
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(kw_only=True, repr=False)
 class Turbine:
-    """Made by `wf.turbine`. Speeds are in m/s; without a density, its curves' own is taken."""
+    """A turbine, as `from_curves` or `wf.turbine` makes it.
+
+    Speeds are in m/s. Where no air density is given, that of its curves is taken.
+    """
 
     diameter: float = field_with(LENGTH)
     hub_height: float = field_with(LENGTH)
@@ -51,12 +59,52 @@ class Turbine:
     fixed_ct: float | None = field_with(CT, None)
     stationary_ct: float = 0.0
     yaw_loss: YawLoss = attrs.Factory(YawLoss)
-    curves: Curves | None = attrs.field(default=None, repr=False)
-    blades: Blades | None = attrs.field(default=None, repr=False)
-    structure: Structure | None = attrs.field(default=None, repr=False)
+    curves: Curves | None = None
+    blades: Blades | None = None
+    structure: Structure | None = None
 
     def __attrs_post_init__(self) -> None:
         check_ground_clearance(self.diameter, self.hub_height)
+
+    def __repr__(self) -> str:
+        facts = [f"diameter={self.diameter:g} m", f"hub_height={self.hub_height:g} m"]
+        facts += [f"rated_power={self.rated_power / 1e3:.0f} kW"] * self.has("power")
+        facts += [] if self.fixed_ct is None else [f"ct={self.fixed_ct:g}"]
+        return f"Turbine({', '.join(facts)})"
+
+    @classmethod
+    def from_curves(
+        cls,
+        *,
+        diameter: float,
+        hub_height: float,
+        speed: ArrayLike,
+        power: ArrayLike,
+        ct: ArrayLike,
+        air_density: float = STANDARD_DENSITY,
+        yaw_loss: Mapping[str, float] | None = None,
+    ) -> "Turbine":
+        """A turbine from its power and thrust curves. Beyond their speeds it stands still.
+
+        Parameters
+        ----------
+        diameter, hub_height
+            In m.
+        speed
+            The curves' wind speeds in m/s, on (speeds,), in any order.
+        power, ct
+            The electrical power in W and the unyawed thrust coefficient, at each speed or for all.
+        air_density
+            That at which the curves hold, in kg/m3.
+        yaw_loss
+            The exponents of cos(yaw), as in {"thrust": 1.5, "power": 3}.
+        """
+        with within("yaw_loss"):
+            loss = YawLoss(**yaw_loss or {})
+        own = cls(diameter=diameter, hub_height=hub_height, air_density=air_density, yaw_loss=loss)
+        curves = Curves.of(speed, own.air_density, power=power, ct=ct)
+        curves.require_watts(own.diameter)
+        return attrs.evolve(own, curves=curves)
 
     def ct(self, speed: ArrayLike, air_density: ArrayLike | None = None) -> Array:
         """The unyawed thrust coefficient."""
@@ -91,6 +139,11 @@ class Turbine:
             for name in ("tip_speed_ratio", "pitch"):
                 own[name] = self._curve(name, speed, air_density, math.nan)
         return Flow(diameter=self.diameter, hub_height=self.hub_height, **own | fields)
+
+    @property
+    def sizes(self) -> dict[str, float]:
+        """The diameter and the hub height by name, in m."""
+        return {"diameter": self.diameter, "hub_height": self.hub_height}
 
     def has(self, curve: str) -> bool:
         return self.curves is not None and curve in self.curves.tables

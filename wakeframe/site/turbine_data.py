@@ -5,17 +5,15 @@ from typing import TYPE_CHECKING
 import attrs
 import numpy as np
 
-from wakeframe.core.errors import InputError, warn
+from wakeframe.core.errors import warn
 from wakeframe.core.parameters import Array
 from wakeframe.site.blades import Blades
 from wakeframe.site.control import Controller, at_best_ratio, controlled
-from wakeframe.site.curves import STANDARD_DENSITY, Curves
+from wakeframe.site.curves import STANDARD_DENSITY, Curves, require_possible
 from wakeframe.site.structure import Beam, Structure
 
 if TYPE_CHECKING:
     import xarray as xr
-
-BETZ = 16 / 27
 
 
 def scalar(data: "xr.Dataset", name: str, default: float = np.nan) -> float:
@@ -73,11 +71,8 @@ def completed(data: "xr.Dataset") -> "xr.Dataset":
     if "power" not in data and "cp" in data:
         power = scalar(data, "efficiency", 1) * data["cp"].values * force * speed
         data = data.assign(power=("speed", power, {"units": "W"}))
-    if "power" in data and (data["power"].values > 1.5 * BETZ * force * speed)[speed > 5].any():
-        raise InputError(
-            f"its power is more than the wind holds for a rotor of {2 * radius:g} m. Check the "
-            "diameter, and the power's unit."
-        )
+    if "power" in data:
+        require_possible(data["power"].values, speed, 2 * radius, density)
     return data
 
 

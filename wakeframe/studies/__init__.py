@@ -1,1 +1,1 @@
-"""One module for each study: a case goes in, an xarray.Dataset comes out."""
+"""One folder for each study: its keys, its call of the library, and its report."""

@@ -6,8 +6,7 @@ import attrs
 import numpy as np
 
 from wakeframe.core.parameters import Array
-from wakeframe.interfaces.meandering import defines
-from wakeframe.interfaces.plugin import calling, checked
+from wakeframe.interfaces.plugin import calling, checked, defines
 from wakeframe.interfaces.section import Section
 from wakeframe.interfaces.wake_model import WakeModel, deflections
 from wakeframe.interfaces.wake_shape import half_width

@@ -9,6 +9,7 @@ import numpy as np
 from wakeframe.core.errors import InputError, within
 from wakeframe.interfaces.wake_model import WakeModel
 from wakeframe.wake.paths import is_recorded
+from wakeframe.wake.setting import require_some
 
 
 @attrs.frozen
@@ -46,8 +47,7 @@ class Sweep:
 
 def checked_sweeps(models: Mapping[str, WakeModel]) -> list[Sweep]:
     """A case's models, if they have distinct labels and their files can be read."""
-    if not models:
-        raise InputError("this is empty. Add at least one entry.", "models")
+    require_some(models, "models")
     for name, model in models.items():
         with within("models", name, "meandering"):
             is_recorded(model.meandering)

@@ -1,4 +1,4 @@
-"""Which periods an `inflow` study keeps."""
+"""Which periods of an inflow are kept."""
 
 import attrs
 import numpy as np
@@ -6,9 +6,8 @@ import pandas as pd
 
 from wakeframe.core.errors import InputError
 from wakeframe.core.parameters import Spec, field_with, specs
-from wakeframe.inputs.scada import Series
 from wakeframe.lidar.filters import ScanFilters
-from wakeframe.lidar.periods import Inflow
+from wakeframe.lidar.periods import Inflow, Series
 from wakeframe.site.conditions import Condition
 
 LIMITED = ("speed", "ti", "veer", "yaw")  # beyond a condition's range, the fit has failed

@@ -1,15 +1,16 @@
-"""The Dataset of an `inflow` study."""
+"""What is found for each period, and its Dataset."""
 
 from collections.abc import Sequence
 from typing import Any
 
+import attrs
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from wakeframe.core.variables import labelled
-from wakeframe.inputs.clocks import as_stamps
-from wakeframe.inputs.lidar_periods import Reduced
+from wakeframe.core.parameters import Array
+from wakeframe.core.variables import as_stamps, labelled
+from wakeframe.lidar.inflow.fluctuations import Fluctuations
 from wakeframe.lidar.inflow.profiles import QUANTITIES
 
 _FITTED = {
@@ -60,6 +61,17 @@ MEANINGS = _NUMBERS | {
     "file": ("", "file of the lidar"),
     "rays": ("1", "number of rays"),
 }
+
+
+@attrs.define(eq=False)
+class Reduced:
+    """What is kept of one period."""
+
+    values: dict[str, float]
+    notes: list[str] = attrs.Factory(list)
+    turbulence: Fluctuations | None = None
+    profile: dict[float, Array] = attrs.Factory(dict)
+    if_waked: "Reduced | None" = None  # the fit with fewer unknowns
 
 
 def profiles_of(reduced: Sequence[Reduced]) -> dict[str, Any]:

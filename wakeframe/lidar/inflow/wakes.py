@@ -1,4 +1,4 @@
-"""The `wakes` key of an `inflow` case: thresholds, given or fitted, and the classes they make."""
+"""The thresholds of a wake, given or fitted, and the classes of periods that they make."""
 
 from typing import Any
 

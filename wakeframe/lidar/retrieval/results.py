@@ -7,7 +7,7 @@ import xarray as xr
 
 from wakeframe.core.errors import muted, warn
 from wakeframe.core.parameters import Array
-from wakeframe.inputs.clocks import as_stamps
+from wakeframe.core.variables import as_stamps
 from wakeframe.lidar.filters import REASONS
 from wakeframe.lidar.retrieval.campaign import FRAMES, Bin, Campaign, Record
 from wakeframe.lidar.retrieval.ensembles import Sums

@@ -1,287 +1,49 @@
-"""The `farm` study: power, turbulence and energy of many turbines, steady or in time."""
+"""The keys of the `farm` study."""
 
-from collections.abc import Mapping
-from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
 
-import attrs
-import numpy as np
-import xarray as xr
-
-from wakeframe.core.assembling import Part, assembled
-from wakeframe.core.errors import InputError, within
-from wakeframe.core.parameters import Array, Spec, field_with
-from wakeframe.core.variables import labelled
-from wakeframe.farm.frandsen import frandsen_sigma
-from wakeframe.farm.history import UNCHANGING, FarmHistory, FarmHistoryFile
-from wakeframe.farm.in_time import ControllerFile, InTime
+from wakeframe.api.farm import plan_farm
+from wakeframe.farm.history import FarmHistory
 from wakeframe.farm.inflow import TurbineInflow
-from wakeframe.farm.rows import Row, along_rows, located
-from wakeframe.farm.setting import (
-    FILM_POINTS,
-    HOURS,
-    MAP_POINTS,
-    FarmSetting,
-    announce_thrust,
-    wake_loss,
-)
-from wakeframe.farm.steady import STATES_AT_ONCE, SteadyFarm
-from wakeframe.interfaces.box import TIME_STEP
-from wakeframe.interfaces.plugin import Plugin
+from wakeframe.farm.operation import FarmOperation
+from wakeframe.farm.rows import Row
+from wakeframe.inputs.histories import FarmHistoryFile
 from wakeframe.interfaces.wake_model import WakeModel
-from wakeframe.io.text import read_text
-from wakeframe.pieces.splitting import batches
-from wakeframe.wake.sweeps import one_by_one
+from wakeframe.studies.base import keys_for
+from wakeframe.studies.shared_keys import FarmKeys
 
-FEWEST_AT_ONCE = 16  # conditions in a piece, which makes its own tables of wakes
-ROSE = 24  # from so many directions on, the conditions are taken for a wind rose
-MEANINGS = {
-    "east": ("m", "position to the east"),
-    "north": ("m", "position to the north"),
-    "running": ("", "whether the turbine runs"),
-    "probability": ("1", "share of the year"),
-    "power": ("W", "electrical power"),
-    "power_free": ("W", "electrical power without wakes and yaw"),
-    "power_before": ("W", "electrical power before the yaws were optimised"),
-    "turbine_speed": ("m s-1", "mean speed over the rotor"),
-    "turbine_ti": ("1", "standard deviation of u over the rotor, over turbine_speed"),
-    "turbine_ct": ("1", "unyawed thrust coefficient"),
-    "turbine_yaw": ("degree", "yaw of the rotor from the wind, anticlockwise from above"),
-    "annual_energy": ("W h", "energy in a year of these winds"),
-    "annual_energy_free": ("W h", "energy in such a year without wakes and yaw"),
-    "wake_loss": ("1", "share of the farm's energy that wakes and yaw cost"),
-    "turbine_loss": ("1", "share of the turbine's energy that wakes and yaw cost"),
-    "speed_bin": ("m s-1", "ambient speed, to the nearest whole number"),
-    "effective_ti": ("1", "Woehler mean of the deviation of u, over the ambient speed"),
-    "effective_ti_frandsen": ("1", "effective_ti by Frandsen's method"),
-    "map": ("", "condition of a flow map"),
-    "map_east": ("m", "position to the east"),
-    "map_north": ("m", "position to the north"),
-    "map_speed": ("m s-1", "mean speed at the mean hub height, without the spread of directions"),
-    "row": ("", "line of turbines"),
-    "position": ("1", "place in a row"),
-    "row_power": ("1", "mean power over that of the row's first turbine"),
-    "row_measured": ("1", "measured power over that of the row's first turbine"),
-    "row_rmse": ("1", "root mean square of row_power less row_measured, after the first turbine"),
-    "film_speed": (
-        "m s-1",
-        "speed at the mean hub height, for the first model",
-    ),
-    "film_direction": ("degree", "wind direction of a frame"),
-    "wind_speed": ("m s-1", "ambient mean speed at each time"),
-    "wind_direction": ("degree", "direction that the wind comes from at each time"),
-    "film_time": ("s", "time of a frame"),
-    "film_east": ("m", "position to the east"),
-    "film_north": ("m", "position to the north"),
-    "loaded": ("", "turbine whose inflow was taken"),
-    "loads": ("", "statistic of a channel, in SI units; del is the equivalent range at 1 Hz"),
-    "channel": ("", "signal of the turbine"),
-    "statistic": ("", "statistic over the duration"),
-}
+__all__ = ["FarmStudy"]
 
 
-@attrs.frozen(kw_only=True)
-class Farm(FarmSetting):
+@keys_for(FarmOperation)
+class FarmStudy(FarmKeys):
+    """The power, turbulence and energy of many turbines, steady or in time."""
+
+    name = "farm"
+    plan = plan_farm
+
     models: dict[str, WakeModel]
     """Wake models under names of your choice, or a list of presets."""
-    mode: Literal["steady", "dynamic"] = "steady"
+    mode: Literal["steady", "dynamic"]
     """In steady winds, or in time."""
-    rows: dict[str, Row] = attrs.Factory(dict)
+    rows: dict[str, Row]
     """Rows of turbines to draw and to score, under names of your choice."""
-    maps: tuple[str, ...] | None = None
+    maps: tuple[str, ...] | None
     """The conditions to draw. By default one."""
-    optimise_yaw: float | None = field_with(Spec("degrees", (1, 60)), None)
+    optimise_yaw: float | None
     """Seeks the yaws of the most power, up to this angle."""
-    wohler: float = field_with(Spec("-", (1, 50)), 10.0)
+    wohler: float
     """The exponent of the effective turbulence."""
-    dt: float = field_with(TIME_STEP, 1.0)
+    duration: float
+    """The length of a run in time."""
+    dt: float
     """The time step."""
-    seeds: tuple[int, ...] = (1,)
-    history: FarmHistory | FarmHistoryFile | None = None
+    history: FarmHistory | FarmHistoryFile | None
     """Changes of speed, direction and yaw in time."""
-    controller: Any = None
+    controller: Any
     """From Python only, a function control(time, farm)."""
-    controller_file: Path | None = None
-    """A Python file with control(time, farm). The case runs its code."""
-    inflow: TurbineInflow | None = None
+    controller_file: Path | None
+    """A Python file with control(time, farm). A run of the case runs its code."""
+    inflow: TurbineInflow | None
     """The turbines whose turbulent inflow is wanted, and what is done with it."""
-
-    def __attrs_post_init__(self) -> None:
-        super().__attrs_post_init__()
-        self.check_farm()
-        _ = self._models, self._mapped, located(self.rows, self)
-        of_other_mode = (
-            ("optimise_yaw",)
-            if self.mode == "dynamic"
-            else ("history", "controller", "controller_file", "inflow")
-        )
-        for key in (key for key in of_other_mode if getattr(self, key) is not None):
-            raise InputError(
-                f"this has no effect in `mode: {self.mode}`. Change the mode, or remove it.", key
-            )
-        if self.optimise_yaw and not all(kind.has("power") for kind in self.farm.kinds):
-            raise InputError("this needs the turbines' power curves. Add `curves`.", "optimise_yaw")
-        if self.mode == "dynamic":
-            self._in_time.check()
-
-    def wake_models(self) -> Mapping[str, WakeModel]:
-        return self.models
-
-    def idle_parts(self) -> tuple[str, ...]:
-        return ()
-
-    def shared_parts(self) -> Mapping[str, Plugin]:
-        return {**super().shared_parts(), **(self.inflow.parts() if self.inflow else {})}
-
-    def used_seeds(self) -> tuple[int, ...]:
-        return self.seeds if self.mode == "dynamic" else super().used_seeds()
-
-    def outline(self) -> str:
-        counts = (len(self._models), len(self.climate[0]), len(self.farm.names))
-        in_time = f" x {len(self.seeds)} seeds x {self.duration:g} s" * (self.mode == "dynamic")
-        return "{} models x {} conditions x {} turbines".format(*counts) + in_time
-
-    def memory(self) -> int:
-        states = len(self._models) * len(self.climate[0]) * len(self.farm.names)
-        if self.mode == "steady":
-            return 120 * states
-        return self._in_time.memory() + int(80 * states * len(self.seeds) * self.duration / self.dt)
-
-    def run(self, folder: Path | None) -> xr.Dataset:
-        names, winds, probability = self.climate
-        layout, models = self.farm, {label: one for label, (_, one) in self._models.items()}
-        found = (
-            self._in_time.run(models, next(iter(self._mapped), None), folder)
-            if self.mode == "dynamic"
-            else self._steady()
-        )
-        for model in models.values():
-            self.announce_near_wake(model)
-        announce_thrust(found["turbine_ct"].values)
-        results = found.assign(
-            {
-                key: ("condition", getattr(winds, key))
-                for key in ("speed", "ti", "direction", "direction_spread", "shear")
-            }
-            | {key: ("turbine", getattr(layout, key)) for key in ("east", "north", "hub_height")}
-            | {"diameter": ("turbine", 2 * layout.radius), "running": ("turbine", self.running)}
-            | {"probability": ("condition", probability)}
-        ).assign_coords(model=list(self._models), condition=names, turbine=layout.names)
-        power = results["power"].mean({"seed", "time"} & set(results.dims), skipna=False)
-        for end, values in (("", power), ("_free", results["power_free"])):
-            results[f"annual_energy{end}"] = HOURS * values.dot(results["probability"])
-        energy, free = results["annual_energy"], results["annual_energy_free"]
-        results["turbine_loss"] = wake_loss(energy, free.values)
-        results["wake_loss"] = wake_loss(energy.sum("turbine", skipna=False), free.values.sum())
-        if self.rows:
-            results.update(along_rows(self.rows, self, power.values))
-        return labelled(results.assign_attrs(mode=self.mode), MEANINGS)
-
-    @cached_property
-    def _models(self) -> dict[str, tuple[str, WakeModel]]:
-        return one_by_one(self.models)
-
-    @cached_property
-    def _mapped(self) -> list[int]:
-        """By default the first condition; of many, the richest one below the rated speed."""
-        if self.maps is not None:
-            return [self.condition_index(name, "maps") for name in dict.fromkeys(self.maps)]
-        _, winds, probability = self.climate
-        is_below = winds.speed < 0.9 * self.farm.rated_speed.mean()
-        return [0 if len(winds) < ROSE else int(np.argmax(probability * winds.speed**3 * is_below))]
-
-    @cached_property
-    def _in_time(self) -> InTime:
-        with within("history"):
-            history = (
-                self.history.history()
-                if isinstance(self.history, FarmHistoryFile)
-                else self.history
-            )
-        if (controller := self.controller) is not None and not callable(controller):
-            raise InputError(
-                "expected a function. In a file, name it as `controller_file`.", "controller"
-            )
-        if self.controller_file:
-            with within("controller_file"):
-                controller = ControllerFile(self.controller_file, read_text(self.controller_file))
-                controller.loaded()
-        return InTime(self, self.dt, history or UNCHANGING, controller, self.inflow)
-
-    def _steady(self) -> xr.Dataset:
-        (names, winds, _), turbines = self.climate, len(self.farm.names)
-        # Neighbouring directions share work. A search for yaws takes a solve for each turbine.
-        order = np.argsort(winds.direction, kind="stable").tolist()
-        size = max(STATES_AT_ONCE // turbines ** (2 if self.optimise_yaw else 1), FEWEST_AT_ONCE)
-        pieces = self.each(
-            lambda piece: self._operated(*piece),
-            {
-                f"{label!r} in {name}": (index, np.array(rows))
-                for index, label in enumerate(self._models)
-                for name, rows in batches(order, size, names.__getitem__).items()
-            },
-            "conditions",
-        )
-        results = assembled(
-            (part for _, parts in pieces for part in parts),
-            model=len(self._models),
-            condition=len(names),
-            map=len(self._mapped),
-        )
-        if "map" in results.dims:
-            results["map"] = [names[index] for index in self._mapped]
-        effective = [self._effective(sigma) for sigma in results["sigma"].values]
-        return results.drop_vars("sigma").assign(
-            effective_ti=xr.concat(effective, "model"),
-            power_free=(("condition", "turbine"), self.free_power(winds)),
-            effective_ti_frandsen=self._effective(frandsen_sigma(self.farm, winds, self.running)),
-        )
-
-    def _operated(self, index: int, rows: np.ndarray) -> list[Part]:
-        """One model in some conditions, with the maps of those."""
-        (label, (name, model)), winds = list(self._models.items())[index], self.climate[1]
-        with within("models", name):
-            farm = self.steady(model, winds, bool(self.optimise_yaw))
-            yaw, values = self.yaws(winds.rows(rows)), {}
-            if self.optimise_yaw:
-                values["power_before"] = farm.solve(yaw, rows).power
-                yaw = farm.best_yaw(yaw, self.optimise_yaw, rows)
-            found = farm.solve(yaw, rows)
-            values |= {
-                "power": found.power,
-                "turbine_speed": found.speed,
-                "turbine_ti": found.sigma / np.where(found.speed > 0, found.speed, np.nan),
-                "turbine_ct": found.ct,
-                "turbine_yaw": yaw,
-                "sigma": found.sigma,
-            }
-            own = xr.Dataset({key: (("condition", "turbine"), one) for key, one in values.items()})
-            parts: list[Part] = [({"model": index, "condition": rows}, own)]
-            for place, row in enumerate(self._mapped):
-                for angles in yaw[rows == row]:
-                    axes = self.map_axes(MAP_POINTS)
-                    speed = farm.flow_map(row, winds.direction[row], angles, *axes)
-                    one = self.mapped("map", "map", [0], [speed], MAP_POINTS)
-                    parts.append(({"model": index, "map": place}, one.isel(map=0, drop=True)))
-                    if index == place == 0 and len(np.unique(winds.direction)) >= ROSE / 2:
-                        parts.append(({}, self._turning(farm, label)))
-        return parts
-
-    def _turning(self, farm: SteadyFarm, label: str) -> xr.Dataset:
-        """The mapped condition, with its wind from all round."""
-        index, winds, directions = self._mapped[0], self.climate[1], np.arange(0.0, 360, 10)
-        yaw, axes = self.yaws(winds)[index], self.map_axes(FILM_POINTS)
-        frames = [farm.flow_map(index, one, yaw, *axes) for one in directions]
-        film = self.mapped("film", "film_direction", directions, frames, FILM_POINTS)
-        return film.assign_attrs(filmed=f"{label}, {winds.speed[index]:g} m/s")
-
-    def _effective(self, sigma: Array) -> xr.DataArray:
-        _, winds, probability = self.climate
-        bins, member = np.unique(np.rint(winds.speed), return_inverse=True)
-        weights = (member == np.arange(len(bins))[:, None]) * (probability + 1e-30)
-        powers = (sigma / np.where(winds.speed > 0, winds.speed, np.inf)[:, None]) ** self.wohler
-        mean = weights / weights.sum(axis=1, keepdims=True) @ powers
-        return xr.DataArray(
-            mean ** (1 / self.wohler), {"speed_bin": bins}, ("speed_bin", "turbine")
-        )

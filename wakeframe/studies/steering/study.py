@@ -1,235 +1,49 @@
-"""The `steering` study: what yawing one turbine gains or loses for it and its neighbour."""
-
-from collections.abc import Mapping
-from functools import cached_property
-from pathlib import Path
-from typing import Any
+"""The keys of the `steering` study."""
 
 import attrs
-import numpy as np
-import xarray as xr
 
-from wakeframe.core.assembling import Part, assembled, span
-from wakeframe.core.errors import InputError, muted, warn, within
-from wakeframe.core.parameters import Array, Spec, field_with
-from wakeframe.core.variables import labelled
-from wakeframe.farm import steering_periods
-from wakeframe.farm.steering_periods import Period, PeriodsFile
-from wakeframe.farm.steering_schedule import Vane, best, expected_power, gain
+from wakeframe.api.wakes import plan_steering
+from wakeframe.core.parameters import Array
+from wakeframe.farm.steering import Steering
+from wakeframe.farm.steering_periods import Period
+from wakeframe.farm.steering_schedule import Vane
+from wakeframe.inputs.conditions import SteeredPeriodsFile
+from wakeframe.inputs.turbine import TurbineEntry
 from wakeframe.interfaces.wake_model import WakeModel
-from wakeframe.pieces.splitting import batches
-from wakeframe.site.angles import difference
-from wakeframe.site.conditions import DIRECTION, Condition, gathered
-from wakeframe.site.flow import YAW
-from wakeframe.site.rotor_average import POINTS
-from wakeframe.wake.frames import fixed_frame
-from wakeframe.wake.pair import Pair
-from wakeframe.wake.setting import ConditionsFile, Setting, check_axis
-from wakeframe.wake.sweeps import one_by_one
+from wakeframe.studies.base import keys_for
+from wakeframe.studies.shared_keys import Conditions, SettingKeys
 
-USUAL_ANGLES = np.arange(-30.0, 31)
-SHOWN_YAW = 25.0
-PERIODS_AT_ONCE = 256
-TURBINES = ["upstream", "downstream"]
-MEANINGS = {
-    "power": ("W", "electrical power"),
-    "yaw": ("degree", "yaw of the upstream turbine, anticlockwise from above"),
-}
+__all__ = ["SteeringStudy"]
 
 
-@attrs.frozen(kw_only=True)
-class Steering(Setting):
-    conditions: dict[str, Condition] | ConditionsFile = attrs.Factory(dict)
+@keys_for(Steering)
+class SteeringStudy(SettingKeys):
+    """What yawing one turbine gains or loses for it and its neighbour."""
+
+    name = "steering"
+    plan = plan_steering
+
+    turbine: TurbineEntry
+    """Both turbines, with a power curve."""
+    conditions: Conditions = attrs.Factory(dict)
     """Each is swept over all directions and yaws. By default the mean of the periods."""
-    periods: dict[str, Period] | PeriodsFile = attrs.Factory(dict)
+    periods: dict[str, Period] | SteeredPeriodsFile
     """Measured conditions, each with its direction and true yaw; or a table of them."""
     models: dict[str, WakeModel]
     """Wake models under names of your choice, or a list of presets."""
-    spacing: float = field_with(Spec("rotor diameters", (1, 100)))
+    spacing: float
     """Between the two turbines."""
-    aligned_direction: float = field_with(DIRECTION, 270.0)
+    aligned_direction: float
     """The wind direction at which the second is straight behind the first."""
-    ahead: float = field_with(Spec("rotor diameters", (0, 10)), 0.0)
+    ahead: float
     """The second turbine's inflow is taken this far before it."""
-    directions: Array | None = field_with(DIRECTION, None)
+    directions: Array | None
     """Of the wind. By default 30 degrees to either side, in steps of 1."""
-    yaws: Array = field_with(YAW, USUAL_ANGLES)
+    yaws: Array
     """Of the first turbine. By default 30 degrees to either side, in steps of 1."""
-    vane: Vane = attrs.Factory(Vane)
+    vane: Vane
     """The error of the controller's vane."""
-    threshold: float = field_with(Spec("fraction", (0, 1)), 0.02)
+    threshold: float
     """The least gain or loss that counts, as a share of a free turbine's power."""
-    rotor_points: int = POINTS
+    rotor_points: int
     """Gauss points along each side of a rotor."""
-
-    def __attrs_post_init__(self) -> None:
-        super().__attrs_post_init__()
-        if not (self.conditions or self.periods):
-            raise InputError("there is no wind. Add `conditions`, or measured `periods`.")
-        if self.ahead >= self.spacing:
-            raise InputError("this lies before the first rotor. Keep it below `spacing`.", "ahead")
-        if not 2 <= self.rotor_points <= 100:
-            raise InputError("give a whole number from 2 to 100.", "rotor_points")
-        if not self.machine.has("power"):
-            raise InputError("its power is unknown. Add `curves` with a power column.", "turbine")
-        check_axis(self._directions, "directions")
-        check_axis(np.atleast_1d(self.yaws), "yaws")
-        _ = self._models
-        for name, condition in self.named_conditions.items():
-            if condition.yaw:
-                message = "a condition is swept over `yaws`. Remove its yaw, or make it a period."
-                raise InputError(message, "conditions", name, "yaw")
-        self.flow()
-        _ = self._periods
-
-    def wake_models(self) -> Mapping[str, WakeModel]:
-        return self.models
-
-    def outline(self) -> str:
-        grid = "{} models x {} conditions x {} directions x {} yaws".format(*self._shape)
-        return f"{grid}, and {len(self._periods)} periods"
-
-    def memory(self) -> int:
-        """The results, and the rotor's points of one condition's sweep."""
-        return 8 * int(np.prod(self._shape[2:])) * (16 * int(np.prod(self._shape[:2])) + 200)
-
-    def run(self, folder: Path | None) -> xr.Dataset:
-        every = [*self._directions, *gathered(list(self._periods.values()), "direction")]
-        if (np.abs(difference(np.array(every), self.aligned_direction)) > 135).any():
-            warn("From some directions the second turbine is upwind. Its own wake is left out.")
-        names = list(self._periods)
-        tasks: dict[str, int | list[int]] = {
-            repr(name): row for row, name in enumerate(self.named_conditions)
-        }
-        for name, rows in batches(range(len(names)), PERIODS_AT_ONCE, names.__getitem__).items():
-            tasks[f"the periods {name}"] = rows
-        pieces = self.each(
-            lambda piece: self._parts(*piece),
-            {
-                f"{label!r} in {name}": (index, task)
-                for index, label in enumerate(self._models)
-                for name, task in tasks.items()
-            },
-            "conditions",
-        )
-        results = assembled(
-            (part for _, parts in pieces for part in parts),
-            model=len(self._models),
-            condition=len(self.named_conditions),
-            period=len(names),
-        )
-        results = results.assign_coords(
-            model=list(self._models),
-            condition=list(self.named_conditions),
-            direction=self._directions,
-            yaw=np.atleast_1d(self.yaws),
-            turbine=TURBINES,
-        )
-        return labelled(results.assign(self._inputs()), MEANINGS)
-
-    def _given_conditions(self) -> dict[str, Condition] | ConditionsFile:
-        if self.conditions:
-            return self.conditions
-        return {"mean of the periods": steering_periods.mean_inflow(list(self._periods.values()))}
-
-    @cached_property
-    def _periods(self) -> dict[str, Condition]:
-        with within("periods"):
-            if isinstance(self.periods, PeriodsFile):
-                return self.periods.conditions(self.machine)
-        return dict(self.periods)
-
-    @cached_property
-    def _models(self) -> dict[str, tuple[str, WakeModel]]:
-        return one_by_one(self.models)
-
-    @cached_property
-    def _pair(self) -> Pair:
-        keys = {key: getattr(self, key) for key in ("spacing", "aligned_direction", "ahead")}
-        return Pair(turbine=self.machine, points=self.rotor_points, **keys)
-
-    @property
-    def _directions(self) -> Array:
-        if self.directions is None:
-            return (self.aligned_direction + USUAL_ANGLES) % 360
-        return np.atleast_1d(self.directions)
-
-    @property
-    def _shape(self) -> tuple[int, ...]:
-        counts = len(self._models), len(self.named_conditions), len(self._directions)
-        return *counts, np.size(self.yaws)
-
-    def _parts(self, index: int, task: int | list[int]) -> list[Part]:
-        """One model in one condition, or in some periods."""
-        name, model = list(self._models.values())[index]
-        with within("models", name):
-            if isinstance(task, list):
-                periods = list(self._periods.values())
-                found = steering_periods.evaluated(
-                    self._pair, model, periods, span(task), self.threshold, self.ensemble
-                )
-                return [({"model": index, "period": span(task)}, xr.Dataset(found))]
-            swept = self._swept(model, list(self.named_conditions)[task])
-            parts: list[Part] = [({"model": index, "condition": task}, swept)]
-            return parts + ([] if task else [({"model": index}, self._cross_sections(model))])
-
-    def _swept(self, model: WakeModel, condition: str) -> xr.Dataset:
-        flow, density = self.single_flow(condition), np.array(self.density_in(condition))
-        yaws = np.append(self.yaws, 0)  # the last is the baseline
-        directions = self.aligned_direction + difference(self._directions, self.aligned_direction)
-
-        def power_at(directions: Array, yaws: Array) -> Array:
-            return self._pair.power(
-                model, attrs.evolve(flow, yaw=yaws), directions[:, None], density
-            )
-
-        power = power_at(directions, yaws)
-        ideal = real = power.sum(axis=2)
-        if flow.direction_spread or self.vane != Vane():
-            real = expected_power(
-                lambda *grid: power_at(*grid).sum(axis=2),
-                *(directions, yaws, float(flow.direction_spread), self.vane),
-            )
-        gains, real_gains = (gain(one, one[:, -1:]) for one in (ideal, real))
-        choice, robust = (best(one, yaws) for one in (ideal, real))
-        rows, grid = np.arange(len(directions)), ("direction", "yaw")
-        return xr.Dataset(
-            {
-                "power": ((*grid, "turbine"), power[:, :-1]),
-                "power_unyawed": (("direction", "turbine"), power[:, -1]),
-                "pair_power": (grid, ideal[:, :-1]),
-                "pair_power_unyawed": ("direction", ideal[:, -1]),
-                "gain": (grid, gains[:, :-1]),
-                "gain_uncertain": (grid, real_gains[:, :-1]),
-                "best_yaw": ("direction", yaws[choice]),
-                "best_gain": ("direction", gains[rows, choice]),
-                "naive_gain": ("direction", real_gains[rows, choice]),
-                "robust_yaw": ("direction", yaws[robust]),
-                "robust_gain": ("direction", real_gains[rows, robust]),
-            }
-        )
-
-    def _cross_sections(self, model: WakeModel) -> xr.Dataset:
-        flow, diameter = self.single_flow(next(iter(self.named_conditions))), self.machine.diameter
-        yaws = np.array([-SHOWN_YAW, 0, SHOWN_YAW])
-        y = diameter * (1.25 + 0.05 * self.spacing) * np.linspace(-1, 1, 61)
-        z = np.linspace(0, self.machine.hub_height + diameter, 41)
-        with muted():
-            still = attrs.evolve(flow, yaw=yaws, direction_spread=0)
-            frame = fixed_frame(model, still, x=self.spacing - self.ahead, y=y, z=z)
-        axes = {"plot_yaw": yaws, "plot_y": y, "plot_z": z}
-        return xr.Dataset({"plot_deficit_fixed": (list(axes), frame.deficit_fixed[:, 0])}, axes)
-
-    def _inputs(self) -> dict[str, Any]:
-        flow, periods = self.flow(), list(self._periods.values())
-        keys = ("speed", "ti", "shear", "veer", "ct", "direction_spread")
-        found: dict[str, Any] = {key: ("condition", getattr(flow, key)) for key in keys}
-        found |= {key: getattr(self.machine, key) for key in ("diameter", "hub_height")}
-        found |= {key: getattr(self, key) for key in ("spacing", "ahead", "aligned_direction")}
-        if periods:
-            found["period"] = ("period", list(self._periods))
-            for key in ("speed", "ti", "direction", "yaw"):
-                found[f"period_{key}"] = ("period", gathered(periods, key))
-            measured = [gathered(periods, f"power_{turbine}") for turbine in TURBINES]
-            found["period_power_measured"] = (("period", "turbine"), np.transpose(measured))
-        return found

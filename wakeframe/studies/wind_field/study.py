@@ -1,284 +1,48 @@
-"""The `wind_field` study: waked turbulent inflow, over conditions, seeds and distances."""
+"""The keys of the `wind_field` study."""
 
-import math
-from collections.abc import Mapping
-from functools import cached_property
-from pathlib import Path
-from typing import Literal
-
-import attrs
-import numpy as np
-import xarray as xr
-
-from wakeframe.core.assembling import Part, assembled
-from wakeframe.core.errors import InputError, within
-from wakeframe.core.parameters import Array, field_with, with_values
-from wakeframe.core.variables import labelled
+from wakeframe.api.wakes import plan_planes
+from wakeframe.core.parameters import Array
 from wakeframe.inputs.histories import HistoryFile
-from wakeframe.interfaces.box import Grid, Velocity
 from wakeframe.interfaces.induction import InductionModel
-from wakeframe.interfaces.turbulence import Turbulence, checked_box, require_one_case
-from wakeframe.interfaces.wake_model import DISTANCE, WakeModel
-from wakeframe.io.box_files import WRITERS, Inflow
-from wakeframe.io.output import file_names
-from wakeframe.pieces.outcome import own_folder
-from wakeframe.pieces.splitting import each
-from wakeframe.site.flow import Flow
-from wakeframe.site.history import STEPS, History
-from wakeframe.studies import swift_submission
-from wakeframe.wake.field import diagnostics
-from wakeframe.wake.field import planes as field_planes
-from wakeframe.wake.field.added_box import isotropic
-from wakeframe.wake.field.layout import BoxEntry, GridEntry, Layout, require_cover
-from wakeframe.wake.field.planes import DIMENSIONS, Planes, put_aside
-from wakeframe.wake.field.sampler import ROTORS, FieldSampler, all_rotors
-from wakeframe.wake.paths import Excursion, is_recorded
-from wakeframe.wake.setting import Setting, check_axis
+from wakeframe.interfaces.turbulence import Turbulence
+from wakeframe.interfaces.wake_model import WakeModel
+from wakeframe.interfaces.writer import Writer
+from wakeframe.site.history import History
+from wakeframe.studies.base import keys_for
+from wakeframe.studies.shared_keys import SettingKeys
+from wakeframe.wake.field.layout import BoxEntry, GridEntry
+from wakeframe.wake.field.planes import WindPlanes
 
-OVER_SEEDS = (
-    "sigma_target",
-    "spectrum_target",
-    "spectrum_achieved",
-    *(f"history_{key}" for key in STEPS),
-)
-DISK_SHARES = {"turbsim": 0.5, "hawc2": 1.0}  # of a plane's bytes
-MEANINGS = {
-    **field_planes.MEANINGS,
-    "u_std": ("m s-1", "standard deviation of the streamwise speed in time"),
-    "u_eff": ("m s-1", "mean of u_mean over a rotor in the middle of the grid"),
-    "sigma_eff": ("m s-1", "mean of u_std over a rotor in the middle of the grid"),
-}
+__all__ = ["WindFieldStudy"]
 
 
-@attrs.frozen(eq=False)
-class Piece:
-    record: xr.Dataset
-    planes: list[Velocity | str]
-    excursion: Excursion
-    frames: xr.Dataset | None
+@keys_for(WindPlanes)
+class WindFieldStudy(SettingKeys):
+    """Waked turbulent inflow, over conditions, seeds and distances."""
 
+    name = "wind_field"
+    plan = plan_planes
+    passes_on = ("export",)
 
-@attrs.frozen(kw_only=True)
-class WindField(Setting):
-    distances: Array = field_with(DISTANCE)
+    distances: Array
     """Where the fields are made, downwind of the rotor."""
     model: WakeModel
     """The wake model, without lists."""
-    seeds: tuple[int, ...] = (1,)
+    duration: float
+    """The length of each field."""
+    seeds: tuple[int, ...]
     """A field is made for each, in each condition and at each distance."""
-    grid: GridEntry = attrs.Factory(GridEntry)
+    grid: GridEntry
     """The plane and the time step of the fields."""
-    box: BoxEntry = attrs.Factory(BoxEntry)
+    box: BoxEntry
     """The size of the ambient box."""
-    added_box: Turbulence | None = None
+    added_box: Turbulence | None
     """The turbulence that the wake's added turbulence scales. By default isotropic, with L = D."""
-    induction: InductionModel | None = None
+    induction: InductionModel | None
     """Slows the wind ahead of the rotors."""
-    rotors: Array | None = field_with(ROTORS, None)
+    rotors: Array | None
     """Equal rotors that slow the wind too, as [[downwind, left], ...]."""
-    history: History | HistoryFile | None = None
+    history: History | HistoryFile | None
     """Changes of speed, thrust and yaw in time."""
-    export: tuple[Literal["turbsim", "hawc2", "swift"], ...] = ()
-    """The formats that the fields are written in."""
-
-    def __attrs_post_init__(self) -> None:
-        super().__attrs_post_init__()
-        check_axis(self._x_D, "distances")
-        for name in self.named_conditions:
-            with within("conditions", name):
-                require_one_case(self.turbulence, self.single_flow(name))
-        with within("model"):
-            require_one_case(self.model, self.single_flow(name))
-            recorded = self.model.meandering.recorded() if self.model.meandering else None
-        if recorded is not None and np.ptp(recorded) < 0.9 * self.duration:
-            raise InputError(
-                f"the measured path lasts {np.ptp(recorded):.5g} s, but {self.duration:g} s are "
-                "needed. Give a shorter duration, or a longer record.",
-                "duration",
-            )
-        with within("rotors"):
-            all_rotors(self.rotors)
-        _ = self._layout, self._history
-
-    def wake_models(self) -> Mapping[str, WakeModel]:
-        return {self.model.name: self.model}
-
-    def used_seeds(self) -> tuple[int, ...]:
-        return self.seeds
-
-    def outline(self) -> str:
-        box = self._largest_box
-        return (
-            "{} conditions x {} seeds x {} distances x {} steps x {} by {} points".format(
-                *self._sizes.values()
-            )
-            + f", in a `box` of {box.y.count} by {box.z.count} points at the grid's spacing"
-        )
-
-    def memory(self) -> int:
-        """A box twice over while it is made; a plane and its exports; and the paths."""
-        box = self._largest_box.nbytes
-        paths = 64 * math.prod(list(self._sizes.values())[:4])
-        return max(2 * box, box + 3 * self._layout.nbytes) + paths + 1500 * self._layout.steps
-
-    def bulk(self) -> int:
-        return 12 * math.prod(self._sizes.values())
-
-    def disk(self) -> int:
-        """The planes are there twice until the run ends: as pieces, and in the results."""
-        shares = sum(DISK_SHARES.get(kind, 0) for kind in set(self.export))
-        shares += ("swift" in self.export) * len(swift_submission.DISTANCES) / len(self._x_D)
-        return int(self.bulk() * (2 + shares))
-
-    def run(self, folder: Path | None) -> xr.Dataset:
-        grid, excursion, names = self._layout.grid(), Excursion(), list(self.named_conditions)
-        planes, boxes = Planes(self._sizes, folder), self.seeded(names)
-        parts: list[Part] = []
-        frames = None
-        for (i, j), one in each(lambda at: self._box(*at, own_folder(folder)), boxes, "boxes"):
-            planes.take((i, j), one.planes)
-            parts.append(({"condition": i, "seed": j}, one.record))
-            excursion.merge(one.excursion)
-            frames = frames or one.frames or self._frames(self._sampler(names[i], self.seeds[j]))
-        assert frames is not None
-        excursion.announce()
-        results = self._gathered(assembled(parts, **self._sizes), grid)
-        diagnostics.announce(results)
-        return labelled(results.merge(frames).assign(planes.finished()), MEANINGS)
-
-    def _box(self, i: int, j: int, folder: Path | None) -> Piece:
-        """One condition with one seed."""
-        grid, excursion, name = self._layout.grid(), Excursion(), list(self.named_conditions)[i]
-        sampler, planes, records = self._sampler(name, self.seeds[j]), [], []
-        for k, x in enumerate(self._x_D * self.machine.diameter):
-            with within("model"):
-                velocity = sampler.plane(x, grid.time, grid.y, grid.z)
-                y, z = sampler.centre(np.full(grid.steps, x), grid.time, excursion)
-            planes.append(put_aside(velocity, (i, j, k), folder))
-            found = diagnostics.statistics(velocity[0], grid, self.machine.diameter / 2)
-            records.append(xr.Dataset(found | {"centre_y": ("time", y), "centre_z": ("time", z)}))
-            if folder:
-                self._export(folder, sampler, grid, velocity, (i, j, k))
-            del velocity
-        record = xr.concat(records, "x").assign(diagnostics.ambient(sampler, grid))
-        record.update(diagnostics.targets(self.turbulence, sampler, record["frequency"].values))
-        if folder and "swift" in self.export:
-            place, stem = folder / "swift" / self._file_names[i], f"seed{self.seeds[j]}"
-            swift_submission.write_unsteady(place, stem, sampler, grid, self, name)
-        return Piece(record, planes, excursion, None if i or j else self._frames(sampler))
-
-    def _frames(self, sampler: FieldSampler) -> xr.Dataset:
-        farthest = self._x_D.max() * self.machine.diameter
-        return diagnostics.animation(sampler, self._layout.grid(), farthest)
-
-    @property
-    def _x_D(self) -> Array:
-        return np.atleast_1d(self.distances)
-
-    @cached_property
-    def _layout(self) -> Layout:
-        return Layout.of(self.grid, self.machine, self.duration)
-
-    @cached_property
-    def _file_names(self) -> list[str]:
-        return file_names(list(self.named_conditions))
-
-    @cached_property
-    def _history(self) -> History | None:
-        with within("history"):
-            return self.history.history() if isinstance(self.history, HistoryFile) else self.history
-
-    @property
-    def _sizes(self) -> dict[str, int]:
-        counts = map(len, (self.named_conditions, self.seeds, self._x_D))
-        plane = (self._layout.steps, self._layout.y.count, self._layout.z.count)
-        return dict(zip(DIMENSIONS, (*counts, *plane), strict=True))
-
-    @cached_property
-    def _largest_box(self) -> Layout:
-        boxes = (self._box_layout(self._inflow(name)[0]) for name in self.named_conditions)
-        return max(boxes, key=lambda box: box.nbytes)
-
-    def _box_layout(self, flow: Flow) -> Layout:
-        return self._layout.around(self.box, flow, self._x_D.max() * self.machine.diameter)
-
-    def _inflow(self, condition: str) -> tuple[Flow, History | None]:
-        """Where there is a history, the flow has its means over the duration."""
-        flow, history = self.single_flow(condition), self._history
-        if history is None:
-            return flow, None
-        if history.ct is None and self.named_conditions[condition].ct is None:
-            history = history.refined()
-            if history.speed is not None:
-                ct = self.machine.ct(history.speed, self.density_in(condition))
-                history = attrs.evolve(history, ct=ct)
-        time = self.duration * (np.arange(1000) + 0.5) / 1000
-        means = {k: np.interp(time, history.time, v).mean() for k, v in history.series().items()}
-        return with_values(flow, means), history
-
-    def _sampler(self, condition: str, seed: int) -> FieldSampler:
-        flow, history = self._inflow(condition)
-        with within("turbulence"):
-            box = checked_box(self.turbulence, self._box_layout(flow).grid(), flow, seed)
-        require_cover(box.grid, box.periodic, self._layout.grid())
-        added, rotors = (
-            self.added_box or isotropic(flow),
-            all_rotors(self.rotors, self.machine.diameter),
-        )
-        return FieldSampler(self.model, flow, box, history, added, seed, self.induction, rotors)
-
-    def _export(
-        self,
-        folder: Path,
-        sampler: FieldSampler,
-        grid: Grid,
-        velocity: Velocity,
-        index: tuple[int, ...],
-    ) -> None:
-        if not (kinds := WRITERS.keys() & set(self.export)):
-            return
-        flow, x_D, height = sampler.flow, self._x_D[index[2]], self._layout.z.middle
-        speed, periods = (
-            float(flow.ambient_speed(height)),
-            grid.duration / sampler.box.grid.duration,
-        )
-        seamless = sampler.box.periodic and math.isclose(periods, round(periods))
-        if not seamless or sampler.history or is_recorded(self.model.meandering):
-            # Solvers wrap a box around, and read a little beyond both ends. Those times are added.
-            extra = grid.dt * np.arange(1, np.ptp(grid.y) / (2 * speed * grid.dt) + 2)
-            time = np.concatenate([grid.time[-1] + extra, -extra[::-1]])
-            more = sampler.plane(x_D * flow.diameter, time, grid.y, grid.z)
-            velocity = np.concatenate([velocity, more], axis=1)
-        inflow = Inflow(
-            velocity=velocity,
-            **{key: getattr(grid, key) for key in ("dt", "dy", "dz")},
-            height=height,
-            speed=speed,
-            shear=float(flow.shear),
-            ti=float(flow.ti),
-            air_density=self.density_in(list(self.named_conditions)[index[0]]),
-        )
-        for kind in kinds:
-            (folder / kind).mkdir(exist_ok=True)
-            stem = f"{self._file_names[index[0]]}_seed{sampler.seed}_{x_D:.10g}D"
-            WRITERS[kind](inflow, folder / kind, stem)
-
-    def _gathered(self, results: xr.Dataset, grid: Grid) -> xr.Dataset:
-        names = list(self.named_conditions)
-        flows = [self._inflow(name)[0] for name in names]
-        for name in filter(results.__contains__, OVER_SEEDS):
-            results[name] = results[name].mean("seed")
-        keys = ("speed", "ti", "shear", "veer", "yaw", "ct")
-        return results.assign(
-            {key: ("condition", [getattr(flow, key) for flow in flows]) for key in keys}
-            | {key: getattr(self.machine, key) for key in ("diameter", "hub_height")}
-        ).assign_coords(
-            condition=names,
-            seed=list(self.seeds),
-            component=list("uvw"),
-            x=self._x_D * self.machine.diameter,
-            x_D=("x", self._x_D),
-            time=grid.time,
-            y=grid.y,
-            z=grid.z,
-        )
+    export: tuple[Writer, ...]
+    """The formats that the fields are written in: `turbsim`, `hawc2` or `swift`."""

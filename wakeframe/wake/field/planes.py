@@ -1,58 +1,272 @@
-"""The planes of a `wind_field`, which pass through the memory one by one if there is a folder."""
+"""Waked turbulent inflow on planes, over conditions, seeds and distances."""
 
-from collections.abc import Mapping
+import math
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import attrs
 import numpy as np
+import xarray as xr
 
-from wakeframe.core.variables import attributes
-from wakeframe.interfaces.box import Velocity
-from wakeframe.io.netcdf import SliceWriter
-from wakeframe.version import RESULTS
+from wakeframe.core.assembling import Part, assembled
+from wakeframe.core.errors import InputError, within
+from wakeframe.core.parameters import Array, field_with, with_values
+from wakeframe.core.splitting import each, own_folder
+from wakeframe.core.variables import labelled
+from wakeframe.interfaces.box import Grid, Velocity
+from wakeframe.interfaces.induction import InductionModel
+from wakeframe.interfaces.study import Analysis
+from wakeframe.interfaces.turbulence import Turbulence, checked_box, require_one_case
+from wakeframe.interfaces.wake_model import DISTANCE, WakeModel
+from wakeframe.interfaces.writer import ExportedWind, Writer, able, export
+from wakeframe.io.output import file_names
+from wakeframe.registry.building import named
+from wakeframe.site.flow import Flow
+from wakeframe.site.history import STEPS, History
+from wakeframe.wake.field import diagnostics, storage
+from wakeframe.wake.field.added_box import isotropic
+from wakeframe.wake.field.layout import BoxEntry, GridEntry, Layout, require_cover
+from wakeframe.wake.field.sampler import ROTORS, FieldSampler, all_rotors
+from wakeframe.wake.field.storage import DIMENSIONS, Planes, put_aside
+from wakeframe.wake.paths import Excursion, is_recorded
+from wakeframe.wake.setting import Setting, check_axis
 
-DIMENSIONS = ("condition", "seed", "x", "time", "y", "z")
-MEANINGS = {"u": ("m s-1", "streamwise speed")}
+OVER_SEEDS = (
+    "sigma_target",
+    "spectrum_target",
+    "spectrum_achieved",
+    *(f"history_{key}" for key in STEPS),
+)
+MEANINGS = {
+    **storage.MEANINGS,
+    "u_std": ("m s-1", "standard deviation of the streamwise speed in time"),
+    "u_eff": ("m s-1", "mean of u_mean over a rotor in the middle of the grid"),
+    "sigma_eff": ("m s-1", "mean of u_std over a rotor in the middle of the grid"),
+}
 
 
-def put_aside(plane: Velocity, index: tuple[int, ...], folder: Path | None) -> Velocity | str:
-    """For a piece to return: the plane, or the name of the file that holds it."""
-    if folder is None:
-        return plane
-    with (folder / (name := "plane-{}-{}-{}".format(*index))).open("wb") as file:
-        file.write(np.ascontiguousarray(plane, np.float32).data)  # NumPy's own hides a full disk
-    return name
+@attrs.frozen(eq=False)
+class Piece:
+    record: xr.Dataset
+    planes: list[Velocity | str]
+    excursion: Excursion
+    frames: xr.Dataset | None
 
 
-class Planes:
-    def __init__(self, sizes: Mapping[str, int], folder: Path | None) -> None:
-        self._shape, self._folder = tuple(sizes.values()), folder
-        self._is_missing = np.ones(self._shape[:3], bool)
-        self._arrays = {} if folder else {name: np.empty(self._shape, np.float32) for name in "uvw"}
-        described = {name: attributes(name, MEANINGS) for name in "uvw"}
-        self._writer = folder and SliceWriter(folder / RESULTS, sizes, described)
+@attrs.frozen(kw_only=True)
+class WindPlanes(Setting, Analysis):
+    offers = ("write_wind", "write_wake")
 
-    def take(self, index: tuple[int, int], planes: list[Velocity | str]) -> None:
-        """One box's, by distance."""
-        for distance, plane in enumerate(planes):
-            if isinstance(plane, str):
-                assert self._folder is not None
-                file = self._folder / plane
-                self._write((*index, distance), np.fromfile(file, np.float32))
-                file.unlink()
-            else:
-                self._write((*index, distance), plane)
+    distances: Array = field_with(DISTANCE)
+    model: WakeModel = named(WakeModel, "default")
+    seeds: tuple[int, ...] = (1,)
+    grid: GridEntry = attrs.Factory(GridEntry)
+    box: BoxEntry = attrs.Factory(BoxEntry)
+    added_box: Turbulence | None = None
+    induction: InductionModel | None = None
+    rotors: Array | None = field_with(ROTORS, None)
+    history: History | None = None
+    export: tuple[Writer, ...] = ()
+    keeps_planes: bool = False  # in the memory, even if there is a folder
 
-    def finished(self) -> dict[str, Any]:
-        """The variables that are kept in the memory."""
-        for index in np.argwhere(self._is_missing).tolist():
-            self._write(tuple(index), np.full((3, *self._shape[3:]), np.nan, np.float32))
-        return {name: (DIMENSIONS, values) for name, values in self._arrays.items()}
+    def __attrs_post_init__(self) -> None:
+        super().__attrs_post_init__()
+        check_axis(self._x_D, "distances")
+        for name in self.conditions:
+            with within("conditions", name):
+                require_one_case(self.turbulence, self.single_flow(name))
+        with within("model"):
+            require_one_case(self.model, self.single_flow(name))
+            recorded = self.model.meandering.recorded() if self.model.meandering else None
+        if recorded is not None and np.ptp(recorded) < 0.9 * self.duration:
+            raise InputError(
+                f"the measured path lasts {np.ptp(recorded):.5g} s, but {self.duration:g} s are "
+                "needed. Give a shorter duration, or a longer record.",
+                "duration",
+            )
+        with within("rotors"):
+            all_rotors(self.rotors)
+        _ = self._layout
 
-    def _write(self, index: tuple[int, ...], plane: Velocity) -> None:
-        components = dict(zip("uvw", plane.reshape(3, *self._shape[3:]), strict=True))
-        self._is_missing[index] = False
-        if self._writer:
-            self._writer.write(index, components)
-        for name, values in self._arrays.items():
-            values[index] = components[name]
+    def used_seeds(self) -> tuple[int, ...]:
+        return self.seeds
+
+    def outline(self) -> str:
+        box = self._largest_box
+        return (
+            "{} conditions x {} seeds x {} distances x {} steps x {} by {} points".format(
+                *self._sizes.values()
+            )
+            + f", in a `box` of {box.y.count} by {box.z.count} points at the grid's spacing"
+        )
+
+    def memory(self) -> int:
+        """A box twice over while it is made; a plane and its exports; and the paths."""
+        box = self._largest_box.nbytes
+        paths = 64 * math.prod(list(self._sizes.values())[:4])
+        return max(2 * box, box + 3 * self._layout.nbytes) + paths + 1500 * self._layout.steps
+
+    def bulk(self) -> int:
+        return 12 * math.prod(self._sizes.values())
+
+    def disk(self) -> int:
+        """The planes are there twice until the run ends: as pieces, and in the results."""
+        winds, wakes = (
+            sum(one.planes for one in able(self.export, method))
+            for method in ("write_wind", "write_wake")
+        )
+        return int(self.bulk() * (2 + winds + wakes / len(self._x_D)))
+
+    def run(self, folder: Path | None) -> xr.Dataset:
+        grid, excursion, names = self._layout.grid(), Excursion(), list(self.conditions)
+        planes, boxes = (
+            Planes(self._sizes, None if self.keeps_planes else folder),
+            self.seeded(names),
+        )
+        parts: list[Part] = []
+        frames = None
+        for (i, j), one in each(lambda at: self._box(*at, own_folder(folder)), boxes, "boxes"):
+            planes.take((i, j), one.planes)
+            parts.append(({"condition": i, "seed": j}, one.record))
+            excursion.merge(one.excursion)
+            frames = frames or one.frames or self._frames(self._sampler(names[i], self.seeds[j]))
+        assert frames is not None
+        excursion.announce()
+        results = self._gathered(assembled(parts, **self._sizes), grid)
+        diagnostics.announce(results)
+        return labelled(results.merge(frames).assign(planes.finished()), MEANINGS)
+
+    def _box(self, i: int, j: int, folder: Path | None) -> Piece:
+        """One condition with one seed."""
+        grid, excursion, name = self._layout.grid(), Excursion(), list(self.conditions)[i]
+        sampler, planes, records = self._sampler(name, self.seeds[j]), [], []
+        for k, x in enumerate(self._x_D * self.turbine.diameter):
+            with within("model"):
+                velocity = sampler.plane(x, grid.time, grid.y, grid.z)
+                y, z = sampler.centre(np.full(grid.steps, x), grid.time, excursion)
+            planes.append(put_aside(velocity, (i, j, k), None if self.keeps_planes else folder))
+            found = diagnostics.statistics(velocity[0], grid, self.turbine.diameter / 2)
+            records.append(xr.Dataset(found | {"centre_y": ("time", y), "centre_z": ("time", z)}))
+            if folder and able(self.export, "write_wind"):
+                self._export(folder, sampler, grid, velocity, (i, j, k))
+            del velocity
+        record = xr.concat(records, "x").assign(diagnostics.ambient(sampler, grid))
+        record.update(diagnostics.targets(self.turbulence, sampler, record["frequency"].values))
+        if folder and self.export:
+            in_time: dict[str, Any] = {"plane": sampler.plane, "at_rotor": sampler.at_rotor}
+            in_time["turbulence"] = f"{self.turbulence.name} turbulence, seed {sampler.seed}"
+            wake = attrs.evolve(
+                self.exported(self.model, name), flow=sampler.flow, grid=grid, **in_time
+            )
+            export(
+                self.export, "write_wake", wake, folder, f"{self._file_names[i]}/seed{sampler.seed}"
+            )
+        return Piece(record, planes, excursion, None if i or j else self._frames(sampler))
+
+    def _frames(self, sampler: FieldSampler) -> xr.Dataset:
+        farthest = self._x_D.max() * self.turbine.diameter
+        return diagnostics.animation(sampler, self._layout.grid(), farthest)
+
+    @property
+    def _x_D(self) -> Array:
+        return np.atleast_1d(self.distances)
+
+    @cached_property
+    def _layout(self) -> Layout:
+        return Layout.of(self.grid, self.turbine, self.duration)
+
+    @cached_property
+    def _file_names(self) -> list[str]:
+        return file_names(list(self.conditions))
+
+    @property
+    def _sizes(self) -> dict[str, int]:
+        counts = map(len, (self.conditions, self.seeds, self._x_D))
+        plane = (self._layout.steps, self._layout.y.count, self._layout.z.count)
+        return dict(zip(DIMENSIONS, (*counts, *plane), strict=True))
+
+    @cached_property
+    def _largest_box(self) -> Layout:
+        boxes = (self._box_layout(self._inflow(name)[0]) for name in self.conditions)
+        return max(boxes, key=lambda box: box.nbytes)
+
+    def _box_layout(self, flow: Flow) -> Layout:
+        return self._layout.around(self.box, flow, self._x_D.max() * self.turbine.diameter)
+
+    def _inflow(self, condition: str) -> tuple[Flow, History | None]:
+        """Where there is a history, the flow has its means over the duration."""
+        flow, history = self.single_flow(condition), self.history
+        if history is None:
+            return flow, None
+        if history.ct is None and self.conditions[condition].ct is None:
+            history = history.refined()
+            if history.speed is not None:
+                ct = self.turbine.ct(history.speed, self.density_in(condition))
+                history = attrs.evolve(history, ct=ct)
+        time = self.duration * (np.arange(1000) + 0.5) / 1000
+        means = {k: np.interp(time, history.time, v).mean() for k, v in history.series().items()}
+        return with_values(flow, means), history
+
+    def _sampler(self, condition: str, seed: int) -> FieldSampler:
+        flow, history = self._inflow(condition)
+        with within("turbulence"):
+            box = checked_box(self.turbulence, self._box_layout(flow).grid(), flow, seed)
+        require_cover(box.grid, box.periodic, self._layout.grid())
+        added, rotors = (
+            self.added_box or isotropic(flow),
+            all_rotors(self.rotors, self.turbine.diameter),
+        )
+        return FieldSampler(self.model, flow, box, history, added, seed, self.induction, rotors)
+
+    def _export(
+        self,
+        folder: Path,
+        sampler: FieldSampler,
+        grid: Grid,
+        velocity: Velocity,
+        index: tuple[int, ...],
+    ) -> None:
+        flow, x_D, height = sampler.flow, self._x_D[index[2]], self._layout.z.middle
+        speed, periods = (
+            float(flow.ambient_speed(height)),
+            grid.duration / sampler.box.grid.duration,
+        )
+        seamless = sampler.box.periodic and math.isclose(periods, round(periods))
+        if not seamless or sampler.history or is_recorded(self.model.meandering):
+            # Solvers wrap a box around, and read a little beyond both ends. Those times are added.
+            extra = grid.dt * np.arange(1, np.ptp(grid.y) / (2 * speed * grid.dt) + 2)
+            time = np.concatenate([grid.time[-1] + extra, -extra[::-1]])
+            more = sampler.plane(x_D * flow.diameter, time, grid.y, grid.z)
+            velocity = np.concatenate([velocity, more], axis=1)
+        wind = ExportedWind(
+            velocity=velocity,
+            **{key: getattr(grid, key) for key in ("dt", "dy", "dz")},
+            height=height,
+            speed=speed,
+            shear=float(flow.shear),
+            ti=float(flow.ti),
+            air_density=self.density_in(list(self.conditions)[index[0]]),
+        )
+        stem = f"{self._file_names[index[0]]}_seed{sampler.seed}_{x_D:.10g}D"
+        export(self.export, "write_wind", wind, folder, stem)
+
+    def _gathered(self, results: xr.Dataset, grid: Grid) -> xr.Dataset:
+        names = list(self.conditions)
+        flows = [self._inflow(name)[0] for name in names]
+        for name in filter(results.__contains__, OVER_SEEDS):
+            results[name] = results[name].mean("seed")
+        keys = ("speed", "ti", "shear", "veer", "yaw", "ct")
+        return results.assign(
+            {key: ("condition", [getattr(flow, key) for flow in flows]) for key in keys}
+            | self.turbine.sizes
+        ).assign_coords(
+            condition=names,
+            seed=list(self.seeds),
+            component=list("uvw"),
+            x=self._x_D * self.turbine.diameter,
+            x_D=("x", self._x_D),
+            time=grid.time,
+            y=grid.y,
+            z=grid.z,
+        )

@@ -1,4 +1,4 @@
-"""The measurements that a model is calibrated on, each set with its own condition."""
+"""Sets of measurements, each with its condition."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -9,36 +9,51 @@ import xarray as xr
 
 from wakeframe.core.errors import InputError, warn, within
 from wakeframe.core.parameters import Array, specs
-from wakeframe.inputs.observations import Frame, Observation, Points
+from wakeframe.inference.points import Frame, Observed, Points
+from wakeframe.inputs.conditions import CONDITION_COLUMNS, ConditionsFile
+from wakeframe.inputs.observations import Observations
 from wakeframe.inputs.reading import rows
 from wakeframe.io.netcdf import read_netcdf
 from wakeframe.io.source import Source
+from wakeframe.registry.building import built
 from wakeframe.site.conditions import Condition
 from wakeframe.site.flow import STABILITY
 from wakeframe.site.turbine import Turbine
-from wakeframe.wake.setting import CONDITION_COLUMNS, ConditionsFile
 
-Measured = dict[str, tuple[Points, Condition]]
+Measured = dict[str, Observed]
+
+
+def observed(
+    entry: Any, conditions: Mapping[str, Condition], turbine: Turbine
+) -> dict[str, Points]:
+    """Each set lies in one of these conditions."""
+    found: dict[str, Points] = {}
+    for name, one in _by_name(entry, "measured").items():
+        with within(name):
+            found |= one.sets(name, turbine, conditions)
+    return found
 
 
 def measured(
-    entries: Mapping[str, Observation] | Observation,
-    conditions: Mapping[str, Condition],
-    turbine: Turbine,
-    frame: Frame | None,
+    entry: Any, conditions: Mapping[str, Condition], turbine: Turbine, frame: Frame | None
 ) -> Measured:
-    """Without `conditions` in the case, each file must hold its own."""
+    """Without `conditions`, each file must hold its own."""
     found: Measured = {}
-    for name, entry in ({"": entries} if isinstance(entries, Observation) else entries).items():
+    for name, one in _by_name(entry, "").items():
         with within(*filter(None, [name])):
-            entry = attrs.evolve(entry, frame=entry.frame or frame)
-            for label, pair in _of_entry(name, entry, conditions, turbine).items():
+            framed = attrs.evolve(one, frame=one.frame or frame)
+            for label, pair in _of_entry(name, framed, conditions, turbine).items():
                 found[label.removeprefix(": ") or "measured"] = pair
     return found
 
 
+def _by_name(entry: Any, usual: str) -> dict[str, Observations]:
+    given = built(dict[str, Observations] | Observations, {} if entry is None else entry)
+    return {usual: given} if isinstance(given, Observations) else given
+
+
 def _of_entry(
-    name: str, entry: Observation, conditions: Mapping[str, Condition], turbine: Turbine
+    name: str, entry: Observations, conditions: Mapping[str, Condition], turbine: Turbine
 ) -> Measured:
     if entry.is_retrieved and entry.file:
         own = ConditionsFile(file=entry.file).conditions(turbine, read_netcdf(entry.file))
@@ -50,7 +65,7 @@ def _of_entry(
     elif entry.file and not entry.condition:
         _announce_unused(entry.applied_to(entry.file))
     return {
-        label: (points, conditions[points.condition])
+        label: Observed(points, conditions[points.condition])
         for label, points in entry.sets(name, turbine, conditions).items()
     }
 
@@ -80,11 +95,18 @@ def _announce_unused(source: Source) -> None:
             )
 
 
-def _from_table(name: str, entry: Observation, turbine: Turbine) -> Measured:
+def _flat(table: xr.Dataset) -> xr.Dataset:
+    """A Dataset may hold a grid of points, and one speed for all."""
+    if not table.dims or len({one.dims for one in table.variables.values()}) == 1:
+        return table
+    return xr.broadcast(table.reset_coords())[0].stack(row=list(table.dims), create_index=False)
+
+
+def _from_table(name: str, entry: Observations, turbine: Turbine) -> Measured:
     """Rows with the same speed, TI and so on are one set."""
     assert entry.file is not None
     with (source := entry.applied_to(entry.file)).blamed():
-        table = rows(source)
+        table = _flat(rows(source))
         columns = _condition_columns(source, table)
         for key in sorted({"speed", "ti"} - set(columns)):
             raise InputError(
@@ -120,5 +142,5 @@ def _from_table(name: str, entry: Observation, turbine: Turbine) -> Measured:
             )
             label += f" ({number + 1})" * (label in found)
             own = every.subset(member.ravel()[index] == number)
-            found[label] = attrs.evolve(own, condition=label, group=label), condition
+            found[label] = Observed(attrs.evolve(own, condition=label, group=label), condition)
     return found

@@ -1,0 +1,1 @@
+"""What users call. Each reads its inputs, hands objects to the physics, and labels the results."""

@@ -1,0 +1,104 @@
+"""`wf.calibrate` and its result."""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import attrs
+import pandas as pd
+import xarray as xr
+
+from wakeframe.api.performing import Keys, performed, planned, with_setting
+from wakeframe.core.errors import within
+from wakeframe.inference.calibration import Calibrating, at_best
+from wakeframe.inference.points import Frame
+from wakeframe.inputs.observed_sets import measured
+from wakeframe.inputs.parameter_sets import joint_of
+from wakeframe.interfaces.wake_model import WakeModel
+from wakeframe.io.output import staged
+from wakeframe.registry.building import built
+
+
+@attrs.frozen(eq=False, repr=False)
+class Calibration:
+    """What `wf.calibrate` found. It serves as a `model`, as `parameters` and as `priors`."""
+
+    model: WakeModel
+    """The model at its best values."""
+    results: xr.Dataset
+    """All that a `calibrate` study stores, such as the predictions and their errors."""
+
+    def __repr__(self) -> str:
+        return (
+            f"Calibration of {self.model.name}, {self.results.attrs['method']}:\n{self.summary()}"
+        )
+
+    @property
+    def posterior(self) -> xr.Dataset:
+        """The draws of each parameter and of `model_error`, on (chain, draw)."""
+        return self.results[self.results["parameter"].values.tolist()].drop_attrs(deep=False)
+
+    def summary(self) -> pd.DataFrame:
+        """A row for each parameter: `best`, `std`, quantiles, and any `r_hat` and `ess`."""
+        interval = self.results["interval"].to_pandas().T.rename(columns="{:.1%}".format)
+        table = self.results[[k for k in ("best", "std", "r_hat", "ess") if k in self.results]]
+        found = table.to_dataframe().dropna(axis=1, how="all")
+        return pd.concat([found.iloc[:, :2], interval, found.iloc[:, 2:]], axis=1)
+
+    def to_dataset(self) -> xr.Dataset:
+        """A copy of `results`."""
+        return self.results.copy()
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the YAML file that a case takes as its `model` and as its `parameters`."""
+        with staged(Path(path).parent) as folder:
+            (folder / Path(path).name).write_text(
+                self.results.attrs["calibrated"], encoding="utf-8"
+            )
+
+
+def calibrate(
+    model: Any, observations: Any, *, priors: Mapping[str, Any] | Any, turbine: Any, **options: Any
+) -> Calibration:
+    """Fit a wake model's parameters to measured wakes.
+
+    Parameters
+    ----------
+    model
+        A WakeModel or its name.
+    observations
+        The results of `wf.retrieve`; a DataFrame, a Dataset or a file with the columns `speed`,
+        `ti`, `x_D`, `y_D`, `z_D`, `deficit` and perhaps `error`; Observations; or several of those
+        by name. A table is in the fixed frame, unless `frame` says otherwise.
+    priors
+        A frozen scipy.stats distribution, or a mapping such as {"uniform": [0, 0.2]}, for each
+        parameter by its dotted path. A published set or an earlier Calibration serves too.
+    turbine
+        A Turbine, its file, or a mapping with the keys of `wf.turbine`.
+    **options
+        Any other key of a `calibrate` case, such as `method` ("bayesian" or "least-squares"),
+        `frame`, `conditions`, `validation`, `sampler` and `seed`.
+
+    Returns
+    -------
+    Calibration
+        With the calibrated `.model`, the `.posterior` and a `.summary()`.
+    """
+    start = built(WakeModel, model, "model")
+    keys = {"model": start, "observations": observations, "priors": priors, "turbine": turbine}
+    results = performed("calibrate", plan_calibration, keys | options)
+    return Calibration(at_best(start, results["best"].to_series().to_dict()), results)
+
+
+def plan_calibration(keys: Keys) -> Calibrating:
+    keys = with_setting(keys)
+    conditions, frame = (
+        keys.pop("conditions"),
+        built(Frame | None, keys.pop("frame", None), "frame"),
+    )
+    for key in ("observations", "validation"):
+        with within(key):
+            keys[key] = measured(keys.get(key), conditions, keys["turbine"], frame)
+    priors = joint_of(keys["priors"], keys.pop("correlation", None), "priors")
+    return planned(Calibrating, keys, priors=priors)

@@ -1,0 +1,302 @@
+"""`wf.WindFarm`."""
+
+import pickle
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from wakeframe.api.performing import Folder, Keys, performed, planned
+from wakeframe.core.errors import InputError, suggest, warning_scope, within
+from wakeframe.core.parallel import one_blas_thread
+from wakeframe.core.parameters import specs
+from wakeframe.core.variables import labelled
+from wakeframe.farm.history import FarmHistory
+from wakeframe.farm.operation import MEANINGS, FarmOperation
+from wakeframe.farm.plant import Plant
+from wakeframe.farm.setting import HOURS, MAP_POINTS, Climate, FarmSetting, announce_thrust
+from wakeframe.farm.steady import KeptTables
+from wakeframe.farm.views import map_axes
+from wakeframe.inputs.climate import farm_of, of_conditions, of_rose
+from wakeframe.inputs.histories import ControllerFile, FarmHistoryFile, history_of
+from wakeframe.inputs.layout import PLACE, Layout, plant_of, yaws_by_name
+from wakeframe.inputs.turbine import TurbineEntry
+from wakeframe.inputs.wind_rose import WindRose
+from wakeframe.inputs.wind_series import WindSeries
+from wakeframe.interfaces.turbulence import require_one_case
+from wakeframe.interfaces.wake_model import WakeModel
+from wakeframe.io.text import read_text
+from wakeframe.registry.building import built
+from wakeframe.site.conditions import Condition
+from wakeframe.site.flow import YAW, Flow
+from wakeframe.site.turbine import Turbine
+
+Wind = WindRose | WindSeries | Mapping[str, Any]
+
+
+@attrs.frozen(init=False, repr=False, eq=False)
+class WindFarm:
+    """Turbines in their places, with a wake model. It keeps its wake tables between calls.
+
+    Parameters
+    ----------
+    east, north
+        The places in m, on (turbines,). `from_layout` takes a Layout or a file instead.
+    turbine
+        One Turbine or its file, or a list with one for each place.
+    model
+        A WakeModel, its name, or a Calibration.
+    stopped
+        The names of turbines that stand still. By default they are named "1", "2" and so on.
+    **columns
+        The `name`, `hub_height` or `yaw` of each turbine, as a Layout takes them.
+
+    Notes
+    -----
+    Each method takes its wind either as a WindRose, a WindSeries or conditions by name, or as the
+    keywords of a condition: `speed` in m/s at the mean hub height, `direction` in degrees, `ti`,
+    and perhaps `shear`, `air_density`, `direction_spread` and so on. Keywords broadcast together,
+    and are flattened to the dimension `condition`. `yaw`, in degrees, is one angle, a mapping by
+    turbine, or an array whose last axis is the turbines and whose other axes broadcast too.
+    """
+
+    model: WakeModel
+    _plant: Plant
+    _kept: KeptTables
+
+    def __init__(
+        self,
+        east: ArrayLike,
+        north: ArrayLike,
+        turbine: Any,
+        model: Any = "default",
+        *,
+        stopped: Sequence[str] = (),
+        **columns: Any,
+    ) -> None:
+        if isinstance(east, Layout):
+            raise InputError("expected numbers. For a Layout, call WindFarm.from_layout.", "east")
+        self._place(
+            built(Layout, {"east": east, "north": north, **columns}), turbine, model, stopped
+        )
+
+    @classmethod
+    def from_layout(
+        cls,
+        layout: Any,
+        turbine: Any = None,
+        model: Any = "default",
+        *,
+        stopped: Sequence[str] = (),
+    ) -> "WindFarm":
+        """From a Layout, a table, a DataFrame or a windIO farm, which may bring its own turbines.
+
+        `turbine` may also be a mapping from the layout's types to their turbines.
+        """
+        (farm := object.__new__(cls))._place(layout, turbine, model, stopped)
+        return farm
+
+    def _place(self, layout: Any, turbine: Any, model: Any, stopped: Sequence[str]) -> None:
+        with warning_scope():
+            if isinstance(turbine, list | tuple | np.ndarray):
+                layout, turbine = _with_types(layout, turbine)
+            by_type = isinstance(turbine, dict) and turbine.keys().isdisjoint(
+                attrs.fields_dict(TurbineEntry)
+            )
+            plant = plant_of(
+                layout, stopped=stopped, **{"turbines" if by_type else "turbine": turbine}
+            )
+            self.__attrs_init__(built(WakeModel, model, "model"), plant, KeptTables())
+            require_one_case(self.model, Flow(ct=0, ti=0))
+
+    def __repr__(self) -> str:
+        kinds = ", ".join(map(repr, self._plant.kinds[:3])) + ", ..." * (len(self._plant.kinds) > 3)
+        return f"WindFarm({len(self)} x {kinds}, model={self.model.name!r})"
+
+    def __len__(self) -> int:
+        return len(self._plant.names)
+
+    @property
+    def layout(self) -> Layout:
+        """The turbines' places, hub heights and names."""
+        own = self._plant
+        return Layout(own.east, own.north, hub_height=own.hub_height, name=own.names)
+
+    @property
+    def turbines(self) -> list[Turbine]:
+        """The turbine in each place."""
+        return [self._plant.turbine(index) for index in range(len(self))]
+
+    def run(self, wind: Wind | None = None, /, **conditions: Any) -> xr.Dataset:
+        """The farm in steady winds.
+
+        Returns `power` in W, `turbine_speed` in m/s, `turbine_ti` and `turbine_ct` on (condition,
+        turbine); each turbine's `annual_energy` in W h and `effective_ti`; and the `wake_loss`.
+        """
+        return self._operated(wind, conditions)
+
+    def annual_energy(self, wind: Wind | None = None, /, **conditions: Any) -> float:
+        """The farm's energy in W h, in a year of 8760 hours of these winds."""
+        with self._solving():
+            setting = self._setting(wind, conditions)
+            setting.require_power("turbine")
+            winds = setting.climate.winds
+            found = setting.steady(self.model, winds).solve(setting.yaws(winds))
+            setting.announce_near_wake(self.model)
+            announce_thrust(found.ct)
+            return float(HOURS * setting.climate.mean(found.power.sum(axis=1)))
+
+    def flow_map(
+        self, *, east: ArrayLike | None = None, north: ArrayLike | None = None, **condition: Any
+    ) -> xr.DataArray:
+        """The mean speed in m/s at the mean hub height, on (north, east), in one condition.
+
+        `east` and `north` are the map's axes in m. By default they cover the farm.
+        """
+        with self._solving():
+            plant, setting = self._plant, self._setting(None, condition)
+            if len(winds := setting.climate.winds) > 1 or winds.direction_spread.any():
+                raise InputError("a map shows one wind. Give single numbers, and no spread.")
+            middle, axes = (
+                (plant.east.mean(), plant.north.mean()),
+                list(map_axes(plant, MAP_POINTS)),
+            )
+            for index, (key, given) in enumerate({"east": east, "north": north}.items()):
+                with within(key):
+                    axes[index] = (
+                        axes[index]
+                        if given is None
+                        else np.ravel(PLACE.convert(given)) - middle[index]
+                    )
+            is_usual = east is None and north is None
+            reach = 0 if is_usual else np.hypot(*(np.abs(axis).max(initial=0) for axis in axes))
+            farm, yaw = setting.steady(self.model, winds), setting.yaws(winds)[0]
+            speed = farm.flow_map(0, winds.direction[0], yaw, axes[0], axes[1], reach)
+        places = {"north": axes[1] + middle[1], "east": axes[0] + middle[0]}
+        found = xr.Dataset({"map_speed": (list(places), speed)}, places)
+        return labelled(found, MEANINGS)["map_speed"].rename("speed")
+
+    def optimise_yaw(
+        self, wind: Wind | None = None, /, *, largest: float = 30.0, **conditions: Any
+    ) -> xr.Dataset:
+        """The yaws of the most power in each condition, up to `largest` degrees.
+
+        Returns what `run` does, with the angles as `turbine_yaw` and with `power_before`.
+        """
+        return self._operated(wind, conditions, optimise_yaw=largest)
+
+    def simulate(
+        self, wind: Wind | None = None, /, *, folder: Folder = None, **keys: Any
+    ) -> xr.Dataset:
+        """The farm in time, in turbulent wind.
+
+        Beside the wind it takes the keys of a dynamic `farm` case: `duration` and `dt` in s,
+        `seeds`, `turbulence`, `history`, `controller` (a function of the time and the farm's state)
+        and `inflow`, whose fields and scans are written to `folder`.
+
+        Returns `power` in W and `turbine_speed` in m/s on (condition, seed, turbine, time).
+        """
+        names = ("duration", "dt", "seeds", "turbulence", "history", "controller", "inflow")
+        options = {name: keys.pop(name) for name in names if name in keys}
+        return self._operated(wind, keys, folder, mode="dynamic", **options)
+
+    def _operated(
+        self, wind: Any, conditions: Keys, folder: Folder = None, **options: Any
+    ) -> xr.Dataset:
+        with self._solving():
+            own = {"models": self.model, "plant": self._plant, "kept": self._kept, "maps": ()}
+            keys = own | options | {"climate": self._climate(wind, conditions)}
+            return performed("farm", _plan, keys, folder).isel(model=0)
+
+    def _setting(self, wind: Any, conditions: Keys) -> FarmSetting:
+        climate = self._climate(wind, conditions)
+        return FarmSetting(plant=self._plant, climate=climate, kept=self._kept)
+
+    @contextmanager
+    def _solving(self) -> Iterator[None]:
+        with self._kept.lock, warning_scope(), one_blas_thread:
+            try:
+                yield
+            except BaseException:  # a table may be half made
+                self._kept.clear()
+                raise
+
+    def _climate(self, wind: Any, conditions: Keys) -> Climate:
+        plant, yaw = self._plant, conditions.pop("yaw", None)
+        if isinstance(yaw, Mapping):
+            yaw = yaws_by_name(plant.names, yaw, plant.yaw)
+        elif yaw is not None:
+            with within("yaw"):
+                if (yaw := np.atleast_1d(YAW.convert(yaw))).shape[-1] not in (1, len(self)):
+                    raise InputError(
+                        f"its last axis needs {len(self)} angles: one for each turbine."
+                    )
+        if wind is None:
+            columns = _broadcast(conditions, () if yaw is None else yaw.shape[:-1])
+            shape = columns["speed"].shape
+            climate = Climate.of({key: one.ravel() for key, one in columns.items()}, plant.height)
+        elif conditions:
+            raise InputError("the wind is given twice. Keep one.", next(iter(conditions)))
+        else:
+            climate = (of_rose if isinstance(wind, WindRose) else of_conditions)(wind, plant)
+            shape = (len(climate.winds),)
+        if yaw is None:
+            return climate
+        if np.prod(yaw.shape[:-1]) > 1 and wind is not None and yaw.shape[:-1] != shape:
+            raise InputError(f"expected one row, or one for each of {shape[0]} conditions.", "yaw")
+        return attrs.evolve(
+            climate, yaw=np.broadcast_to(yaw, (*shape, len(self))).reshape(-1, len(self))
+        )
+
+
+def keys_of_farm(farm: WindFarm) -> Keys:
+    return {"model": farm.model, "plant": farm._plant}
+
+
+def plan_farm(keys: Keys) -> FarmOperation:
+    return _plan(farm_of(keys))
+
+
+def _plan(keys: Keys) -> FarmOperation:
+    with within("controller_file"):
+        path = built(Path | None, keys.get("controller_file"))
+        controller = path and ControllerFile(path, read_text(path))
+    history = history_of(FarmHistory | FarmHistoryFile, keys.get("history"))
+    return planned(FarmOperation, keys, history=history, controller_file=controller)
+
+
+def _broadcast(conditions: Keys, yaws: tuple[int, ...]) -> dict[str, np.ndarray]:
+    known, found = specs(Condition), {}
+    for key, values in conditions.items():
+        if key not in known:
+            raise InputError(f"unknown argument. {suggest(key, known, 'arguments')}", key)
+        with within(key):
+            found[key] = np.asarray(known[key].convert(values))
+    for key in (key for key in ("speed", "direction", "ti") if key not in found):
+        raise InputError(f"the wind needs `{key}`. Add it, or give a WindRose or a WindSeries.")
+    try:
+        shape = np.broadcast_shapes(yaws, *(one.shape for one in found.values()))
+    except ValueError:
+        shapes = [f"{key} {one.shape}" for key, one in found.items()] + [f"yaw {yaws}"] * any(yaws)
+        raise InputError(
+            f"these do not broadcast together: {', '.join(shapes)}. For every pair, put one on its "
+            "own axis, as in direction[:, None]."
+        ) from None
+    if 0 in shape:
+        raise InputError("there is no wind. Give one or more conditions.")
+    return {key: np.broadcast_to(one, shape) for key, one in found.items()}
+
+
+def _with_types(layout: Any, turbines: Any) -> tuple[Layout, dict[str, Any]]:
+    """Equal turbines are one type, and so share their tables."""
+    places = layout if isinstance(layout, Layout) else Layout.from_file(layout)
+    if len(turbines) != len(places):
+        raise InputError(f"expected one turbine, or {len(places)}: one for each place.", "turbine")
+    first: dict[bytes, int] = {}
+    types = [first.setdefault(pickle.dumps(one), index) for index, one in enumerate(turbines)]
+    return attrs.evolve(places, type=types), {str(index): turbines[index] for index in types}

@@ -1,0 +1,285 @@
+"""`wf.predict_loads`: power and fatigue, beside a turbine's own sensors."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from itertools import chain, product
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from wakeframe.api.performing import Folder, Keys, performed, planned
+from wakeframe.core.errors import InputError, suggest, warn, within
+from wakeframe.core.parallel import thread_count
+from wakeframe.core.parameters import Spec, field_with
+from wakeframe.core.splitting import batches, each, own_folder
+from wakeframe.inputs.conditions import LoadPeriodsFile, conditions_of
+from wakeframe.inputs.load_measurements import BY_PERIOD, Item, Measuring, Statistics, period_of
+from wakeframe.inputs.load_records import Measurements, Simulated, require_columns
+from wakeframe.inputs.turbine import turbine_of
+from wakeframe.interfaces.load_model import CHANNELS, LoadModel
+from wakeframe.interfaces.plugin import Plugin
+from wakeframe.interfaces.study import Analysis
+from wakeframe.interfaces.turbulence import require_one_case
+from wakeframe.interfaces.wake_model import WakeModel
+from wakeframe.interfaces.writer import ExportedWind, Writer, able, export
+from wakeframe.io.output import file_names, write_csv
+from wakeframe.io.units import plain_name
+from wakeframe.loads.fatigue import WOHLER, statistics, usual_wohler
+from wakeframe.loads.periods import LEAST_SHARE, WIND, Neighbour, Period, Record, wake_class
+from wakeframe.loads.response import in_nacelle_frame, load_series
+from wakeframe.loads.results import Weibull, gathered
+from wakeframe.loads.rotor_winds import RotorWinds
+from wakeframe.registry.building import named
+from wakeframe.site.turbine import Turbine
+from wakeframe.wake.field.layout import Layout, RotorGrid
+from wakeframe.wake.setting import Turbulent
+
+OFFSETS_AT_ONCE = 8
+
+
+def predict_loads(turbine: Any, *, folder: Folder = None, **options: Any) -> xr.Dataset:
+    """Power and fatigue in given or measured periods, in free wind or behind a neighbour.
+
+    Parameters
+    ----------
+    turbine
+        For the built-in load model, one with a structure: wf.turbine(openfast="deck.fst").
+    folder
+        Where `export` writes each period's wind for another code.
+    **options
+        `conditions`, such as the results of `wf.reconstruct_inflow`; measured `periods`, as files
+        or DataFrames; or both. A `neighbour`, as in {"distance": 5, "offset": [0, 0.5]} in rotor
+        diameters, with its wake `model`. Any other key of a `loads` case.
+
+    Returns
+    -------
+    xarray.Dataset
+        `predicted` and `measured` on (period, channel, statistic) in SI units, and their `bias`,
+        `uncertainty` and `r2`.
+    """
+    return performed("loads", plan_loads, {"turbine": turbine, **options}, folder)
+
+
+def plan_loads(keys: Keys) -> "LoadPrediction":
+    turbine = turbine_of(keys["turbine"])
+    conditions = conditions_of(keys.get("conditions"), turbine, file=LoadPeriodsFile)
+    return planned(LoadPrediction, keys, turbine=turbine, conditions=conditions)
+
+
+@attrs.frozen(kw_only=True)
+class LoadPrediction(Turbulent, Analysis):
+    offers = ("write_wind",)
+
+    turbine: Turbine
+    periods: Measurements | None = None
+    columns: dict[str, str] = attrs.Factory(dict)
+    units: dict[str, str] = attrs.Factory(dict)
+    conditions: dict[str, Period]
+    shear: Any = None
+    veer: Any = None
+    yaw: Any = None
+    air_density: Any = None
+    direction: Any = None
+    wake: Any = None
+    neighbour: Neighbour | None = None
+    model: WakeModel = named(WakeModel, "default")
+    load_model: LoadModel = named(LoadModel, "modal")
+    simulated: Simulated | None = None
+    export: tuple[Writer, ...] = ()
+    seeds: tuple[int, ...] = (1,)
+    grid: RotorGrid = attrs.Factory(RotorGrid)
+    wohler: dict[str, float] = attrs.Factory(dict)
+    spike_threshold: float = field_with(Spec("-", (3, 1e9)), 8.0)
+    weibull: Weibull = attrs.Factory(Weibull)
+
+    def __attrs_post_init__(self) -> None:
+        super().__attrs_post_init__()
+        if self.periods is None and not self.conditions:
+            raise InputError("there is nothing to simulate. Add `periods` or `conditions`.")
+        known = [*CHANNELS, *self._options["columns"]]
+        for name, exponent in self.wohler.items():
+            with within("wohler", name):
+                WOHLER.convert(exponent)
+                if name not in known and self.load_model.name == "modal":
+                    raise InputError(f"no such channel. {suggest(name, known, 'channels')}")
+        if self.simulated and "{name}" not in self.simulated.file.name:
+            raise InputError("put {name} in it, as in runs/{name}.outb.", "simulated", "file")
+        for name, item in self._items.items():
+            with within("periods" if self.periods else "conditions", name):
+                require_one_case(self.model, self._winds.flow(item.inflow, item.upwind > 0))
+
+    def wake_models(self) -> Mapping[str, WakeModel]:
+        return {self.model.name: self.model} if self.neighbour else {}
+
+    def instruments(self) -> Mapping[str, Mapping[str, Plugin]]:
+        own = {} if self.simulated else {"load_model": self.load_model}
+        return {"Loads": {"turbulence": self.turbulence, **own}}
+
+    def shared_parts(self) -> Mapping[str, Plugin]:
+        return {}
+
+    def used_seeds(self) -> tuple[int, ...]:
+        return self.seeds
+
+    def outline(self) -> str:
+        return f"{len(self._items)} periods x {len(self.seeds)} seeds x {self.duration:g} s"
+
+    def memory(self) -> int:
+        return 24 * self._layout.nbytes * min(thread_count(), 4)
+
+    def disk(self) -> int:
+        return len(self._writers) * len(self._items) * len(self.seeds) * self._layout.nbytes
+
+    def run(self, folder: Path | None) -> xr.Dataset:
+        exports, names = folder if self._writers else None, list(self._items)
+        stems = dict(zip(names, file_names(names), strict=True))
+        runs = {
+            f"{stems[name]}_seed{seed}": (name, seed) for name, seed in product(stems, self.seeds)
+        }
+        alike: dict[tuple[Period, int], list[str]] = {}  # a neighbour's offsets share their boxes
+        for stem, (name, seed) in runs.items():
+            alike.setdefault((self._items[name].inflow, seed), []).append(stem)
+        pieces: dict[str, list[str | Path]] = {
+            f"{name} with seed {seed}": [*some, *filter(None, map(self._result_file, some))]
+            for (_, seed), own in alike.items()
+            for name, some in batches(own, OFFSETS_AT_ONCE, lambda stem: runs[stem][0]).items()
+        }
+
+        def work(piece: list[str | Path]) -> dict[str, Statistics]:
+            # A copy, whose boxes go when the piece ends.
+            winds, own = attrs.evolve(self._winds), own_folder(exports)
+            stems = [stem for stem in piece if isinstance(stem, str)]
+            return {stem: self._predicted(winds, stem, *runs[stem], own) for stem in stems}
+
+        found: dict[str, Statistics] = {}
+        for _, some in each(work, pieces, "runs", threaded=True):
+            found |= some
+        predicted = [found.get(stem, {}) for stem in runs]
+        if self.simulated and not any(predicted):
+            raise InputError(
+                "no run has a file with a known channel. Check it, and `columns`.", "simulated"
+            )
+        if self.simulated:
+            with within("simulated"):
+                require_columns(self.simulated, {*WIND, *chain(*predicted)})
+        if exports:
+            self._write_manifest(runs, exports)
+        return self._results(predicted)
+
+    def _predicted(
+        self, winds: RotorWinds, stem: str, name: str, seed: int, exports: Path | None
+    ) -> Statistics:
+        item = self._items[name]
+        if exports or not self.simulated:
+            wind = winds.of(item.inflow, item.upwind, item.offset, seed)
+        if exports:
+            plane = ExportedWind.of(wind, self._winds.flow(item.inflow), self._density(item.inflow))
+            export(self.export, "write_wind", plane, exports, stem)
+        if self.simulated:
+            record = self.simulated.record(stem, self.duration)
+            return self._statistics(record) if record else {}
+        if exports and self.turbine.structure is None and self.load_model.name == "modal":
+            return {}  # only the exports can be had
+        turned, density = in_nacelle_frame(wind, item.inflow.yaw), self._density(item.inflow)
+        series = load_series(self.turbine, turned, self.load_model, air_density=density)
+        signals = {str(name): values.values for name, values in series.items()}
+        return self._statistics(Record(series["time"].values, signals))
+
+    @property
+    def _writers(self) -> list[Writer]:
+        return able(self.export, "write_wind")
+
+    @property
+    def _options(self) -> dict[str, Any]:
+        own: dict[str, Any] = {"columns": self.columns, "units": self.units}
+        return {key: getattr(self.periods, key, {}) | given for key, given in own.items()}
+
+    @cached_property
+    def _layout(self) -> Layout:
+        return Layout.of(self.grid, self.turbine, self.duration)
+
+    @cached_property
+    def _items(self) -> dict[str, Item]:
+        given: dict[str, Any] = self.conditions
+        entries = {key: getattr(self, key) for key in BY_PERIOD}
+        items = (
+            {
+                name: Item(period_of(name, attrs.asdict(one), entries), {}, {})
+                for name, one in given.items()
+            }
+            if not self.periods
+            else Measuring(
+                files=attrs.evolve(self.periods, **self._options),
+                conditions=given,
+                entries=entries,
+                duration=self.duration,
+                spike_threshold=self.spike_threshold,
+                fits_tensor=self._winds.takes_tensor,
+                statistics=self._statistics,
+            ).items()
+        )
+        if self.neighbour is None:
+            return items
+        if any(getattr(one, "wake", "") in ("partial", "full") for one in given.values()):
+            warn(
+                "Some conditions are already waked, and `neighbour` puts its wake on top of them. "
+                "Give it the free wind, or remove it."
+            )
+        with within("neighbour"):
+            return {
+                label: attrs.evolve(item, upwind=upwind, offset=offset)
+                for name, item in items.items()
+                for label, upwind, offset in self.neighbour.places(name, item.inflow)
+            }
+
+    def _density(self, inflow: Period) -> float:
+        return inflow.air_density or self.turbine.air_density
+
+    def _wohler(self, channel: str) -> float:
+        usual = usual_wohler(channel)
+        return {plain_name(k): v for k, v in self.wohler.items()}.get(plain_name(channel), usual)
+
+    def _statistics(self, record: Record) -> Statistics:
+        return {
+            name: statistics(values, record.duration, self._wohler(name))
+            for name, values in record.signals.items()
+            if name not in WIND and np.isfinite(values).mean() >= LEAST_SHARE
+        }
+
+    @cached_property
+    def _winds(self) -> RotorWinds:
+        offsets = self.neighbour.offset if self.neighbour else None
+        reach = 0.0 if offsets is None else float(np.abs(offsets).max())
+        return RotorWinds(self.turbine, self._layout, self.turbulence, self.model, reach)
+
+    def _write_manifest(self, runs: dict[str, tuple[str, int]], folder: Path) -> None:
+        rows = [
+            {"name": stem, "period": name, "seed": seed, "duration": self.duration}
+            | {one.name: f"{one.name}/{stem}{one.ending}" for one in self._writers}
+            | {
+                key: getattr(self._items[name].inflow, key)
+                for key in ("speed", "ti", "shear", "yaw")
+            }
+            | {"air_density": self._density(self._items[name].inflow)}
+            for stem, (name, seed) in runs.items()
+        ]
+        write_csv(pd.DataFrame(rows), folder / "manifest.csv")
+
+    def _result_file(self, stem: str) -> Path | None:
+        return self.simulated.of_run(stem) if self.simulated else None
+
+    def _results(self, predicted: list[Statistics]) -> xr.Dataset:
+        items = list(self._items.values())
+        table = pd.DataFrame([attrs.asdict(item.inflow) for item in items], list(self._items))
+        table["air_density"] = [self._density(item.inflow) for item in items]
+        table["wake"] = [i.inflow.wake or wake_class(i.upwind, i.offset) for i in items]
+        if not self._winds.takes_length_scale:
+            table["length_scale"] = np.nan
+        if self.neighbour:
+            table["offset"] = [item.offset for item in items]
+        measured, spikes = [item.measured for item in items], [item.spikes for item in items]
+        return gathered(table, self.seeds, predicted, measured, spikes, self._wohler, self.weibull)

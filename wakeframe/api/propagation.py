@@ -1,0 +1,96 @@
+"""`wf.propagate` and `wf.sensitivity`."""
+
+from typing import Any
+
+import attrs
+import xarray as xr
+
+from wakeframe.api.farm import WindFarm, keys_of_farm
+from wakeframe.api.performing import Keys, performed, planned, with_setting
+from wakeframe.core.errors import InputError
+from wakeframe.inference.outputs import FarmOutputs, WakeOutputs
+from wakeframe.inference.propagation import Propagation, Sensitivity
+from wakeframe.inference.uncertainty import Uncertainty
+from wakeframe.inputs.climate import farm_of
+from wakeframe.inputs.parameter_sets import joint_of
+
+
+def propagate(subject: Any, parameters: Any, **options: Any) -> xr.Dataset:
+    """Error bars on a wake or on a farm's energy, from uncertain parameters.
+
+    Parameters
+    ----------
+    subject
+        A WakeModel, its name or a Calibration, for one wake; or a WindFarm.
+    parameters
+        A frozen scipy.stats distribution, or a mapping such as {"normal": [0.08, 0.02]}, for each
+        uncertain parameter by its dotted path; a published set by name; or a Calibration.
+    **options
+        For a wake `turbine`, `conditions`, and `distances` in rotor diameters. For a farm
+        `wind_rose` or `conditions`. Any other key of an `uncertainty` case, such as `outputs`,
+        `samples`, `correlation` and `seed`.
+
+    Returns
+    -------
+    xarray.Dataset
+        Each output on (sample, condition, x), or for a farm on (sample,); and their `mean`, `std`
+        and `band` of quantiles.
+    """
+    return performed("uncertainty", plan_uncertainty, _keys(subject, parameters) | options)
+
+
+def sensitivity(subject: Any, parameters: Any, **options: Any) -> xr.Dataset:
+    """Which parameters the uncertainty of an output comes from, as Sobol indices.
+
+    Parameters
+    ----------
+    subject
+        A WakeModel, its name or a Calibration, for one wake; or a WindFarm.
+    parameters
+        A frozen scipy.stats distribution, or a mapping such as {"normal": [0.08, 0.02]}, for each
+        uncertain parameter by its dotted path; a published set by name; or a Calibration.
+    **options
+        As for `wf.propagate`, and `groups` and `second_order`.
+
+    Returns
+    -------
+    xarray.Dataset
+        `first_order` and `total_order` on (output, parameter, condition, x), or for a farm on
+        (output, parameter), each with its confidence interval.
+    """
+    return performed("sensitivity", plan_sensitivity, _keys(subject, parameters) | options)
+
+
+def plan_uncertainty(keys: Keys) -> Propagation:
+    return _plan(Uncertainty, keys)
+
+
+def plan_sensitivity(keys: Keys) -> Propagation:
+    return _plan(Sensitivity, keys)
+
+
+def _keys(subject: Any, parameters: Any) -> Keys:
+    own = keys_of_farm(subject) if isinstance(subject, WindFarm) else {"model": subject}
+    return own | {"parameters": parameters}
+
+
+def _plan(kind: type[Propagation], keys: Keys) -> Propagation:
+    keys = {key: value for key, value in keys.items() if value is not None}
+    if is_farm := bool({"layout", "plant"} & keys.keys()):
+        if "distances" in keys:
+            message = "a farm's outputs have no distances. Remove them, or the `layout`."
+            raise InputError(message, "distances")
+        keys = farm_of(keys)
+    else:
+        for key in ("turbines", "wind_rose", "yaw", "stopped"):
+            if keys.pop(key, ()) not in ((), {}):
+                raise InputError("this is for a farm. Add a `layout`, or remove it.", key)
+        if "distances" not in keys:
+            raise InputError("the key 'distances' is missing. Add it, or a farm's `layout`.")
+        keys = with_setting(keys)
+    outputs = FarmOutputs if is_farm else WakeOutputs
+    subject = planned(
+        outputs, {key: keys.pop(key) for key in attrs.fields_dict(outputs) if key in keys}
+    )
+    joint = joint_of(keys["parameters"], keys.pop("correlation", None), "parameters")
+    return planned(kind, keys, subject=subject, parameters=joint)

@@ -1,0 +1,85 @@
+"""`each`, by which the library splits its work. A case's run takes the pieces over."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from pathlib import Path
+from typing import Any, TypeVar
+
+from wakeframe.core.parallel import in_order
+from wakeframe.core.progress import track
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+USUAL_BATCHES = 16
+LARGEST_BATCH = 64
+
+
+Runner = Callable[..., Iterator[tuple[Any, Any]]]  # takes the arguments of `each`
+
+_run: ContextVar[Runner | None] = ContextVar("run", default=None)
+_folder: ContextVar[Path | None] = ContextVar("folder", default=None)
+
+
+@contextmanager
+def reporting_to(run: Runner | None) -> Iterator[None]:
+    """Without a run, pieces are a plain loop in this process, and none is kept."""
+    token = _run.set(run)
+    try:
+        yield
+    finally:
+        _run.reset(token)
+
+
+def each(
+    work: Callable[[Item], Result],
+    items: Mapping[str, Item],
+    label: str,
+    *,
+    split: Callable[[Item], Mapping[str, Item]] | None = None,
+    needs_all: bool = False,
+    threaded: bool = False,
+) -> Iterator[tuple[Item, Result]]:
+    """Yield each named item with work(item), in their order. Those that fail are left out.
+
+    `work` may run in another process, or in an earlier run, so it returns all that it finds and
+    changes nothing else. The items depend on the case alone, and so do the numbers.
+
+    split: the smaller items of one that failed, which are tried after all others.
+    needs_all: raise at the end if any failed, and not only if all did.
+    threaded: whether threads may share `work`, and gain by it.
+    """
+    if run := _run.get():
+        yield from run(work, items, label, split, needs_all, threaded)
+    else:
+        results = (in_order if threaded else map)(work, track(list(items.values()), label))
+        yield from zip(items.values(), results, strict=True)
+
+
+def batches(
+    things: Sequence[Item], size: int | None = None, name: Callable[[Item], object] = str
+) -> dict[str, list[Item]]:
+    """Named runs of neighbours. By default they are short, unless there are very many."""
+    size = size or min(-(-len(things) // USUAL_BATCHES) or 1, LARGEST_BATCH)
+    runs = (list(things[first : first + size]) for first in range(0, len(things), size))
+    return {f"{name(run[0])!r}" + f" to {name(run[-1])!r}" * (len(run) > 1): run for run in runs}
+
+
+def singly(things: Sequence[Item]) -> dict[str, list[Item]]:
+    """To split a batch."""
+    return batches(things, 1)
+
+
+def enter_piece(folder: Path | None) -> None:
+    """In a context of its own, where any further pieces are a plain loop."""
+    _run.set(None)
+    _folder.set(folder)
+
+
+def own_folder(folder: Path | None) -> Path | None:
+    """Where a piece writes what belongs in the study's folder. It is there once the piece ends."""
+    if folder and (own := _folder.get()):
+        own.mkdir(parents=True, exist_ok=True)
+        return own
+    return folder

@@ -1,0 +1,168 @@
+"""What is computed for each draw of uncertain parameters: of one wake, or of a whole farm."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, ClassVar, Literal
+
+import attrs
+import numpy as np
+
+from wakeframe.core.errors import InputError, warn, within
+from wakeframe.core.parameters import Array, field_with, with_values
+from wakeframe.farm.setting import HOURS, FarmSetting, wake_loss
+from wakeframe.farm.steady import STATES_AT_ONCE
+from wakeframe.farm.winds import Winds
+from wakeframe.inference.variation import Variation
+from wakeframe.interfaces.wake_model import DISTANCE, Wake, WakeModel
+from wakeframe.site.flow import Flow
+from wakeframe.site.turbine import Turbine
+from wakeframe.wake.frames import rotor_statistics
+from wakeframe.wake.setting import Setting, check_axis
+
+Output = Literal[
+    "max_deficit",
+    "wake_radius",
+    "deflection",
+    "max_deficit_horizontal",
+    "max_deficit_fixed",
+    "u_eff",
+    "sigma_eff",
+    "centre_y_std",
+    "centre_z_std",
+    "annual_energy",
+    "wake_loss",
+    "farm_power",
+]
+OF_THE_WAKE = {"max_deficit", "wake_radius", "deflection"}
+OF_THE_FARM = {
+    "annual_energy": ("W h", "the farm's energy in a year of these winds"),
+    "wake_loss": ("1", "share of the farm's energy that wakes and yaw cost"),
+    "farm_power": ("W", "the farm's mean electrical power"),
+}
+WAKES_AT_ONCE = 2**13  # in a piece, and a sixteenth of that in the fixed frame
+FARMS_AT_ONCE = 8
+
+
+@attrs.frozen(kw_only=True)
+class WakeOutputs(Setting):
+    axes: ClassVar = ("output", "condition", "x")  # of one draw
+    usual_samples: ClassVar = 1024
+
+    distances: Array = field_with(DISTANCE)
+    outputs: tuple[Output, ...] = ("max_deficit", "u_eff", "sigma_eff")
+
+    def check(self, variation: Variation) -> None:
+        for name in (name for name in self.outputs if name in OF_THE_FARM):
+            raise InputError(f"{name} is a farm's. Add a `layout`.", "outputs")
+        check_axis(self.x_D, "distances")
+        _ = self._flow
+
+    @property
+    def x_D(self) -> Array:
+        return np.atleast_1d(self.distances)
+
+    @property
+    def places(self) -> int:
+        return len(self.conditions) * len(self.x_D)
+
+    @property
+    def is_fixed(self) -> bool:
+        """Whether it needs the fixed frame. If not, the solver has its own threads."""
+        return bool(set(self.outputs) - OF_THE_WAKE)
+
+    @property
+    def draws_at_once(self) -> int:
+        return WAKES_AT_ONCE // (16 if self.is_fixed else 1) // len(self.conditions)
+
+    def outline(self) -> str:
+        return f"{len(self.conditions)} conditions x {len(self.x_D)} distances"
+
+    def of_draws(self, variation: Variation, values: Mapping[str, Array], coarse: bool) -> Array:
+        with within("model"):
+            return self.of_model(*variation.applied(values, self._flow), coarse)
+
+    def of_model(self, model: WakeModel, flow: Flow | None = None, coarse: bool = False) -> Array:
+        """On (*batch, output, condition, x), for a flow whose last axis is the conditions."""
+        flow = flow or self._flow
+        found: dict[str, Array] = {}
+        if OF_THE_WAKE & set(self.outputs):
+            wake, diameter = Wake(model, flow, self.x_D), np.asarray(flow.diameter)[..., None]
+            found = {"max_deficit": wake.max_deficit, "wake_radius": wake.radius * diameter}
+            found["deflection"] = wake.deflection * diameter
+        if self.is_fixed:
+            peaks = any(name.startswith("max_deficit_") for name in self.outputs)
+            statistics = rotor_statistics(model, flow, self.x_D, coarse, peaks)
+            found |= attrs.asdict(statistics, recurse=False)
+        return np.stack([found[name] for name in self.outputs], axis=-3)
+
+    def described(self) -> dict[str, Any]:
+        """The coordinates and inputs that results hold."""
+        keys = ("speed", "ti", "shear", "veer", "yaw", "ct")
+        return {
+            **{key: ("condition", getattr(self._flow, key)) for key in keys},
+            **self.turbine.sizes,
+            "condition": ("condition", list(self.conditions)),
+            "x": ("x", self.x_D * self.turbine.diameter),
+            "x_D": ("x", self.x_D),
+        }
+
+    @cached_property
+    def _flow(self) -> Flow:
+        return self.flow()
+
+
+@attrs.frozen(kw_only=True)
+class FarmOutputs(FarmSetting):
+    axes: ClassVar = ("output",)
+    usual_samples: ClassVar = 128
+    places: ClassVar = 1
+    is_fixed: ClassVar = False
+
+    outputs: tuple[Output, ...] = ("annual_energy", "wake_loss")
+
+    def check(self, variation: Variation) -> None:
+        for output in (one for one in self.outputs if one not in OF_THE_FARM):
+            raise InputError(
+                f"{output} is one wake's. A farm has: {', '.join(OF_THE_FARM)}.", "outputs"
+            )
+        known = self.climate.winds.columns()
+        for name, key in variation.of_the_flow().items():
+            if key not in known:
+                message = "in a farm only the model and the wind can vary. Remove this."
+                raise InputError(message, "parameters", name)
+            if variation.marginals[name].mode == "value" and np.ptp(known[key]) > 0:
+                warn(
+                    f"Each draw of {name} replaces that of every wind. To keep them apart, give it "
+                    "`mode: factor` or `mode: offset`."
+                )
+        self.require_power("outputs")
+        self.announce_near_wake(variation.model)
+
+    @property
+    def turbine(self) -> Turbine:
+        return self.plant.kinds[0]
+
+    @property
+    def draws_at_once(self) -> int:
+        states = len(self.climate.winds) * len(self.plant.names)
+        return min(STATES_AT_ONCE // states, FARMS_AT_ONCE)
+
+    def of_draws(self, variation: Variation, values: Mapping[str, Array], coarse: bool) -> Array:
+        winds, found = self.climate.winds, []
+        for row in range(len(next(iter(values.values())))):
+            of_model, of_wind = variation.resolved({k: v[[row]] for k, v in values.items()}, winds)
+            model = with_values(variation.model, {k: v.item() for k, v in of_model.items()})
+            columns = {key: new[0] * np.ones(len(winds)) for key, new in of_wind.items()}
+            with within("model"):
+                found.append(self.of_model(model, attrs.evolve(winds, **columns)))
+        return np.array(found)
+
+    def of_model(self, model: WakeModel, winds: Winds | None = None) -> Array:
+        winds = winds or self.climate.winds
+        power = self.steady(model, winds).solve(self.yaws(winds)).power
+        mean, free = (self.climate.mean(one.sum(axis=1)) for one in (power, self.free_power(winds)))
+        found = dict(zip(OF_THE_FARM, (HOURS * mean, wake_loss(mean, free), mean), strict=True))
+        return np.array([found[name] for name in self.outputs])
+
+    def described(self) -> dict[str, Any]:
+        return {}
