@@ -1,0 +1,237 @@
+"""What an earlier release stored still opens, and its cases give the same numbers."""
+
+import io
+import json
+import re
+import shutil
+from decimal import Decimal
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from helpers import cli
+
+import wakeframe as wf
+from wakeframe.report.page import render, summary
+
+# Its README says what the files are. They are never made again.
+STORED = Path(__file__).with_name("format_1")
+CASES = sorted(path.parent.name for path in STORED.glob("*/case.yaml"))
+EXPORTING = [name for name in CASES if (STORED / name / "written.txt").exists()]
+STUDIES = [  # each has a case of its own name
+    *("compare", "site", "inflow", "retrieve", "virtual_lidar", "calibrate"),
+    *("uncertainty", "sensitivity", "wind_field", "loads", "steering", "farm"),
+]
+
+# Tolerances are shares of a variable's largest value. They leave room for another processor's
+# rounding and no more: each is at least ten times what a change of instruction set was seen to do.
+TOLERANCE = 1e-6
+LOOSER = {
+    # Farms and turbulent fields are summed in single precision.
+    "farm": 1e-5,
+    "loads": 1e-5,
+    "wind_field": 1e-5,
+    "uncertainty_farm": 1e-5,
+    # Fits stop at their own tolerance, and Sobol indices are differences of nearly equal sums.
+    "inflow": 1e-4,
+    "sensitivity_farm": 1e-4,
+    "virtual_lidar": 5e-4,
+    # A Markov chain amplifies rounding at each step. This one is too short to stray.
+    "calibrate_bayesian": 1e-4,
+}
+# These rank the draws, so a tie that rounding breaks the other way moves them by a whole step.
+RANKED = {"r_hat": 0.2, "ess": 0.2}
+
+MIXED_UNITS = ("channel", "parameter", "other", "output")  # each label has a scale of its own
+# These tell of the program and the machine, or list defaults, to which a release may add.
+PROVENANCE = {"source", "history", "versions", "instruction_set", "case", "models", "instruments"}
+NUMBER = re.compile(r"(-?\d+\.?\d*(?:[eE][-+]?\d+)?)")
+
+# The cases' warnings are compared with the stored ones.
+pytestmark = pytest.mark.filterwarnings("ignore::wakeframe.WakeframeWarning")
+
+
+@pytest.fixture(scope="module")
+def archive(tmp_path_factory):
+    """A copy, so that no run can write among the stored files."""
+    return shutil.copytree(STORED, tmp_path_factory.mktemp("stored") / "format_1")
+
+
+def opened(path):
+    """With the posterior beside the rest, as `wf.run` gives it."""
+    with xr.open_datatree(path, decode_timedelta=False) as tree:
+        results, *groups = (node.to_dataset().load() for node in tree.subtree)
+    return results.assign({name: one for group in groups for name, one in group.items()})
+
+
+@cache
+def stored(name):
+    return opened(STORED / name / "results.nc")
+
+
+def groups_of(path):
+    with xr.open_datatree(path) as tree:
+        return {node.path: set(node.data_vars) for node in tree.descendants}
+
+
+def tolerance_of(name):
+    return LOOSER.get(name) or LOOSER.get(stored(name).study, TOLERANCE)
+
+
+def assert_same_values(new, old, tolerance, name):
+    assert (new.dims, new.shape) == (old.dims, old.shape), name
+    if old.dtype.kind != "f":
+        np.testing.assert_array_equal(new, old, err_msg=name)
+        return
+    sizes = abs(old).where(np.isfinite(old), 0)
+    scale = sizes.reduce(np.max, [dim for dim in old.dims if dim not in MIXED_UNITS], initial=0)
+    scale = scale.where(scale > 0, 1)
+    tolerance = RANKED.get(name, tolerance)
+    np.testing.assert_allclose(new / scale, old / scale, rtol=0, atol=tolerance, err_msg=name)
+
+
+def assert_same_variables(new, old, tolerance):
+    # What lies on plot_ axes only serves the figures, and may change.
+    old = old.drop_dims([dim for dim in old.dims if dim.startswith("plot_")])
+    steps = {dim: int(old[dim].thinned_by) for dim in old.dims if "thinned_by" in old[dim].attrs}
+    new = new.thin(steps)
+    assert not set(old.variables) - set(new.variables)
+    for name, variable in old.variables.items():
+        for key in ("units", "long_name"):
+            assert new[name].attrs.get(key) == variable.attrs.get(key), name
+        assert_same_values(new[name].variable, variable, tolerance, name)
+
+
+def assert_same_text(new, old, tolerance):
+    """The same words. Rounding may move a number's last printed digit."""
+    new, old = NUMBER.split(new), NUMBER.split(old)
+    assert [part.split() for part in new[::2]] == [part.split() for part in old[::2]]
+    for found, printed in zip(new[1::2], old[1::2], strict=True):
+        last_digit = 10.0 ** Decimal(printed).as_tuple().exponent if "." in printed else 0
+        assert float(found) == pytest.approx(float(printed), rel=tolerance, abs=1.5 * last_digit)
+
+
+def assert_same_attributes(new, old, tolerance):
+    assert set(new) - {"reused_pieces"} == set(old)
+    for key in ("versions", "models", "instruments"):
+        assert set(json.loads(old[key])) <= set(json.loads(new[key]))
+    for key in set(old) - PROVENANCE:
+        if key == "warnings":
+            # One quotes R-hat and the effective sample size.
+            told = (re.sub(r"(R-hat|sample size) is [\d.]+", "", one[key]) for one in (new, old))
+            assert json.loads(next(told)) == json.loads(next(told))
+        elif key == "calibrated":
+            assert_same_text(new[key], old[key], tolerance)
+        elif isinstance(old[key], str):
+            assert new[key] == old[key], key
+        else:
+            assert new[key] == pytest.approx(old[key], rel=tolerance), key
+
+
+def assert_same_table(new, old, tolerance):
+    new, old = pd.read_csv(new), pd.read_csv(old)
+    assert list(new) == list(old)
+    for name in old:
+        columns = (
+            xr.Variable("row", table[name].to_numpy(na_value=np.nan)) for table in (new, old)
+        )
+        if old[name].dtype.kind == "f":
+            assert_same_values(*columns, tolerance, name)
+        else:
+            assert new[name].equals(old[name]), name
+
+
+def assert_same_summary(results, name):
+    table = io.StringIO(summary(results).to_csv(index=False, float_format="%.8g"))
+    assert_same_table(table, STORED / name / "summary.csv", tolerance_of(name))
+
+
+def assert_same_results(new, name):
+    old, tolerance = stored(name), tolerance_of(name)
+    assert_same_variables(new, old, tolerance)
+    assert_same_attributes(new.attrs, old.attrs, tolerance)
+    assert_same_summary(new, name)
+
+
+def assert_same_file(new, old, tolerance):
+    if old.suffix == ".nc":
+        assert_same_variables(opened(new), opened(old), tolerance)
+    elif old.suffix in (".bts", ".hpl"):
+        # They round to 16 bits and to four decimals.
+        assert_same_variables(wf.read(new), wf.read(old), max(tolerance, 1e-4))
+    elif old.suffix == ".bin":
+        boxes = (xr.Variable("node", np.fromfile(path, "<f4")) for path in (new, old))
+        assert_same_values(*boxes, tolerance, old.name)
+    else:
+        texts = (re.sub(r"wakeframe \d[\w.+]*", "", path.read_text("utf-8")) for path in (new, old))
+        assert_same_text(*texts, tolerance)
+
+
+def run_into(folder, case):
+    done = cli("run", case, "-o", folder, "--jobs", 1)
+    assert done.exit_code == 0, done.output
+
+
+@pytest.mark.parametrize("name", [name for name in CASES if name not in EXPORTING])
+def test_a_case_gives_its_stored_results(name, archive):
+    assert_same_results(wf.run(archive / name / "case.yaml", jobs=1), name)
+
+
+@pytest.mark.parametrize("name", EXPORTING)
+def test_a_case_writes_its_stored_files(name, archive, tmp_path):
+    run_into(tmp_path, archive / name / "case.yaml")
+    old, tolerance = STORED / name, tolerance_of(name)
+    assert_same_results(opened(tmp_path / "results.nc"), name)
+    assert_same_table(tmp_path / "summary.csv", old / "summary.csv", tolerance)
+    # ArviZ looks for the draws in their groups.
+    assert groups_of(tmp_path / "results.nc") == groups_of(old / "results.nc")
+
+    written = {
+        re.sub(r"_\d{8}_", "_YYYYMMDD_", path.relative_to(tmp_path).as_posix()): path
+        for path in tmp_path.rglob("*")
+        if path.is_file()
+    }
+    listed = (old / "written.txt").read_text("utf-8").splitlines()
+    assert set(written) == {"results.nc", "summary.csv", "report.html", *listed}
+    for file in listed:
+        if (old / file).exists():
+            assert_same_file(written[file], old / file, tolerance)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_the_case_within_stored_results_still_loads(name, archive):
+    case = archive / name / "resolved.yaml"
+    case.write_text(stored(name).attrs["case"], encoding="utf-8")
+    done = cli("check", case)
+    assert done.exit_code == 0, done.output
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_stored_results_give_their_summary(name):
+    assert_same_summary(stored(name), name)
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_stored_results_give_their_report(study):
+    """Of one case for each study, since drawing is slow."""
+    assert stored(study).attrs["study"] == study
+    page = render(stored(study))
+    assert "<table" in page
+    assert "<img" in page
+
+
+def test_the_case_that_came_with_stored_scans_retrieves_them(archive):
+    new = wf.run(archive / "virtual_lidar/scans/line/usual_seed1/retrieve.yaml", jobs=1)
+    old = stored("virtual_lidar")
+    assert_same_variables(new, old[["centre_y", "deficit", "score"]], TOLERANCE)
+
+
+def test_an_interrupted_run_is_finished(archive, tmp_path):
+    """Another release may do the pieces again, but must not trip over them."""
+    shutil.copytree(STORED / "interrupted", tmp_path / ".pieces")
+    run_into(tmp_path, archive / "farm_optimised" / "case.yaml")
+    assert_same_results(opened(tmp_path / "results.nc"), "farm_optimised")
+    assert not (tmp_path / ".pieces").exists()
