@@ -29,7 +29,7 @@ STUDIES = [  # each has a case of its own name
 # Tolerances are shares of a variable's largest value. They leave room for another processor's
 # rounding and no more: each is at least ten times what a change of instruction set was seen to do.
 TOLERANCE = 1e-6
-LOOSER = {
+LOOSER = {  # by case, or else by study
     # Farms and turbulent fields are summed in single precision.
     "farm": 1e-5,
     "loads": 1e-5,
@@ -38,6 +38,7 @@ LOOSER = {
     # Fits stop at their own tolerance, and Sobol indices are differences of nearly equal sums.
     "inflow": 1e-4,
     "sensitivity_farm": 1e-4,
+    # Its scans pass through text with four decimals, which may round the other way.
     "virtual_lidar": 5e-4,
     # A Markov chain amplifies rounding at each step. This one is too short to stray.
     "calibrate_bayesian": 1e-4,
@@ -98,7 +99,8 @@ def assert_same_variables(new, old, tolerance):
     old = old.drop_dims([dim for dim in old.dims if dim.startswith("plot_")])
     steps = {dim: int(old[dim].thinned_by) for dim in old.dims if "thinned_by" in old[dim].attrs}
     new = new.thin(steps)
-    assert not set(old.variables) - set(new.variables)
+    assert not set(old.data_vars) - set(new.data_vars)
+    assert not set(old.coords) - set(new.coords)
     for name, variable in old.variables.items():
         for key in ("units", "long_name"):
             assert new[name].attrs.get(key) == variable.attrs.get(key), name
@@ -114,15 +116,18 @@ def assert_same_text(new, old, tolerance):
         assert float(found) == pytest.approx(float(printed), rel=tolerance, abs=1.5 * last_digit)
 
 
+def warnings_of(attributes):
+    """Without the RANKED numbers, which one of them quotes."""
+    return json.loads(re.sub(r"(R-hat|sample size) is [\d.]+", "", attributes["warnings"]))
+
+
 def assert_same_attributes(new, old, tolerance):
     assert set(new) - {"reused_pieces"} == set(old)
     for key in ("versions", "models", "instruments"):
         assert set(json.loads(old[key])) <= set(json.loads(new[key]))
     for key in set(old) - PROVENANCE:
         if key == "warnings":
-            # One quotes R-hat and the effective sample size.
-            told = (re.sub(r"(R-hat|sample size) is [\d.]+", "", one[key]) for one in (new, old))
-            assert json.loads(next(told)) == json.loads(next(told))
+            assert warnings_of(new) == warnings_of(old)
         elif key == "calibrated":
             assert_same_text(new[key], old[key], tolerance)
         elif isinstance(old[key], str):
