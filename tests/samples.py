@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 import wakeframe as wf
-from wakeframe.io.box_files import Inflow, write_hawc2, write_turbsim
+from wakeframe_plugins.box_files import Hawc2, Turbsim
 
 SPEED, POWER, CT = [4, 8, 12, 25], [50e3, 700e3, 2000e3, 2000e3], [0.82, 0.8, 0.6, 0.05]
 KILOWATTS = [watts / 1000 for watts in POWER]
@@ -77,8 +77,8 @@ def _box(reader, folder):
     sizes = {"dt": 0.5, "dy": 60, "dz": 50, "height": 70, "speed": 8}
     velocity = box_values()
     velocity[0] += 8
-    inflow = Inflow(velocity=velocity, **sizes, shear=0, ti=0.1, air_density=1.225)
-    (write_turbsim if reader == "turbsim" else write_hawc2)(inflow, folder, "box")
+    inflow = wf.ExportedWind(velocity=velocity, **sizes, shear=0, ti=0.1, air_density=1.225)
+    (Turbsim if reader == "turbsim" else Hawc2)().write_wind(inflow, wf.Target(folder, "box"))
     return folder / ("box.bts" if reader == "turbsim" else "box_u.bin")
 
 

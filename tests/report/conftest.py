@@ -6,7 +6,7 @@ from study_samples import MARKUP, small_studies
 
 import wakeframe as wf
 from wakeframe.cases.case import studies
-from wakeframe.core.splitting import Run
+from wakeframe.pieces.run import Run
 
 
 def spoil_first_piece(patch):

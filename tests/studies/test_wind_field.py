@@ -11,8 +11,8 @@ from numpy.testing import assert_allclose
 from openfast_io.turbsim_file import TurbSimFile
 
 import wakeframe as wf
-from wakeframe.io.box_files import Inflow, write_turbsim
 from wakeframe.io.yaml_file import to_yaml
+from wakeframe_plugins.box_files import Turbsim
 
 
 def case(**changes):
@@ -31,7 +31,8 @@ def bts(folder, w=0.0, v=0.0, steps=120):
     """A synthetic box, 2 D wide."""
     velocity = np.array([np.broadcast_to(one, (steps, 9, 7)) for one in (8, v, w)], np.float32)
     sizes = {"dt": 1, "dy": 20, "dz": 20, "height": 70, "speed": 8}
-    write_turbsim(Inflow(velocity=velocity, **sizes, shear=0, ti=0, air_density=1.2), folder, "in")
+    wind = wf.ExportedWind(velocity=velocity, **sizes, shear=0, ti=0, air_density=1.2)
+    Turbsim().write_wind(wind, wf.Target(folder, "in"))
     return {"type": "file", "file": folder / "in.bts"}
 
 

@@ -13,10 +13,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 from trust import specimens, trials, verdicts
 
 import wakeframe as wf
-from wakeframe.io.box_files import WRITERS, Inflow
 from wakeframe.io.yaml_file import read_yaml, to_yaml
 from wakeframe.registry.building import Builder
 from wakeframe.registry.catalogue import installed
+from wakeframe_plugins.box_files import Hawc2, Turbsim
 
 pytestmark = pytest.mark.filterwarnings("ignore::wakeframe.WakeframeWarning")
 TEXT_READERS = [*samples.TEXTS, *samples.lidar_samples.TEXTS, "openfast"]
@@ -97,8 +97,8 @@ def test_a_box_of_any_shape_reads_back(writer, file, tmp_path):
     for _ in range(5):
         velocity = rng.normal(size=(3, *rng.integers(2, 9, 3))).astype("f4")
         sizes = {"dt": 0.5, "dy": 3, "dz": 2, "height": 70, "speed": 8}
-        inflow = Inflow(velocity=velocity, **sizes, shear=0, ti=0.1, air_density=1.225)
-        WRITERS[writer](inflow, tmp_path, "a")
+        inflow = wf.ExportedWind(velocity=velocity, **sizes, shear=0, ti=0.1, air_density=1.225)
+        {"turbsim": Turbsim, "hawc2": Hawc2}[writer]().write_wind(inflow, wf.Target(tmp_path, "a"))
         found = wf.read(tmp_path / file)[["u", "v", "w"]].to_array().values
         found[0] += 8 * (writer == "hawc2")
         assert_allclose(found, velocity, atol=np.ptp(velocity) / 2**16)

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
 
+SHOWN_ROWS = 40
+
 
 class Analysis(ABC):
     """Work whose inputs are checked when it is made, and whose size is known before it runs."""
@@ -114,7 +116,7 @@ class Study(Plugin, Analysis):
     @classmethod
     def headline(cls, results: "xr.Dataset") -> list[Table]:
         """The tables that the command line prints. By default the summary's first rows."""
-        return [Table.of("Summary", cls.summary(results))]
+        return [Table.from_frame("Summary", cls.summary(results).head(SHOWN_ROWS))]
 
     @classmethod
     def chapters(cls, results: "xr.Dataset") -> Iterable[Chapter]:

@@ -15,6 +15,7 @@ import cloudpickle
 from wakeframe.pieces.store import digest
 from wakeframe.registry.catalogue import Rank, installed
 
+PIECE_FORMAT = 2  # pieces are pickles, so raise it when the classes in them move or change
 LIBRARIES = ("numpy", "scipy", "pandas", "xarray")
 _CLASS_TAG = re.compile(rb"\x8c ([0-9a-f]{32})")  # cloudpickle's, drawn anew in each process
 
@@ -33,7 +34,7 @@ class _SteadyPickler(cloudpickle.Pickler):  # type: ignore[misc]
 def identity_of(case: str | os.PathLike[str] | Mapping[str, Any]) -> str:
     """The content of files is left to the store, which learns of them as they are read."""
     entries = installed().entries
-    versions = [sys.version, *map(metadata.version, LIBRARIES)]
+    versions = [PIECE_FORMAT, sys.version, *map(metadata.version, LIBRARIES)]
     versions += sorted({f"{entry.package} {entry.version}" for entry in entries})
     given = (case, Path.cwd()) if isinstance(case, Mapping) else Path(case).resolve()
     try:

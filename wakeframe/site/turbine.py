@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wakeframe.core.errors import InputError, warn, within
+from wakeframe.core.errors import InputError, suggest, warn, within
 from wakeframe.core.parameters import Array, Spec, Value, field_with
 from wakeframe.site.blades import Blades
 from wakeframe.site.curves import STANDARD_DENSITY, Curves
@@ -100,6 +100,8 @@ class Turbine:
             The exponents of cos(yaw), as in {"thrust": 1.5, "power": 3}.
         """
         with within("yaw_loss"):
+            for key in dict(yaw_loss or {}).keys() - (known := attrs.fields_dict(YawLoss)):
+                raise InputError(f"unknown key. {suggest(key, known, 'keys')}", key)
             loss = YawLoss(**yaw_loss or {})
         own = cls(diameter=diameter, hub_height=hub_height, air_density=air_density, yaw_loss=loss)
         curves = Curves.of(speed, own.air_density, power=power, ct=ct)
