@@ -32,6 +32,7 @@ nav:
       - Overview: index.md
       - getting-started.md
       - Tutorial: tutorial.md
+      - python.md
       - cases.md
   - Studies:
       - compare.md
@@ -47,6 +48,7 @@ nav:
       - steering.md
       - farms.md
   - Guides:
+      - figures.md
       - files.md
       - lidar.md
       - lidar-files.md

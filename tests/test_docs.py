@@ -10,8 +10,10 @@ import pytest
 import xarray as xr
 from helpers import ROOT, cli
 from manual_pages import PAGES, blocks
+from numpy.testing import assert_allclose
 
 import wakeframe as wf
+from wakeframe.examples import DECK
 from wakeframe.registry.catalogue import discover, installed
 
 TUTORIAL = ROOT / "docs" / "tutorial.md"
@@ -53,7 +55,9 @@ def is_run(block):
 def test_snippets_run(page, folder):
     if page.name == "plugins.md":
         install_example(folder)
-        runpy.run_path(EXAMPLE / "test_ainslie.py")["test_ainslie_conforms"]()
+        for name, test in runpy.run_path(EXAMPLE / "test_ainslie.py").items():
+            if name.startswith("test_"):
+                test()
     write_files(page)
     text, names = page.read_text(encoding="utf-8"), {"__name__": "__main__"}
     for block in blocks(page):
@@ -81,3 +85,21 @@ def test_the_tutorial_finds_what_it_says(folder):
     free, half, full = names["power"].values
     assert full < min(half, free / 2)
     assert names["fatigue"].values.argmax() == 1
+
+    # The cases' scans have passed through text with four decimals, and those in Python have not.
+    assert_allclose(names["wakes"]["max_deficit"], wakes["max_deficit"], rtol=1e-4)
+    assert_allclose(names["fit"].results["best"], fit["best"], rtol=1e-3)
+    assert_allclose(names["loads"]["predicted"], names["predicted"], rtol=1e-3, atol=1e-6)
+
+
+def test_the_tutorial_in_python_writes_no_file_and_equals_cases_on_lossless_scans(folder):
+    names = {}
+    exec([block for block in blocks(TUTORIAL) if block.language == "python"][-1].text, names)
+    assert not list(folder.iterdir())
+    write_files(TUTORIAL)
+    shutil.copy(DECK, folder)
+    Path("wakes.yaml").write_text(Path("wakes.yaml").read_text().replace("*.hpl", "*.nc"))
+    *_, loads = (
+        wf.run(f"{step}.yaml", step, jobs=1) for step in ("campaign", "wakes", "fit", "loads")
+    )
+    assert_allclose(names["loads"]["predicted"], loads["predicted"], rtol=1e-6)

@@ -67,7 +67,8 @@ def test_a_function_gives_the_results_of_its_case(study, cases):
     options = {
         k: v for k, v in case.items() if k not in ("study", "title", "description", "export")
     }
-    found = function(*(options.pop(key, "default") for key in leading), **options)
+    first = [options.pop(key, "default") for key in leading]
+    found = function(*first, **options)
     found, expected = getattr(found, "results", found), wf.run(case, jobs=1)
     xr.testing.assert_equal(found, expected)
     assert found.attrs["warnings"] == expected.attrs["warnings"]
@@ -93,7 +94,7 @@ def test_a_calibration_serves_as_a_model_and_as_parameters(fit, tmp_path):
     assert fit.posterior[K1].dims == ("chain", "draw") and K1 in repr(fit)
     keys = {"turbine": V27, "conditions": WEST, "distances": 5, "outputs": "max_deficit"}
     drawn = wf.propagate(fit, fit, **keys, samples=256)["drawn"]
-    assert drawn.std() == pytest.approx(fit.posterior[K1].std(), rel=0.15)
+    assert drawn.values.std() == pytest.approx(fit.posterior[K1].values.std(), rel=0.15)
 
 
 @pytest.mark.parametrize(
@@ -123,10 +124,10 @@ def test_a_scipy_prior_is_cut_to_the_valid_range_or_refused(profiles, fit):
 
 
 def test_a_farm_gets_error_bars():
-    farm = wf.WindFarm([0, 540], [0, 0], TURBINE, "jimenez")
-    growth = {"growth": stats.norm(farm.model.parameters()["growth"], 0.002)}
+    farm = wf.WindFarm([0, 540], [0, 0], TURBINE, "bastankhah")
+    growth = {"growth_per_ti": stats.norm(farm.model.parameters()["growth_per_ti"], 0.02)}
     found = wf.propagate(farm, growth, conditions=WEST, samples=16)
-    assert found["annual_energy"].median() == pytest.approx(farm.annual_energy(**WEST), rel=1e-3)
+    assert np.median(found["annual_energy"]) == pytest.approx(farm.annual_energy(**WEST), rel=1e-3)
     assert found["annual_energy"].std() > 0
 
 

@@ -90,19 +90,21 @@ def test_a_lone_turbines_energy_is_the_integral_over_weibull():
 
 def test_a_rose_gives_the_energy_of_its_case(row):
     case = without(farm(models="bastankhah", wind_rose=ROSE), "conditions")
-    assert row.annual_energy(ROSE) == pytest.approx(wf.run(case)["annual_energy"].sum(), rel=1e-7)
+    assert row.annual_energy(ROSE) == pytest.approx(
+        wf.run(case)["annual_energy"].values.sum(), rel=1e-7
+    )
 
 
 def test_one_wind_in_five_forms_gives_one_energy(row, tmp_path):
     winds = series()
     (table := winds.to_dataframe()).to_csv(tmp_path / "winds.csv")
     energy = row.annual_energy(winds)
-    assert energy == pytest.approx(8760 * row.run(winds)["power"].sum("turbine").mean())
+    assert energy == pytest.approx(8760 * row.run(winds)["power"].values.sum(axis=1).mean())
     for other in (table, winds.to_dataset(), tmp_path / "winds.csv"):
         assert row.annual_energy(wf.WindSeries.from_file(other)) == pytest.approx(energy)
     assert row.annual_energy(wf.WindRose.from_series(winds)) == pytest.approx(energy, rel=0.003)
     case = farm(models="bastankhah", conditions=winds)
-    assert wf.run(case)["annual_energy"].sum() == pytest.approx(energy)
+    assert wf.run(case)["annual_energy"].values.sum() == pytest.approx(energy)
 
 
 def test_a_frequency_table_is_its_weibull_rose(row):
@@ -140,7 +142,7 @@ def test_a_second_call_solves_no_wake(turbine):
 
 
 def test_kept_tables_do_not_depend_on_the_calls_before(row, turbine):
-    winds = [{"speed": 6 + i, "direction": 268 + i, "ti": 0.05 + i % 3 / 50} for i in range(8)]
+    winds = [{"speed": 6 + i, "direction": 268 + i, "ti": 0.07 + i % 3 / 50} for i in range(8)]
     with ThreadPoolExecutor(3) as pool:
         shared = list(pool.map(lambda wind: row.annual_energy(**wind), winds))
     fresh = [wf.WindFarm(EAST, NORTH, turbine, "bastankhah").annual_energy(**w) for w in winds]
