@@ -1,6 +1,7 @@
 """A batch of wakes as another rotor feels them, over distance and offset. Lengths are in R."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import lru_cache
 
 import attrs
@@ -14,6 +15,7 @@ from wakeframe.interfaces.plugin import evaluate
 from wakeframe.interfaces.section import Section
 from wakeframe.interfaces.wake_model import (
     WakeModel,
+    YawModel,
     checked_sections,
     deficit_of,
     deflections,
@@ -52,8 +54,11 @@ class Profiles:
 
         sigma: of the meandering, on (x, 2, wakes, 1).
         """
-        aside = deflections(self._model, x[None], self._flow)
-        with muted():  # a table reaches into the near wake, whether or not a turbine does
+        # A table reaches into the near wake, whether or not a turbine does.
+        can_deflect = isinstance(self._model.deflection or self._model, YawModel)
+        with muted() if can_deflect else nullcontext():
+            aside = deflections(self._model, x[None], self._flow)
+        with muted():
             stations = zip(
                 checked_sections(self._model, x, self._flow), x, widths, sigma, strict=True
             )

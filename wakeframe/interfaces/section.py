@@ -1,6 +1,10 @@
 """A cross-section of a batch of wakes, as a WakeModel returns it."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
 
 from wakeframe.core.parameters import Array, Value
 
@@ -26,3 +30,28 @@ class Section(ABC):
             (self.deficit(y + h, z) - self.deficit(y - h, z)) / (2 * h),
             (self.deficit(y, z + h) - self.deficit(y, z - h)) / (2 * h),
         )
+
+
+class Patched(Section):
+    """A batch's section, in which some wakes are replaced, by row, with sections of one wake."""
+
+    def __init__(self, whole: Section, patches: dict[int, Section], wakes: int) -> None:
+        self._whole, self._patches, column = whole, patches, np.ones((wakes, 1))
+        self.max_deficit = self._joined(lambda one, rows: one.max_deficit * column[rows])
+        self.radius = self._joined(lambda one, rows: one.radius * column[rows])
+
+    def deficit(self, y: Array, z: Array) -> Array:
+        return self._joined(lambda one, rows: one.deficit(y[rows], z[rows]) + 0 * y[rows])
+
+    def gradient(self, y: Array, z: Array) -> tuple[Array, Array]:
+        along_y, along_z = self._joined(
+            lambda one, rows: np.broadcast_arrays(*one.gradient(y[rows], z[rows]), y[rows])[:2]
+        )
+        return along_y, along_z
+
+    def _joined(self, read: Callable[[Section, slice], Any]) -> Array:
+        with np.errstate(all="ignore"):
+            values = np.array(read(self._whole, np.s_[:]), float)
+            for row, patch in self._patches.items():
+                values[..., row : row + 1, :] = read(patch, np.s_[row : row + 1])
+        return values

@@ -1,7 +1,7 @@
 """The WakeModel slot, and the wakes that one returns."""
 
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import attrs
@@ -9,19 +9,27 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from wakeframe.core.errors import InputError, muted, suggest, warn, warning_scope, within
-from wakeframe.core.parameters import Array, Spec, Value
+from wakeframe.core.parameters import Array, Spec, Value, with_values
 from wakeframe.interfaces.added_turbulence import AddedTurbulence, Plane
 from wakeframe.interfaces.meandering import Meandering
 from wakeframe.interfaces.plugin import Plugin, calling, checked, evaluate
-from wakeframe.interfaces.section import Section
+from wakeframe.interfaces.rotor import HIGH_THRUST, HIGHEST_CT
+from wakeframe.interfaces.section import Patched, Section
 from wakeframe.interfaces.superposition import Superposition
 from wakeframe.interfaces.wake_shape import Deformed, WakeShape
-from wakeframe.site.batch import Batch
+from wakeframe.site.batch import Batch, arrays_in
 from wakeframe.site.flow import Flow
 
 DISTANCE = Spec("rotor diameters", (0, 500))
 OFFSET = Spec("rotor diameters")
 FAR_WAKE = 4.0  # rotor radii
+NEAR_WAKE_ENDS = FAR_WAKE * 2.0 ** np.arange(5)  # a formula must hold at one of these, up to 32 D
+HALVINGS = 30  # of the stretch in which it starts to hold
+PROBES = np.array([0, 0.5, 1])  # rotor radii from the centre, at which a deficit must be finite
+UNDEFINED = (
+    "Near wake: a point is closer to the rotor than the formula of `{}` holds. It is given the "
+    "wake from where the formula first holds."
+)
 SECTIONS_PER_CHUNK = 2**15  # some 30 MB of profiles
 WAKES_PER_CHUNK = 2**13
 
@@ -47,7 +55,10 @@ class WakeModel(Plugin):
 
     @abstractmethod
     def sections(self, x: Array, flow: Flow) -> Sequence[Section]:
-        """One section for each distance in x, which is one-dimensional and in rotor radii."""
+        """One section for each distance in x, which is one-dimensional and in rotor radii.
+
+        A wake that is NaN close to the rotor is given its section from where it first holds.
+        """
 
     def far_wake_start(self, flow: Flow) -> Value:
         """The distance in rotor radii from which the model holds."""
@@ -80,20 +91,94 @@ def deflections(model: WakeModel, x: Array, flow: Flow) -> Array:
     if not isinstance(deflector, YawModel):
         warn(f"The model `{model.name}` has no `deflection`, so yaw only lowers its thrust.")
         return np.zeros(shape)
-    with calling(deflector, "offset"):
+    with calling(deflector, "offset"), np.errstate(all="ignore"):
         offset = deflector.offset(x, flow)
+        if not np.all(is_finite := np.isfinite(offset)):
+            start, held = _first_holding(lambda *at: np.isfinite(deflector.offset(*at)), flow)
+            if np.any(~is_finite & (x > 0) & (x < start)):
+                warn(UNDEFINED.format(deflector.name))
+            share = np.where(x < start, x / start, 1)  # of a straight line from the hub
+            offset = np.where(is_finite, offset, share * deflector.offset(x.clip(start), held))
     return checked(offset, shape, f"{type(deflector).__name__}.offset", signed=True) + 0.0
 
 
 def checked_sections(model: WakeModel, x: Array, flow: Flow) -> Sequence[Section]:
     """A model's sections at distances in rotor radii."""
-    with calling(model, "sections"):
+    with calling(model, "sections"), np.errstate(all="ignore"):
         sections = list(model.sections(x, flow))
-    if len(sections) != len(x) or not all(isinstance(one, Section) for one in sections):
-        raise InputError(f"{type(model).__name__}.sections must return one Section a distance.")
+        if len(sections) != len(x) or not all(isinstance(one, Section) for one in sections):
+            raise InputError(f"{type(model).__name__}.sections must return one Section a distance.")
+        # The solver checks what it is given, so its own sections are spared the test.
+        if sections and not type(sections[0]).__module__.startswith("wakeframe."):
+            _fill_near_wake(sections, model, x, flow)
     if model.shape is None and not np.any(flow.veer):
         return sections
     return [Deformed(one, model.shape, at, flow) for one, at in zip(sections, x, strict=True)]
+
+
+def _fill_near_wake(sections: list[Section], model: WakeModel, x: Array, flow: Flow) -> None:
+    """Closer than where a wake's formula first holds, it keeps the section from there.
+
+    A wake that fails farther on, or everywhere, stays as it is, and is refused where it is read.
+    """
+    fails = np.zeros((len(x), flow.wakes), bool)
+    for index in np.argsort(x):
+        fails[index] = ~_is_finite(sections[index], flow)[:, 0]
+        if x[index] >= FAR_WAKE and not fails[index].any():
+            break
+    patches: dict[int, dict[int, Section]] = {}
+    for row in np.flatnonzero(fails.any(axis=0)):
+        where = np.flatnonzero(fails[:, row])
+        alone = (
+            with_values(owner, {path: v[row : row + 1] for path, v in arrays_in(owner).items()})
+            for owner in (model, flow)
+        )
+        for index, patch in zip(where, _held_sections(x[where], *alone), strict=True):
+            patches.setdefault(index, {})[row] = patch
+    for index, by_row in patches.items():
+        sections[index] = Patched(sections[index], by_row, flow.wakes)
+
+
+def _held_sections(x: Array, model: Any, flow: Any) -> Sequence[Section]:
+    """Those of one wake."""
+
+    def holds(at: Array, flow: Flow) -> Array:
+        (section,) = model.sections(at[0], flow)
+        return _is_finite(section, flow) & (section.max_deficit <= 1)  # or it has a pole here
+
+    start, held = _first_holding(holds, flow)
+    if x.min() < start:
+        warn(UNDEFINED.format(model.name))
+    with muted():
+        return model.sections(x.clip(start[0]), held)
+
+
+def _is_finite(section: Section, flow: Flow) -> np.ndarray:
+    """On (wakes, 1)."""
+    y = np.zeros((flow.wakes, 1)) + PROBES
+    with calling(section, "deficit"):
+        total = y + section.deficit(y, 0 * y) + (section.max_deficit + section.radius)
+    return np.isfinite(total).all(axis=1, keepdims=True)
+
+
+def _first_holding(holds: Callable[[Array, Flow], Any], flow: Flow) -> tuple[Array, Flow]:
+    """On (wakes, 1), the distance from which a formula holds, or 0 if it never does; and the flow.
+
+    A wake that holds nowhere at a thrust beyond momentum theory is given the theory's highest.
+    """
+    high = np.zeros((flow.wakes, 1))
+    with muted():
+        for end in NEAR_WAKE_ENDS[::-1]:
+            high = np.where(holds(np.full_like(high, end), flow), end, high)
+        low = np.where(high > FAR_WAKE, high / 2, 0)
+        for _ in range(HALVINGS if high.any() else 0):
+            middle = (low + high) / 2
+            low, high = np.where(holds(middle, flow), [low, middle], [middle, high])
+    if not np.any(is_overloaded := (high == 0) & (flow.ct > HIGHEST_CT)):
+        return high, flow
+    warn(HIGH_THRUST)
+    lighter = attrs.evolve(flow, ct=np.where(is_overloaded, HIGHEST_CT, flow.ct))
+    return _first_holding(holds, lighter)
 
 
 def deficit_of(section: Section, y: Array, z: Array) -> Array:
