@@ -22,7 +22,8 @@ cdef enum:  # of a turbine's state: its speed in m/s, and its speed and TI over 
 cdef enum:
     MISSING = -1
     WANTED = -2
-    MOST_CORNERS = 16
+    MOST_AXES = 5
+    MOST_CORNERS = 32
 
 NOT_MADE, ASKED_FOR = MISSING, WANTED
 
@@ -84,10 +85,10 @@ def corners(
 ):
     """Fill each state's keys and weights, ending at a weight of 0. Whether any key lacks its row.
 
-    positions: (4, state), fractional indices on axes of these sizes. Lacking rows are marked.
+    positions: (axis, state), fractional indices on axes of these sizes. Lacking rows are marked.
     """
-    cdef Py_ssize_t count = families.shape[0], room = keys.shape[1], p, axis, n, c
-    _require((positions.shape[0], positions.shape[1], sizes.shape[0]) == (4, count, 4))
+    cdef Py_ssize_t count = families.shape[0], room = keys.shape[1], axes = sizes.shape[0], p, axis, n, c
+    _require(positions.shape[0] == axes <= MOST_AXES and positions.shape[1] == count)
     _require(is_active.shape[0] == keys.shape[0] == weights.shape[0] == count)
     _require(weights.shape[1] == room and np.min(sizes) > 0)
     cdef Py_ssize_t[MOST_CORNERS] key
@@ -97,7 +98,7 @@ def corners(
     with nogil:
         for p in range(count):
             key[0], weight[0], n = families[p], 1, is_active[p] != 0
-            for axis in range(4):
+            for axis in range(axes):
                 at = held(positions[axis, p], sizes[axis])
                 for c in range(n):
                     key[c] = key[c] * sizes[axis] + at.low

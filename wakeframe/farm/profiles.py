@@ -28,7 +28,7 @@ from wakeframe.wake.centres import Centres
 from wakeframe.wake.convolution import average, points
 
 CHORDS = 8
-SLOW, FAST = 5.0, 20.0  # m/s; between them a variance is taken as linear in the speed's square
+SLOW, FAST = 5.0, 20.0  # m/s, which give the part of a variance that grows as the speed's square
 
 Mean = Callable[[Array], Array]  # over the meandering, from a plane's points to (wakes, y, z)
 
@@ -47,7 +47,8 @@ class Profiles:
     ) -> None:
         ((_, self._model, self._flow),) = Batch(model, flow).chunks(wakes)
         self._target, self._shape = target, shape
-        self._flows = {speed: attrs.evolve(self._flow, speed=speed) for speed in (SLOW, FAST)}
+        self._flows = [attrs.evolve(self._flow, speed=speed) for speed in (SLOW, FAST)]
+        self._flows += [self._flow] if np.any(flow.speed != SLOW) else []
 
     def at(self, x: Array, widths: Array, sigma: Array) -> tuple[Array, Array]:
         """The kernel's fields on (wakes, x, y, z, 5), and the deflections on (wakes, x).
@@ -62,8 +63,8 @@ class Profiles:
             stations = zip(
                 checked_sections(self._model, x, self._flow), x, widths, sigma, strict=True
             )
-            # At one height the arrays are so small that threads only wait for each other.
-            mapped = in_order if self._shape[1] > 1 else map
+            # At a few heights the arrays are so small that threads only wait for each other.
+            mapped = in_order if self._shape[1] > 3 else map
             planes = mapped(lambda station: self._fields(*station), stations)
             return np.stack(list(planes), axis=1), aside
 
@@ -97,14 +98,15 @@ class Profiles:
         return np.moveaxis(fields, 0, -1)
 
     def _variance(self, added: AddedTurbulence, plane: Plane, mean: Mean) -> tuple[Array, Array]:
-        """Its constant, and its factor on the speed's square."""
+        """Its constant, and its factor on the speed's square. The sum is exact at its own speed."""
         found = []
-        for speed, flow in self._flows.items():
+        for flow in self._flows:
             sigma = evaluate(added, "factor", plane.deficit.shape, plane, flow)
-            sigma = sigma * speed * (1 - plane.deficit) if added.is_intensity else sigma
+            sigma = sigma * flow.speed * (1 - plane.deficit) if added.is_intensity else sigma
             found.append(mean(sigma * sigma))
         slope = (found[1] - found[0]) / (FAST**2 - SLOW**2)
-        return found[0] - slope * SLOW**2, slope
+        own = 0 if len(found) == 2 else 2
+        return found[own] - slope * np.reshape(self._flows[own].speed, (-1, 1, 1)) ** 2, slope
 
 
 @attrs.frozen(eq=False)

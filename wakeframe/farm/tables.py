@@ -2,18 +2,21 @@
 
 import math
 from collections.abc import Callable
+from functools import cached_property, partial
+from itertools import pairwise
 from typing import Any
 
 import attrs
 import numpy as np
 
 from wakeframe._ext.farm import ASKED_FOR, NOT_MADE, Wakes, corners
-from wakeframe.core.errors import muted
+from wakeframe.core.errors import InputError, muted
 from wakeframe.core.parallel import split
-from wakeframe.core.parameters import Array
+from wakeframe.core.parameters import Array, Value
 from wakeframe.farm.plant import Plant
-from wakeframe.farm.profiles import Profiles, stretched
+from wakeframe.farm.profiles import SLOW, Profiles, stretched
 from wakeframe.farm.winds import Atmospheres
+from wakeframe.interfaces.meandering import defines
 from wakeframe.interfaces.wake_model import DISTANCE, WakeModel
 from wakeframe.site.batch import Batch
 from wakeframe.site.flow import Flow
@@ -32,6 +35,12 @@ WAKES_AT_ONCE = 48
 PAIRS_PER_THREAD = 2**17
 LEAST_TI = 0.005
 USUAL_SPEED = 8.0  # m/s
+PROBED_SPEEDS = np.array([0.1, *range(1, 31), 40, 60, 100])
+PROBED_STATES = np.array([[0.8, 0.05, 20], [0.3, 0.15, -10]])  # ct, TI and yaw
+PROBED_WIND = 7.7  # D of turbulence; no round number, which could put a wave on a filter's edge
+SPEED_TOLERANCE = 2e-4  # in a deficit
+PER_RADIUS, PER_VARIANCE = 0.2, 0.1  # the deficit that matters as much as 1 R, and as 1 m2/s2
+MOST_SPEEDS = 300
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -72,8 +81,40 @@ def _position(values: Array, levels: Array) -> Array:
     return np.interp(values, levels, np.arange(len(levels)))
 
 
+def speed_levels(probe: Callable[[Array], Array], speeds: Array) -> Array:
+    """The speeds between which a probe's results are straight lines; none if they never change.
+
+    `probe` returns a row for each speed. A step or a kink is narrowed down to 1 mm/s.
+    """
+
+    def tried(some: Array) -> list[Any]:
+        try:
+            with muted(), np.errstate(all="ignore"):
+                return list(probe(some))
+        except InputError:  # which is raised again if a turbine ever has such a speed
+            if len(some) == 1:
+                return [np.nan]
+            return [row for half in np.array_split(some, 2) for row in tried(half)]
+
+    found = dict(zip(speeds, tried(speeds), strict=True))
+    if np.ptp(np.broadcast_arrays(*found.values()), axis=0).max() <= SPEED_TOLERANCE:
+        return np.empty(0)
+    gaps = list(pairwise(speeds))
+    while gaps and len(found) < MOST_SPEEDS:
+        middles, wide, gaps = np.mean(gaps, axis=1).round(3), gaps, []
+        for (low, high), middle, row in zip(wide, middles, tried(middles), strict=True):
+            below, here, above = np.nan_to_num(np.broadcast_arrays(found[low], row, found[high]))
+            if low < middle < high and np.abs(here - (below + above) / 2).max() > SPEED_TOLERANCE:
+                found[middle] = row
+                gaps += [(low, middle), (middle, high)]
+    return np.sort(list(found))
+
+
 class Tables:
-    """For rotors of one radius, or points. A node is made when a state first needs it."""
+    """For rotors of one radius, or points. A node is made when a state first needs it.
+
+    The speed is an axis only if the model is found to depend on it.
+    """
 
     def __init__(
         self,
@@ -101,30 +142,61 @@ class Tables:
         first, last = np.log(ends / FIRST) / math.log(GROWTH)
         self._skipped = math.floor(first)
         self.x = FIRST * GROWTH ** np.arange(self._skipped, math.ceil(last) + 1)
-        self._levels = (air.ti_levels, YAW_LEVELS, CT_LEVELS, ADDED_TI_LEVELS)
-        axes = (plant.kinds, air.table, *self._levels)
-        self._rows = np.full([len(axis) for axis in axes], NOT_MADE, np.int32)
+        self._yaws = YAW_LEVELS if is_yawed else np.zeros(1)
         self._values = np.zeros((len(self.x), *self._shape, 1, 5), np.float32)
         self._aside, self._count = np.zeros((1, len(self.x)), np.float32), 0
         self._spans = np.zeros((len(self.x), 1), np.float32)
-        self._sigmas: dict[tuple[int, ...], Array] = {}
+        self._sigmas: dict[tuple[float, ...], Array] = {}
+
+    @cached_property
+    def _meandering_speeds(self) -> Array:
+        meandering = self._model.meandering
+        if meandering is None or self._ensemble is None:
+            return np.empty(0)
+        if defines(meandering, "spread"):
+            return self._probed(self._meandering_probe, PROBED_SPEEDS)
+        return self._probed(self._path_probe, PROBED_SPEEDS[::11])  # few, as each needs a box
+
+    @cached_property
+    def _speeds(self) -> Array:
+        speeds = np.union1d(self._probed(self._wake_probe, PROBED_SPEEDS), self._meandering_speeds)
+        return speeds if len(speeds) else np.array([SLOW])
+
+    @cached_property
+    def _levels(self) -> list[Array]:
+        return [self._speeds, self._air.ti_levels, self._yaws, CT_LEVELS, ADDED_TI_LEVELS]
+
+    @cached_property
+    def _rows(self) -> np.ndarray:
+        axes = (self._plant.kinds, self._air.table, *self._levels)
+        return np.full([len(axis) for axis in axes], NOT_MADE, np.int32)
+
+    @cached_property
+    def _rotor_shares(self) -> Array:
+        """On (kind, atmosphere): the mean wind over a rotor, for 1 m/s at its hub."""
+        plant, shear = self._plant, self._air.table[:, 1]
+        firsts = [np.argmax(plant.kind == kind) for kind in range(len(plant.kinds))]
+        return np.array([plant.sheared(shear, plant.hub_height[one])[:, one] for one in firsts])
 
     def empty_states(self, count: int) -> States:
-        shape = (len(self._plant.names), count)
+        shape = (len(self._plant.names), count, self._corners * min(len(self._speeds), 2))
         return States(
-            np.zeros((*shape, self._corners), np.int32),
-            np.zeros((*shape, self._corners), np.float32),
-            np.zeros((*shape, 3), np.float32),
+            np.zeros(shape, np.int32),
+            np.zeros(shape, np.float32),
+            np.zeros((*shape[:2], 3), np.float32),
         )
 
     def note(self, states: States, where: Any, now: Shedding) -> None:
         """Set the states at an index on (turbine, state)."""
-        values = (now.ambient_ti, now.yaw, now.ct, now.ti - now.ambient_ti)
-        positions = np.array([_position(*axis) for axis in zip(values, self._levels, strict=True)])
-        shape = (len(now.ct), self._corners)
+        values = [now.ambient_ti, now.yaw, now.ct, now.ti - now.ambient_ti]
+        if len(self._speeds) > 1:
+            values.insert(0, (now.speed / self._rotor_shares[now.kind, now.atmosphere]).round(9))
+        levels = self._levels[-len(values) :]
+        positions = np.array([_position(*axis) for axis in zip(values, levels, strict=True)])
+        shape = (len(now.ct), states.keys.shape[2])
         keys, weights = np.empty(shape, np.int32), np.empty(shape, np.float32)
         families = now.kind * len(self._air.table) + now.atmosphere
-        sizes, is_active = np.array(self._rows.shape[2:], np.intp), now.ct * now.speed > 0
+        sizes, is_active = np.array([*map(len, levels)], np.intp), now.ct * now.speed > 0
         if corners(
             self._rows.ravel(), families, positions, sizes, is_active.view(np.uint8), keys, weights
         ):
@@ -183,29 +255,19 @@ class Tables:
         self._spans[:, rows] = spans.T
 
     def _profiles(self, kind: int, keys: np.ndarray) -> tuple[Array, Array]:
-        _, air, level, yaw, ct, added = np.unravel_index(keys, self._rows.shape)
-        ambient = self._air.ti_levels[level]
-        ti = np.minimum(ambient + ADDED_TI_LEVELS[added], 1)
-        flow = self._flow(kind, air, level, self._speed_at(kind, CT_LEVELS[ct]))
-        flow = attrs.evolve(flow, ti=ti, ct=CT_LEVELS[ct], yaw=YAW_LEVELS[yaw])
-        sigmas = [self._sigma(kind, *one) for one in zip(air, level, strict=True)]
+        _, air, *indices = np.unravel_index(keys, self._rows.shape)
+        speed, ambient, yaw, ct, added = map(np.take, self._levels, indices)
+        ti = np.minimum(ambient + added, 1)
+        flow = attrs.evolve(self._flow(kind, air, ambient, speed), ti=ti, ct=ct, yaw=yaw)
+        sigmas = [self._sigma(kind, *one) for one in zip(air, ambient, speed, strict=True)]
         sigma = np.concatenate(sigmas, axis=2) * (ti / np.maximum(ambient, LEAST_TI))[:, None]
         target = 2 * self._target / self._plant.kinds[kind].diameter
         profiles = Profiles(self._model, flow, len(keys), target, self._shape)
         return profiles.at(self.x, self._reach + SLOPE * self.x, sigma)
 
-    def _speed_at(self, kind: int, ct: Array) -> Array:
-        """Where the turbine has about this thrust. It gives a bladed rotor its operating point."""
-        turbine = self._plant.kinds[kind]
-        if turbine.curves is None or not turbine.has("ct"):
-            return np.full(len(ct), USUAL_SPEED)
-        speeds = np.linspace(turbine.curves.cut_in, turbine.curves.cut_out, 200)[1:]
-        misses = np.abs(turbine.ct(speeds) - ct[:, None]) + 1e-4 * np.abs(speeds - USUAL_SPEED)
-        return speeds[misses.argmin(axis=1)]
-
-    def _flow(self, kind: int, air: np.ndarray, level: np.ndarray, speed: Array) -> Flow:
-        stability, shear, veer, v, w = self._air.table[air].T
-        ti = np.maximum(self._air.ti_levels[level], LEAST_TI)
+    def _flow(self, kind: int, air: Any, ti: Value, speed: Value) -> Flow:
+        stability, shear, veer, v, w = np.moveaxis(self._air.table[air], -1, 0)
+        ti = np.maximum(ti, LEAST_TI)
         fields = {"stability": stability, "shear": shear, "veer": veer, "ti": ti, "ct": 0.0}
         sigmas = {
             "sigma_v": np.minimum(v * ti * speed, 30),
@@ -214,14 +276,45 @@ class Tables:
         with muted():
             return self._plant.kinds[kind].flow(speed=speed, **fields, **sigmas)
 
-    def _sigma(self, kind: int, air: int, level: int) -> Array:
+    def _sigma(self, kind: int, air: int, ti: float, speed: float) -> Array:
         """On (x, 2, 1, 1). In the ambient turbulence; it grows in proportion to a turbine's own."""
         if self._ensemble is None:
             return np.zeros((len(self.x), 2, 1, 1))
-        if (key := (kind, air, level)) not in self._sigmas:
-            flow = self._flow(kind, np.array([air]), np.array([level]), np.array([USUAL_SPEED]))
-            ((_, model, columns),) = Batch(self._model, flow).chunks(1)
-            self._sigmas[key] = np.array(
-                [c.sigma for c in centres_at(model, self.x, columns, self._ensemble)]
-            )
+        key = (kind, air, ti, speed if len(self._meandering_speeds) else USUAL_SPEED)
+        if key not in self._sigmas:
+            self._sigmas[key] = self._spread(self._flow(*key), self.x, self._ensemble)
         return self._sigmas[key]
+
+    def _spread(self, flow: Flow, x: Array, ensemble: Ensemble) -> Array:
+        """On (x, 2, wakes, 1)."""
+        batch = Batch(self._model, flow)
+        ((_, model, columns),) = batch.chunks(batch.size)
+        return np.array([centres.sigma for centres in centres_at(model, x, columns, ensemble)])
+
+    def _probed(self, probe: Callable[[int, Array], Array], speeds: Array) -> Array:
+        kinds = range(len(self._plant.kinds))
+        return speed_levels(lambda some: np.hstack([probe(kind, some) for kind in kinds]), speeds)
+
+    def _wake_probe(self, kind: int, speeds: Array) -> Array:
+        """A few points of a few wakes, which between them meet each atmosphere."""
+        cases = np.arange(max(len(self._air.table), len(PROBED_STATES)))
+        ct, ti, yaw = PROBED_STATES[cases % len(PROBED_STATES)].T
+        flow = self._flow(kind, cases % len(self._air.table), ti, speeds[:, None])
+        flow, x = attrs.evolve(flow, ct=ct, yaw=yaw * self._yaws.any()), self.x[[0, -1]]
+        profiles = Profiles(self._model, flow, len(speeds) * len(cases), 0.0, (5, 3))
+        fields, aside = profiles.at(x, 0.8 + 0.03 * x, np.zeros(2))
+        both = (fields * [1, PER_VARIANCE, 1, PER_VARIANCE, 1], PER_RADIUS * aside)
+        return np.hstack([one.reshape(len(speeds), -1) for one in both])
+
+    def _meandering_probe(self, kind: int, speeds: Array, boxes: Ensemble | None = None) -> Array:
+        flow = self._flow(kind, np.s_[:], PROBED_STATES[0, 1], speeds[:, None])
+        sigma = self._spread(flow, self.x[-1:], Ensemble.of(boxes))
+        return PER_RADIUS * np.moveaxis(sigma, 2, 0).reshape(len(speeds), -1)
+
+    def _path_probe(self, kind: int, speeds: Array) -> Array:
+        """Each speed gets the same stretch of wind, so that chance has no part in a difference."""
+        source = Ensemble.of(self._ensemble).source
+        length = PROBED_WIND * self._plant.kinds[kind].diameter
+        boxes = [Ensemble(source, length / speed, (1,)) for speed in speeds]
+        rows = map(partial(self._meandering_probe, kind), speeds[:, None], boxes)
+        return np.vstack([*rows]) / 10  # boxes differ by far more than the tolerance anyway

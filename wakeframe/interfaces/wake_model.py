@@ -24,7 +24,7 @@ DISTANCE = Spec("rotor diameters", (0, 500))
 OFFSET = Spec("rotor diameters")
 FAR_WAKE = 4.0  # rotor radii
 NEAR_WAKE_ENDS = FAR_WAKE * 2.0 ** np.arange(5)  # a formula must hold at one of these, up to 32 D
-HALVINGS = 30  # of the stretch in which it starts to hold
+HALVINGS = 32  # of the stretch in which it starts to hold
 PROBES = np.array([0, 0.5, 1])  # rotor radii from the centre, at which a deficit must be finite
 UNDEFINED = (
     "Near wake: a point is closer to the rotor than the formula of `{}` holds. It is given the "
