@@ -1,16 +1,30 @@
+import re
+
 import attrs
 import numpy as np
 import pytest
 import samples
+from plugin_samples import Textbook
 
 import wakeframe as wf
+from wakeframe.core.errors import muted
 from wakeframe.interfaces import slot_of
 from wakeframe.registry.catalogue import installed
 from wakeframe.testing import check
-from wakeframe_plugins import rotor
+from wakeframe.testing.studies import study_trials
+from wakeframe_plugins import (
+    induction,
+    lidar,
+    load_model,
+    markov_chains,
+    rotor,
+    sampler,
+    superposition,
+    wake_tracker,
+)
 from wakeframe_plugins.eddy_viscosity import Keck
 from wakeframe_plugins.measured_meandering import Mast, Tracked
-from wakeframe_plugins.turbulence import File
+from wakeframe_plugins.turbulence import File, Kaimal
 
 WAVE = np.sin(np.arange(200) / 9)
 NEEDING_INPUT = {
@@ -28,7 +42,7 @@ NEEDING_INPUT = {
 )
 def test_every_built_in_conforms(cls, tmp_path):
     sample = samples.write(cls.name, tmp_path) if issubclass(cls, wf.Reader) else None
-    check(cls(**NEEDING_INPUT.get(cls, lambda _: {})(tmp_path)), sample)
+    check(cls(**NEEDING_INPUT.get(cls, lambda _: {})(tmp_path)), sample, studies=False)
 
 
 @attrs.frozen
@@ -83,4 +97,69 @@ class Jumps(wf.Rotor):
 )
 def test_the_checks_catch_faults(faulty, message):
     with pytest.raises(AssertionError, match=message):
-        check(faulty)
+        check(faulty, studies=False)
+
+
+@attrs.frozen
+class Crespo(wf.AddedTurbulence):
+    """A power law in the distance, which is infinite at the rotor."""
+
+    def factor(self, plane, flow):
+        return 0.3 * flow.speed * plane.deficit * (plane.x / 2) ** -0.32
+
+
+@attrs.frozen
+class Bounded(Textbook):
+    """The textbook's wake with a width that stays finite at high thrust."""
+
+    def beta(self, flow):
+        induction = wf.momentum_induction(flow.ct)
+        return (1 - induction) / (1 - 2 * induction)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_model_that_is_undefined_near_the_rotor_conforms():
+    check(Bounded(added_turbulence=Crespo()))
+
+
+@attrs.frozen
+class SpreadOnly(wf.Meandering):
+    """The studies in time refuse it."""
+
+    def spread(self, x, flow):
+        return 0.5 * flow.ti * x, 0.0
+
+
+@pytest.mark.parametrize(
+    "plugin",
+    [
+        SpreadOnly(),
+        Kaimal(),
+        lidar.Galion(),
+        wake_tracker.Centroid(),
+        induction.Troldborg(),
+        load_model.Modal(),
+        sampler.Sobol(),
+        markov_chains.Nuts(),
+        superposition.Squared(),
+    ],
+    ids=lambda plugin: plugin.name,
+)
+def test_one_of_each_slot_runs_in_its_studies(plugin):
+    with muted():
+        for trial in study_trials(plugin).values():
+            trial()
+
+
+def test_a_failure_is_named_by_its_study():
+    @attrs.frozen
+    class Flat(superposition.Squared):
+        """Expects a few places."""
+
+        def combine(self, deficits, rated):
+            assert len(deficits) < 1000
+            return super().combine(deficits, rated)
+
+    with pytest.raises(AssertionError, match=r"Flat\.combine failed") as caught:
+        check(Flat)
+    assert re.findall("^- (.*)", str(caught.value), re.M) == ["It runs in the study `farm`."]

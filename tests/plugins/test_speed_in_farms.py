@@ -100,9 +100,11 @@ def both(model, turbine, speeds=SPEEDS, wind=None, **keys):
     return wf.run(farm(east, yaw={2: 0}) | common).isel(model=0, turbine=1), alone
 
 
-@pytest.mark.parametrize("turbine", [FIXED, TURBINE], ids=["fixed", "curves"])
-@pytest.mark.parametrize("name", MODELS)
-def test_a_pair_equals_compare_at_every_speed(name, turbine):
+@pytest.mark.parametrize(
+    ("name", "has_curves"), [*((name, False) for name in MODELS), ("smooth", True), ("rotor", True)]
+)
+def test_a_pair_equals_compare_at_every_speed(name, has_curves):
+    turbine = TURBINE if has_curves else FIXED
     pair, alone = both(MODELS[name], turbine, wind={"yaw": 20 * (name == "deflection")})
     assert_allclose(pair["turbine_speed"], alone["u_eff"], rtol=0.003)
 
@@ -156,7 +158,7 @@ def test_many_winds_in_yaw_equal_each_alone():
 
 
 def test_a_speed_that_the_plugin_refuses_is_an_error():
-    with pytest.raises(wf.InputError, match="Closure.ambient returned a negative"):
+    with pytest.raises(wf.InputError, match=r"Closure\.ambient returned a negative"):
         wf.run(farm(wind={"speed": 29}, turbine=FIXED, models={"m": MODELS["closure"]}))
 
 

@@ -168,7 +168,7 @@ class Tables:
 
     @cached_property
     def _rows(self) -> np.ndarray:
-        axes = (self._plant.kinds, self._air.table, *self._levels)
+        axes: tuple[Any, ...] = (self._plant.kinds, self._air.table, *self._levels)
         return np.full([len(axis) for axis in axes], NOT_MADE, np.int32)
 
     @cached_property

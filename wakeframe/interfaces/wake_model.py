@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 
 import attrs
@@ -26,6 +27,7 @@ FAR_WAKE = 4.0  # rotor radii
 NEAR_WAKE_ENDS = FAR_WAKE * 2.0 ** np.arange(5)  # a formula must hold at one of these, up to 32 D
 HALVINGS = 32  # of the stretch in which it starts to hold
 PROBES = np.array([0, 0.5, 1])  # rotor radii from the centre, at which a deficit must be finite
+BEHIND_POLE = 0.5  # rotor radii
 UNDEFINED = (
     "Near wake: a point is closer to the rotor than the formula of `{}` holds. It is given the "
     "wake from where the formula first holds."
@@ -127,13 +129,13 @@ def _fill_near_wake(sections: list[Section], model: WakeModel, x: Array, flow: F
         if x[index] >= FAR_WAKE and not fails[index].any():
             break
     patches: dict[int, dict[int, Section]] = {}
-    for row in np.flatnonzero(fails.any(axis=0)):
+    for row in np.flatnonzero(fails.any(axis=0)).tolist():
         where = np.flatnonzero(fails[:, row])
         alone = (
             with_values(owner, {path: v[row : row + 1] for path, v in arrays_in(owner).items()})
             for owner in (model, flow)
         )
-        for index, patch in zip(where, _held_sections(x[where], *alone), strict=True):
+        for index, patch in zip(where.tolist(), _held_sections(x[where], *alone), strict=True):
             patches.setdefault(index, {})[row] = patch
     for index, by_row in patches.items():
         sections[index] = Patched(sections[index], by_row, flow.wakes)
@@ -205,6 +207,10 @@ def added_factor(
     if model.added_turbulence is None:
         return np.zeros_like(deficit)
     plane = plane_of(section, x, y, z, deficit)
+    if x == 0:  # where a power law in the distance has its pole
+        with suppress(InputError), np.errstate(all="ignore"):
+            return evaluate(model.added_turbulence, "factor", deficit.shape, plane, flow)
+        plane = attrs.evolve(plane, x=BEHIND_POLE)
     return evaluate(model.added_turbulence, "factor", deficit.shape, plane, flow)
 
 
