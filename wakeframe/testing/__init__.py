@@ -5,7 +5,6 @@ def test_my_closure():
 """
 
 from functools import partial
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
