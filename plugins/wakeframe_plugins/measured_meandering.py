@@ -176,9 +176,7 @@ def _columns(source: wf.Source) -> dict[str, wf.Array]:
     data = _results(source) if source.is_netcdf else wf.read(source)
     if "time" not in data.variables:
         raise wf.InputError("it has no time. Name that column, as in `columns: {time: Stamp}`.")
-    found = {
-        "time": data["time"].variable.to_base_variable().copy(data=seconds(data["time"].values))
-    }
+    found = {"time": xr.Variable(data["time"].dims, seconds(data["time"].values))}
     for key, names in {"y": "centre_y y", "z": "centre_z z", "x": "x", "x_d": "x_d"}.items():
         if (column := source.column(data, names.split(), "1" if key == "x_d" else "m")) is not None:
             found[key] = column

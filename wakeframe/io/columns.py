@@ -86,7 +86,7 @@ def in_si(values: Array, column: Column, dims: str | Iterable[str]) -> xr.Variab
         attributes["units"] = unit.si if unit else column.unit
     if unit and (unit.factor, unit.offset) != (1, 0):
         values = values * unit.factor + unit.offset
-    return xr.Variable(dims, values, attributes, fastpath=True)
+    return xr.Variable(dims, values, attributes)
 
 
 def column_in(table: xr.Dataset, names: Iterable[str], unit: str) -> xr.Variable | None:

@@ -51,15 +51,19 @@ def meaning(name: str) -> tuple[str, float]:
     return quantity, metres
 
 
+def columns_of(table: "xr.Dataset") -> dict[str, "xr.Variable"]:
+    """Its data variables, without the cost of a DataArray for each."""
+    return {str(name): table.variables[name] for name in table}
+
+
 def channels(table: "xr.Dataset", source: wf.Source) -> "xr.Dataset":
     """From a table or netCDF dataset whose variables lie along its time."""
     import xarray as xr
 
     named = {re.sub(r"[\W_]", "", name.lower()) for name in source.columns}
     variables = {}
-    for key, old in table.data_vars.variables.items():
-        name = str(key)
-        variables[name] = new = xr.Variable("time", old.values, dict(old.attrs), fastpath=True)
+    for name, old in columns_of(table).items():
+        variables[name] = new = xr.Variable("time", old.values, old.attrs)
         quantity, height = meaning(name)
         quantity = quantity or meaning(old.attrs.get("standard_name", ""))[0]
         chosen = name.replace("_", "") in named

@@ -7,6 +7,7 @@ import numpy as np
 
 import wakeframe as wf
 from wakeframe_plugins.readers.lidars import scans
+from wakeframe_plugins.readers.masts import columns_of
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -49,8 +50,8 @@ def named(
     """All columns of numbers, under the schema's names where it has them."""
     found = _found(table)
     columns = {
-        str(name): column
-        for name, column in table.data_vars.variables.items()
+        name: column
+        for name, column in columns_of(table).items()
         if column.dtype.kind in "iuf" and name not in (*found.values(), *scans.DIMS)
     }
     for name, own in found.items():

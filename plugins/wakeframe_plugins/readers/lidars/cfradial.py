@@ -8,6 +8,7 @@ import numpy as np
 
 import wakeframe as wf
 from wakeframe_plugins.readers.lidars import beam_tables, scans
+from wakeframe_plugins.readers.masts import columns_of
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -50,8 +51,7 @@ class Cfradial(wf.Reader):
             sweeps = list(map(_with_distance, sweeps))
         whole = xr.concat([sweep.reindex(range=ranges) for sweep in sweeps], "time", join="exact")
         lost = {"lost_rows": sum(sweep.attrs["lost_rows"] for sweep in sweeps)}
-        variables = {str(name): data for name, data in whole.data_vars.variables.items()}
-        yield scans.dataset(whole["time"].values, ranges, variables, sweeps[0].attrs | lost)
+        yield scans.dataset(whole["time"].values, ranges, columns_of(whole), sweeps[0].attrs | lost)
 
 
 @attrs.frozen
@@ -114,7 +114,7 @@ def _scan(
 
 
 def _with_distance(sweep: "xr.Dataset") -> "xr.Dataset":
-    along = sweep.variables["range"].to_base_variable().set_dims(sweep["radial_speed"].sizes)
+    along = scans.DIMS[:2], np.broadcast_to(sweep["range"].values, sweep["radial_speed"].shape)
     return sweep if "distance" in sweep else sweep.assign(distance=along)
 
 

@@ -57,11 +57,8 @@ def dataset(
 
     `snr` follows from `intensity`. Attributes that are None or empty are left out.
     """
+    import pandas as pd
     import xarray as xr
-
-    def described(name: str, dims: tuple[str, ...], data: Any) -> xr.Variable:
-        own = _ATTRIBUTES.get(name) or getattr(data, "attrs", None) or {"long_name": name}
-        return xr.Variable(dims, np.asarray(data), dict(own), fastpath=True)
 
     arrays = dict(variables)
     with np.errstate(invalid="ignore"):
@@ -72,30 +69,21 @@ def dataset(
         arrays["valid"] = (np.asarray(arrays["valid"]) > 0).astype(np.int8)
     if "sweep" in arrays:
         arrays["sweep"] = np.nan_to_num(np.asarray(arrays["sweep"]), nan=-1).astype(np.int32)
-    axes = {"time": time.astype("datetime64[ns]"), "range": np.asarray(ranges, float)}
-    axes |= {} if velocity is None else {"velocity": velocity}
-    return _assembled(
-        {name: described(name, DIMS[: data.ndim], data) for name, data in arrays.items()},
-        axes,
-        {key: value for key, value in attributes.items() if value is not None and value != ""},
-    )
+    parts: dict[str, tuple[Any, Any]] = {
+        name: (DIMS[: data.ndim], np.asarray(data)) for name, data in arrays.items()
+    }
+    parts["time"] = "time", pd.DatetimeIndex(time.astype("datetime64[ns]"), name="time")
+    parts["range"] = "range", pd.Index(np.asarray(ranges, float), name="range")
+    parts |= {} if velocity is None else {"velocity": ("velocity", velocity)}
+    described = {name: (*part, _described(name, arrays.get(name))) for name, part in parts.items()}
+    # xr.Dataset(...) aligns and merges its parts, which takes longer than reading a small file.
+    scan = xr.Coordinates(described).to_dataset().reset_coords()
+    scan.attrs = {k: value for k, value in attributes.items() if value is not None and value != ""}
+    return scan
 
 
-def _assembled(
-    variables: dict[Any, Any], axes: Mapping[str, np.ndarray], attributes: dict[Any, Any]
-) -> "xr.Dataset":
-    """xr.Dataset(...) aligns and copies its parts, which takes longer than reading a small file."""
-    import pandas as pd
-    import xarray as xr
-    from xarray.indexes import PandasIndex
-
-    indexes: dict[Any, Any] = {}
-    for name, values in axes.items():
-        kind = pd.DatetimeIndex if name == "time" else pd.Index
-        indexes[name] = PandasIndex(kind(values, name=name), name, values.dtype, fastpath=True)
-        variables |= indexes[name].create_variables()
-        variables[name].attrs = _ATTRIBUTES[name]
-    return xr.Dataset._construct_direct(variables, set(axes), attrs=attributes, indexes=indexes)
+def _described(name: str, data: Any) -> dict[str, Any]:
+    return _ATTRIBUTES.get(name) or getattr(data, "attrs", None) or {"long_name": name}
 
 
 def decibels(ratio: wf.Array) -> wf.Array:

@@ -9,6 +9,7 @@ import numpy as np
 
 import wakeframe as wf
 from wakeframe_plugins.readers.lidars import scans
+from wakeframe_plugins.readers.masts import columns_of
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -147,8 +148,8 @@ def _named(table: "xr.Dataset") -> dict[str, wf.Array]:
     """By position, unless the user's `columns` has named one."""
     names = {position: name for name, position in COLUMNS.items() if name not in table}
     columns = {
-        str(key) if key in COLUMNS else names.get(position, f"column_{position}"): column.values
-        for position, (key, column) in enumerate(table.data_vars.variables.items(), 1)
+        key if key in COLUMNS else names.get(position, f"column_{position}"): column.values
+        for position, (key, column) in enumerate(columns_of(table).items(), 1)
         if column.dtype.kind == "f"
     }
     if "stamp" not in columns or "time" in table.coords:

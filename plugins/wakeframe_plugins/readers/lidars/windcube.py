@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 import wakeframe as wf
+from wakeframe_plugins.readers import masts
 from wakeframe_plugins.readers.lidars import beam_tables, profiles, scans
 from wakeframe_plugins.readers.lidars.headers import (
     HEADER_CHARACTERS,
@@ -135,8 +136,7 @@ def _by_height(
     altitudes = [float(text) for text in re.findall(r"\d+(?:\.\d+)?", listed)]
     levels: profiles.Levels = {}
     others = {}
-    for key, column in table.data_vars.variables.items():
-        name = str(key)
+    for name, column in masts.columns_of(table).items():
         numbered = _WITH_INDEX.fullmatch(f"{name}1" if f"{name}_copy2" in table else name)
         if column.dtype.kind != "f":
             others[name] = column

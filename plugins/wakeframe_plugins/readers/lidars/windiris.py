@@ -10,6 +10,7 @@ import numpy as np
 import wakeframe as wf
 from wakeframe_plugins.readers.lidars import beam_tables, scans
 from wakeframe_plugins.readers.lidars.headers import HEADER_CHARACTERS, timed_table
+from wakeframe_plugins.readers.masts import columns_of
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -99,8 +100,8 @@ def _row_for_each_beam(table: "xr.Dataset") -> "xr.Dataset":
     count = table.sizes["row"]
     beams: dict[str, wf.Array] = {}
     own = []
-    for name, column in table.data_vars.variables.items():
-        if (found := _OF_ONE_BEAM.fullmatch(str(name))) and column.dtype.kind == "f":
+    for name, column in columns_of(table).items():
+        if (found := _OF_ONE_BEAM.fullmatch(name)) and column.dtype.kind == "f":
             key = found[1] + found[3] if found[3] else _BEAM_NAMES[found[1]]
             beams.setdefault(key, np.full((count, 4), np.nan))[:, int(found[2])] = column.values
             own.append(name)

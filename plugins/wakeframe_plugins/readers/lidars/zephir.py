@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import attrs
 
 import wakeframe as wf
+from wakeframe_plugins.readers import masts
 from wakeframe_plugins.readers.lidars import profiles
 from wakeframe_plugins.readers.lidars.headers import HEADER_CHARACTERS, day_first_table, in_utc
 
@@ -42,11 +43,11 @@ class Zephir(wf.Reader):
         table = day_first_table(attrs.evolve(source, missing=(*source.missing, *MARKS)))
         table = in_utc(table, stated(r"time sync:(.{0,20})"))
         levels, others = {}, {}
-        for name, column in table.data_vars.variables.items():
-            if (found := _AT_HEIGHT.fullmatch(str(name))) and column.dtype.kind == "f":
+        for name, column in masts.columns_of(table).items():
+            if (found := _AT_HEIGHT.fullmatch(name)) and column.dtype.kind == "f":
                 levels[NAMES.get(found[1], found[1]), float(found[2].replace("p", "."))] = column
             else:
-                others["checksum" if len(str(name)) > LONGEST_NAME else str(name)] = column
+                others["checksum" if len(name) > LONGEST_NAME else name] = column
         attributes = {
             "instrument": "ZephIR",
             "serial_number": stated(r"\bunit: *(\w+)"),
