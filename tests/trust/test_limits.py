@@ -100,5 +100,5 @@ def test_the_manual_states_each_limit_as_the_code_has_it():
 
 def test_a_module_that_uses_the_limits_may_be_the_first_import():
     """As in a worker, which imports whatever its piece was pickled from."""
-    code = "import sys, wakeframe.io.packed; print('wakeframe.api' in sys.modules)"
+    code = "import sys, wakeframe.io.text; print('wakeframe.api' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"

@@ -44,7 +44,7 @@ class Source(ReadOptions):
         """The first 8 kB."""
         if isinstance(self.file, InMemory):
             return b"" if self.file.is_frame else netcdf.SIGNATURES[-1]
-        return text.read_bytes(self.file, 2**13)
+        return self._start[: 2**13]
 
     @property
     def is_netcdf(self) -> bool:
@@ -55,7 +55,7 @@ class Source(ReadOptions):
         """The text of the first 64 kB, or of a spreadsheet's sheet; empty for a netCDF file."""
         if self._is_sheet:
             return self._sheet[: 2**16]
-        return "" if self.is_netcdf else text.peek_text(self.file, 2**16, self.encoding)
+        return "" if self.is_netcdf else text.rough_text(self._start, self.encoding)
 
     def text(self) -> str:
         return text.read_text(self.file, self.encoding)
@@ -172,6 +172,10 @@ class Source(ReadOptions):
         except InputError as error:
             error.place = error.place or str(self.file)
             raise
+
+    @cached_property
+    def _start(self) -> bytes:
+        return text.read_bytes(self.file, 2**16)
 
     @cached_property
     def _netcdf_sizes(self) -> dict[str, dict[str, int]]:

@@ -1,8 +1,12 @@
-"""The one way in for text files, however they were saved."""
+"""The one way in for text files, however they were saved or compressed."""
 
 import codecs
+import gzip
+import lzma
 import os
+import re
 import stat
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from io import BufferedReader
@@ -12,8 +16,12 @@ import numpy as np
 
 from wakeframe.core import limits
 from wakeframe.core.errors import InputError, suggest
-from wakeframe.io.packed import Unpacked, unpacked
 
+_STEP = 2**23
+_GZIP = b"\x1f\x8b\x08"
+_SEVEN_ZIP = b"7z\xbc\xaf\x27\x1c"
+# Bare LZMA has no signature: these are its usual settings, and its size, which may be unknown.
+_XZ_OR_LZMA = re.compile(rb"\xfd7zXZ\0|\x5d\0\0..(?:\xff{8}|.{4}\0{4}\0)", re.DOTALL)
 BLOCK_BYTES = 2**23
 _END = b"\x1a"  # Ctrl-Z ends some old Windows files
 
@@ -25,6 +33,43 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 ]
+
+
+class Unpacked:
+    """A gzip, xz or LZMA file, unpacked as it is read."""
+
+    def __init__(self, stream: gzip.GzipFile | lzma.LZMAFile, path: Path) -> None:
+        self._stream, self._place = stream, str(path)
+
+    def read(self, size: int = -1) -> bytes:
+        try:
+            return self._stream.read(size)
+        except (EOFError, OSError, MemoryError, lzma.LZMAError, zlib.error):
+            raise InputError(
+                "it is compressed, and is cut off or damaged. Copy it again.", place=self._place
+            ) from None
+
+    def checked_size(self, stored: int) -> int:
+        """Unpack it once without keeping anything, as no header can be trusted to tell."""
+        while self.read(_STEP):
+            limits.UNPACKED.check(self._stream.tell(), "it unpacks to", self._place)
+            limits.require_plausible(self._stream.tell(), stored, "it unpacks to", self._place)
+        size = self._stream.tell()
+        self._stream.seek(0)
+        return size
+
+
+Opened = BufferedReader | Unpacked
+
+
+def _unpacked(file: BufferedReader, path: Path) -> Opened:
+    """The file itself unless it is gzip, xz or LZMA."""
+    start = file.peek(16)
+    if start.startswith(_SEVEN_ZIP):
+        raise InputError("it is a 7-Zip archive. Unpack it first.", place=str(path))
+    if start.startswith(_GZIP):
+        return Unpacked(gzip.GzipFile(fileobj=file), path)
+    return Unpacked(lzma.LZMAFile(file), path) if _XZ_OR_LZMA.match(start) else file
 
 
 def read_bytes(path: Path, size: int = -1) -> bytes:
@@ -47,13 +92,12 @@ def read_text(path: Path, encoding: str | None = None, limit: limits.Limit = lim
 def read_utf8(path: Path, encoding: str | None = None) -> bytes:
     """A long text that is needed at once."""
     with _opened(path) as file:
-        limits.require_memory(_size(file, path), "it holds", str(path))
-        return b"".join(_blocks(file, path, encoding))
+        limits.require_memory(size := _size(file, path), "it holds", str(path))
+        return b"".join(_blocks(file, size, path, encoding))
 
 
-def peek_text(path: Path, size: int, encoding: str | None = None) -> str:
-    """The text of the first bytes, good enough to recognise a format by."""
-    data = read_bytes(path, size)
+def rough_text(data: bytes, encoding: str | None = None) -> str:
+    """The text of a file's first bytes, good enough to recognise a format by."""
     text = data.decode(_checked(encoding) or _unicode_encoding(data), errors="replace")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
 
@@ -61,12 +105,12 @@ def peek_text(path: Path, size: int, encoding: str | None = None) -> str:
 def utf8_blocks(path: Path, encoding: str | None = None) -> Iterator[bytes]:
     """A file of any size as UTF-8, in blocks of whole lines with plain ends."""
     with _opened(path) as file:
-        _size(file, path)
-        yield from _blocks(file, path, encoding)
+        yield from _blocks(file, _size(file, path), path, encoding)
 
 
-def _blocks(file: BufferedReader | Unpacked, path: Path, encoding: str | None) -> Iterator[bytes]:
-    data, rest = file.read(BLOCK_BYTES), b""
+def _blocks(file: Opened, size: int, path: Path, encoding: str | None) -> Iterator[bytes]:
+    # Making room for a whole block takes longer than reading a small file.
+    data, rest = file.read(min(BLOCK_BYTES, size + 2**16)), b""
     encoding = _checked(encoding) or guess_encoding(data)
     decoder = codecs.getincrementaldecoder(encoding)(errors="replace")
     mark = codecs.BOM_UTF8
@@ -119,7 +163,7 @@ def _listing(folder: Path) -> list[Path]:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[BufferedReader | Unpacked]:
+def _opened(path: Path) -> Iterator[Opened]:
     try:
         mode = path.stat().st_mode
         # A device may never end, and opening a pipe waits for its writer.
@@ -134,10 +178,10 @@ def _opened(path: Path) -> Iterator[BufferedReader | Unpacked]:
         cause = getattr(error, "strerror", error)
         raise InputError(f"cannot be read: {cause}. Give a file.", place=str(path)) from None
     with file:
-        yield unpacked(file, path)
+        yield _unpacked(file, path)
 
 
-def _size(file: BufferedReader | Unpacked, path: Path) -> int:
+def _size(file: Opened, path: Path) -> int:
     if isinstance(file, Unpacked):
         return file.checked_size(path.stat().st_size)
     return os.fstat(file.fileno()).st_size

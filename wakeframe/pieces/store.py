@@ -14,8 +14,8 @@ from collections.abc import Collection
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from wakeframe.io.lock import locked
 from wakeframe.pieces.inputs import Inputs, Stamps, are_unchanged
+from wakeframe.pieces.lock import locked
 from wakeframe.pieces.outcome import Outcome
 from wakeframe.pieces.parcel import pickled
 
