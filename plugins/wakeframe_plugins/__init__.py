@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from importlib import import_module
+from inspect import getmembers, isclass
 
 import wakeframe as wf
 
@@ -19,14 +20,14 @@ STUDIES = (
 
 @wf.hookimpl
 def wakeframe_register() -> Iterator[type]:
-    return _classes(f"{__name__}.{name}" for name in MODULES)
+    """Every public class that is defined in one of the modules, or below it."""
+    for home in (f"{__name__}.{name}" for name in MODULES):
+        for name, cls in getmembers(import_module(home), isclass):
+            if cls.__module__.startswith(home) and not name.startswith("_"):
+                yield cls
 
 
 @wf.hookimpl
 def wakeframe_studies() -> Iterator[type]:
-    return _classes(f"wakeframe.studies.{name}.study" for name in STUDIES)
-
-
-def _classes(modules: Iterable[str]) -> Iterator[type]:
-    for module in map(import_module, modules):
+    for module in (import_module(f"wakeframe.studies.{name}.study") for name in STUDIES):
         yield from (getattr(module, name) for name in module.__all__)

@@ -11,8 +11,6 @@ from wakeframe_plugins.formulas.yawed_rotor import (
     qian_ti,
 )
 
-__all__ = ["Conti", "Frandsen", "Madsen", "NoAddedTurbulence", "Qian"]
-
 
 @attrs.frozen
 class NoAddedTurbulence(wf.AddedTurbulence):

@@ -8,8 +8,6 @@ import numpy as np
 
 import wakeframe as wf
 
-__all__ = ["Hawc2", "Turbsim"]
-
 PERIODIC = 8  # the other kind, 7, makes InflowWind start half a grid's width late
 STEPS_PER_WRITE = 256
 

@@ -9,8 +9,6 @@ import wakeframe as wf
 from wakeframe_plugins.formulas.filters import iec_f1, iec_f2, keck_f2, linear_f1
 from wakeframe_plugins.formulas.stability_scales import boundary_layer_shear, small_eddy_mixing
 
-__all__ = ["Conti", "Egmond", "Fastfarm", "Iec", "Keck", "KeckC", "KeckStability", "Madsen"]
-
 
 def _k1(default: float, reference: str = "") -> Any:
     return wf.parameter(default, range=(0, 1), reference=reference, doc="weight of ambient mixing")

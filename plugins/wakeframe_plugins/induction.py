@@ -5,8 +5,6 @@ import numpy as np
 
 import wakeframe as wf
 
-__all__ = ["NoInduction", "Troldborg", "VortexCylinder"]
-
 
 @attrs.frozen
 class NoInduction(wf.InductionModel):

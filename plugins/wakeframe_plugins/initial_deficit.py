@@ -5,8 +5,6 @@ import numpy as np
 
 import wakeframe as wf
 
-__all__ = ["Fastfarm", "Iec", "Keck", "Madsen"]
-
 
 def _expanded_edges(induction: wf.RadialProfile, deficit: wf.Array) -> wf.Array:
     """Where the annuli's edges lie once each has slowed to 1 - deficit, keeping its mass flux."""

@@ -9,17 +9,6 @@ import numpy as np
 import wakeframe as wf
 from wakeframe_plugins.formulas.probe_volumes import ContinuousWave, Pulsed
 
-__all__ = [
-    "Avent",
-    "Custom",
-    "Galion",
-    "HaloStreamline",
-    "Spinner",
-    "Windcube",
-    "Windiris",
-    "ZephirDm",
-]
-
 
 def _angles(default: Any, doc: str = "") -> Any:
     return wf.parameter(default, unit="degrees", range=(-360, 720), doc=doc)

@@ -7,8 +7,6 @@ import attrs
 
 import wakeframe as wf
 
-__all__ = ["Modal"]
-
 
 @attrs.frozen(kw_only=True)
 class Modal(wf.LoadModel):

@@ -9,8 +9,6 @@ import numpy as np
 
 import wakeframe as wf
 
-__all__ = ["Emcee", "Nuts"]
-
 LogDensity = Callable[[wf.Array], wf.Array]
 Gradient = Callable[[wf.Array], tuple[wf.Array, float]]
 

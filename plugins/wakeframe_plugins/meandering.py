@@ -8,8 +8,6 @@ import numpy as np
 import wakeframe as wf
 from wakeframe_plugins.formulas.large_eddies import Filter, large_eddies
 
-__all__ = ["NoMeandering", "PassiveTracer", "Statistical"]
-
 STEPS = 8  # along a tracer's way
 
 

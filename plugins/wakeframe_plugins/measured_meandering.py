@@ -15,8 +15,6 @@ from wakeframe_plugins.meandering import advection_parameter, eddy_size_paramete
 if TYPE_CHECKING:
     import xarray as xr
 
-__all__ = ["Mast", "Tracked"]
-
 SAME_DISTANCE = 0.15  # R
 
 

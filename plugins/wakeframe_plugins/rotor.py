@@ -5,8 +5,6 @@ import numpy as np
 
 import wakeframe as wf
 
-__all__ = ["Bem", "Joukowsky", "Table", "Uniform"]
-
 ANNULI = 50
 
 

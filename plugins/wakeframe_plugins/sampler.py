@@ -8,8 +8,6 @@ import numpy as np
 
 import wakeframe as wf
 
-__all__ = ["LatinHypercube", "MonteCarlo", "Sobol", "SobolSeq"]
-
 _LOCK = threading.Lock()  # sobol_seq keeps its place in the sequence in global variables
 BITS = 30
 

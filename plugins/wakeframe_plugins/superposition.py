@@ -5,8 +5,6 @@ import numpy as np
 
 import wakeframe as wf
 
-__all__ = ["Iec", "Linear", "Max", "Squared"]
-
 
 @attrs.frozen
 class Linear(wf.Superposition):

@@ -12,8 +12,6 @@ import wakeframe as wf
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["Swift"]
-
 DISTANCES = np.array([-2.5, *range(1, 9)])  # D; the first is the mast's
 Y, Z = np.linspace(-100, 100, 100), np.linspace(0, 150, 100)
 COMPONENTS = {"U": "streamwise", "V": "cross-stream", "W": "vertical"}

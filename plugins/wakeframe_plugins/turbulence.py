@@ -10,8 +10,6 @@ import numpy as np
 import wakeframe as wf
 from wakeframe_plugins.formulas.records import evenly_sampled
 
-__all__ = ["File", "Kaimal", "Mann"]
-
 ALL_K1 = np.geomspace(1e-6, 1e6, 400)  # times L
 
 

@@ -14,8 +14,6 @@ from wakeframe_plugins.meandering import Statistical
 from wakeframe_plugins.rotor import Uniform
 from wakeframe_plugins.yaw_model import Bastankhah
 
-__all__ = ["Conti", "Default", "Dwm", "Egmond", "Fastfarm", "Iec", "Keck", "KeckC", "Madsen"]
-
 
 @attrs.frozen(kw_only=True)
 class Dwm(wf.WakeModel):

@@ -7,8 +7,6 @@ import numpy as np
 
 import wakeframe as wf
 
-__all__ = ["Curled"]
-
 VORTICES = 100
 CORE = 0.4  # 0.2 D
 REACH = 6.0  # beyond it the cross flow is uniform

@@ -8,8 +8,6 @@ import numpy as np
 import wakeframe as wf
 from wakeframe_plugins.formulas.gaussian_fit import bell, deepest, fitted
 
-__all__ = ["Centroid", "ConstantArea", "Gaussian1d", "Gaussian2d", "WeightedGaussian"]
-
 WIDTHS = (0.15, 5.0)  # a fit with a sigma outside them has found something else
 
 

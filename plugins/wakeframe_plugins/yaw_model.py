@@ -20,8 +20,6 @@ from wakeframe_plugins.formulas.yawed_rotor import (
 )
 from wakeframe_plugins.superposition import Linear
 
-__all__ = ["Bastankhah", "Jimenez", "Qian"]
-
 
 @attrs.frozen(eq=False)
 class _Gaussian(wf.Section):

@@ -72,11 +72,8 @@ def channels(table: "xr.Dataset", source: wf.Source) -> "xr.Dataset":
         unit = _UNIT_OF.get(quantity)
         if chosen and unit:
             source.column(table, [name], unit)  # refuses a unit that does not fit
-        if (
-            not quantity
-            or old.dtype.kind not in "iuf"
-            or (unit and old.attrs.get("units", unit) != unit)
-        ):
+        has_other_unit = unit and old.attrs.get("units", unit) != unit
+        if not quantity or old.dtype.kind not in "iuf" or has_other_unit:
             continue
         if unit and "units" not in old.attrs:
             new.values = _in_usual_unit(quantity, old.values)
@@ -102,7 +99,6 @@ def _in_usual_unit(quantity: str, values: wf.Array) -> wf.Array:
     if quantity == "temperature":
         return values + 273.15 * (typical < 150)
     if quantity == "pressure":
-        return values * (
-            1e5 if typical < 2 else 1e3 if typical < 200 else 100 if typical < 2e3 else 1
-        )
+        pascals = 1e5 if typical < 2 else 1e3 if typical < 200 else 100 if typical < 2e3 else 1
+        return values * pascals
     return values / (100 if typical > 1 else 1)

@@ -30,9 +30,8 @@ class Netcdf(wf.Reader):
         if is_box or scans.follows_schema(data):
             yield data
         elif times:
-            yield masts.channels(
-                _as_columns(data, "time" if "time" in times else str(times[0])), source
-            )
+            time = "time" if "time" in times else str(times[0])
+            yield masts.channels(_as_columns(data, time), source)
         elif "time" in data.variables:
             raise wf.InputError(
                 "its time has no CF unit. Give it one like 'seconds since 2020-01-01'."

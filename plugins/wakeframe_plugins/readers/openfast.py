@@ -9,17 +9,95 @@ import numpy as np
 
 import wakeframe as wf
 from wakeframe_plugins.readers import turbines
-from wakeframe_plugins.readers.openfast_file import InputFile
 
 if TYPE_CHECKING:
     import xarray as xr
 
+LARGEST = 1e30  # products of a few such numbers stay finite
+_WORD = re.compile(r"""@?"[^"]*"|'[^']*'|[^\s,]+""")
 RPM = np.pi / 30
 BLADE_COLUMNS = ("blspn", "bltwist", "blchord", "blafid")
 BEAM_LABELS = {
     "blade": "NBlInpSt blfract bmassden flpstff AdjBlMs AdjFlSt FlStTunr1 BldFlDmp1 BldFl1Sh",
     "tower": "NTwInpSt htfract tmassden twfastif AdjTwMa AdjFASt FAStTunr1 TwrFADmp1 TwFAM1Sh",
 }
+
+
+class InputFile:
+    """One file of a deck, read by label rather than by line, so that any version serves."""
+
+    def __init__(self, source: wf.Source) -> None:
+        self.source = source
+        self._rows = [
+            (number, [word.strip("\"'") for word in _WORD.findall(line)])
+            for number, line in enumerate(source.text().split("\n"), 1)
+            if line.strip() and not line.lstrip().startswith(("!", "#"))
+        ]
+        # A label is a line's second word. BlPitch(1) and BlPitch1 are one label.
+        self._labels = [re.sub(r"[()]", "", "".join(row[1][1:2])).lower() for row in self._rows]
+
+    def has(self, label: str) -> bool:
+        return label.lower() in self._labels
+
+    def word(self, label: str) -> str:
+        return self._rows[self._position(label)][1][0]
+
+    def number(self, label: str, default: float | None = None) -> float:
+        if default is not None and (not self.has(label) or self.word(label).lower() == "default"):
+            return default
+        return self._numbers(self._rows[self._position(label)], 1)[0]
+
+    def file(self, label: str) -> "InputFile":
+        return InputFile(self.source.beside(self.word(label)))
+
+    def files(self, label: str, count: int) -> list["InputFile"]:
+        """Names on `count` lines, of which only the first is labelled."""
+        rows = self._rows[self._position(label) :][:count]
+        return [InputFile(self.source.beside(words[0])) for _, words in rows]
+
+    def header(self, count_label: str) -> list[str]:
+        """The names on the line after a table's row count, in lower case."""
+        following = self._rows[self._position(count_label) + 1 :]
+        return [word.lower() for word in following[0][1]] if following else []
+
+    def names_above(self, first: str) -> list[str]:
+        """The names on the line that begins with this one, in lower case."""
+        lines = ([word.lower() for word in words] for _, words in self._rows)
+        return next((words for words in lines if words[:1] == [first]), [])
+
+    def table(
+        self, count_label: str, columns: int, header_lines: int = 0, first: str = ""
+    ) -> wf.Array:
+        """The first columns of the rows that follow their count, or the name of the first."""
+        count, start = int(self.number(count_label)), self._position(count_label) + 1
+        if first:
+            start = [" ".join(words[:1]).lower() for _, words in self._rows].index(first)
+        start += header_lines
+        rows = self._rows[start : start + count]
+        if count < 1 or len(rows) < count:
+            raise self.error(
+                f"{count_label} is {count}, but {len(rows)} rows follow. It is cut off."
+            )
+        return np.array([self._numbers(row, columns) for row in rows])
+
+    def error(self, message: str, line: int | None = None) -> wf.InputError:
+        return wf.InputError(message, place=f"{self.source.file}" + (f":{line}" if line else ""))
+
+    def _numbers(self, row: tuple[int, list[str]], count: int) -> list[float]:
+        try:
+            values = [float(word.lower().replace("d", "e")) for word in row[1][:count]]
+        except ValueError:
+            values = []
+        if len(values) < count or not (np.abs(values) < LARGEST).all():
+            raise self.error(f"expected {count} number(s) here. Mend the line.", row[0])
+        return values
+
+    def _position(self, label: str) -> int:
+        if not self.has(label):
+            raise self.error(
+                f"it has no line labelled {label}. It may be cut off, or not of this kind."
+            )
+        return self._labels.index(label.lower())
 
 
 @attrs.frozen
@@ -35,11 +113,8 @@ class Openfast(wf.Reader):
             raise main.error("CompAero is not 2. Only AeroDyn 15 blades can be read.")
         structure, aero = main.file("EDFile"), main.file("AeroFile")
         tilt, cone = structure.number("ShftTilt"), structure.number("PreCone1")
-        hub_height = (
-            structure.number("TowerHt")
-            + structure.number("Twr2Shft")
-            + structure.number("OverHang") * np.sin(np.radians(tilt))
-        )
+        shaft_height = structure.number("TowerHt") + structure.number("Twr2Shft")
+        hub_height = shaft_height + structure.number("OverHang") * np.sin(np.radians(tilt))
         yield turbines.dataset(
             {
                 "diameter": 2 * structure.number("TipRad") * np.cos(np.radians(cone)),
@@ -71,9 +146,8 @@ def _blade(aero: InputFile, hub_radius: float) -> dict[str, Any]:
     if airfoil.min() < 1 or airfoil.max() > aero.number("NumAFfiles"):
         raise file.error("a BlAFID has no airfoil file. Check NumAFfiles.")
     along = {"radius": hub_radius + span, "twist": twist, "chord": chord}
-    return {name: ("radius", values) for name, values in along.items()} | {
-        "airfoil_index": ("radius", airfoil.astype(int) - 1)
-    }
+    along["airfoil_index"] = airfoil.astype(int) - 1
+    return {name: ("radius", values) for name, values in along.items()}
 
 
 def _polars(aero: InputFile) -> dict[str, Any]:
@@ -101,17 +175,15 @@ def _masses(structure: InputFile) -> dict[str, Any]:
     try:
         blade = _beam(structure.file("BldFile1"), "blade", number("HubRad"), number("TipRad"))
         tower = _beam(structure.file("TwrFile"), "tower", number("TowerBsHt", 0), number("TowerHt"))
-        return (
-            blade
-            | tower
-            | {
-                "hub_mass": number("HubMass"),
-                "nacelle_mass": number("NacMass") + number("YawBrMass", 0),
-                "drive_inertia": number("HubIner") + number("GenIner") * number("GBRatio") ** 2,
-                "overhang": number("OverHang"),
-                "nacelle_offset": number("NacCMxn"),
-            }
-        )
+        return {
+            **blade,
+            **tower,
+            "hub_mass": number("HubMass"),
+            "nacelle_mass": number("NacMass") + number("YawBrMass", 0),
+            "drive_inertia": number("HubIner") + number("GenIner") * number("GBRatio") ** 2,
+            "overhang": number("OverHang"),
+            "nacelle_offset": number("NacCMxn"),
+        }
     except wf.InputError as error:
         wf.warn(f"The deck's structure cannot be read, so it serves for wakes only. {error}")
         return {}

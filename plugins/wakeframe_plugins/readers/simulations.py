@@ -37,15 +37,13 @@ class OpenfastOutput(wf.Reader):
             names, units = header[1].split(), re.findall(r"\((.{0,40}?)\)(?=\s|$)", header[2])
             if len(names) != len(units):
                 raise wf.InputError("its channels and units differ in number. It may be cut off.")
-            yield _text(source, source, names, units, source.head[: header.end()].count("\n") + 1)
+            yield _text(source, names, units, source.head[: header.end()].count("\n") + 1)
         else:
             raise wf.InputError("it has no lines of names and units. It may be cut off.")
 
 
-def _text(
-    source: wf.Source, file: wf.Source, names: list[str], units: list[str], header_lines: int
-) -> "xr.Dataset":
-    found = file.number_lines(len(names))
+def _text(source: wf.Source, names: list[str], units: list[str], header_lines: int) -> "xr.Dataset":
+    found = source.number_lines(len(names))
     body = found.lines > header_lines
     whole = body & (found.counts == len(names)) & np.isfinite(found.values[0])
     lost = found.lines[body & ~whole]
@@ -85,14 +83,12 @@ def _binary(source: wf.Source) -> "xr.Dataset":
     stored = np.dtype("<f8" if kind == PLAIN else "<i2")
     whole = min(max(steps, 0), (len(content) - stream.tell()) // max(count * stored.itemsize, 1))
     with np.errstate(all="ignore"):
-        values = (
-            take(stored.str, whole * count).reshape(whole, count).astype(float) - offset
-        ) / scale
-        time = (
-            first + second * np.arange(whole)
-            if packed_times is None
-            else (packed_times[:whole] - second) / first
-        )
+        packed = take(stored.str, whole * count).reshape(whole, count)
+        values = (packed.astype(float) - offset) / scale
+        if packed_times is None:
+            time = first + second * np.arange(whole)
+        else:
+            time = (packed_times[:whole] - second) / first
     return _channels(source, names, units, np.column_stack([time, values]), steps - whole)
 
 
@@ -135,8 +131,6 @@ class Hawc2Output(wf.Reader):
             names, units, table = ["time", *names], ["s", *units], np.column_stack([time, table])
             # Positions stay those that the .sel file lists.
             moved = {k: str(int(v) + 1) for k, v in source.columns.items() if v.isdecimal()}
-            units_moved = {
-                str(int(k) + 1) if k.isdecimal() else k: v for k, v in source.units.items()
-            }
-            source = attrs.evolve(source, columns=source.columns | moved, units=units_moved)
+            stated = {str(int(k) + 1) if k.isdecimal() else k: v for k, v in source.units.items()}
+            source = attrs.evolve(source, columns=source.columns | moved, units=stated)
         yield _channels(source, names, units, table, max(steps - len(table), 0))

@@ -42,7 +42,8 @@ class Table(wf.Reader):
     def read(self, source: wf.Source) -> Iterator["xr.Dataset"]:
         for piece in source.table_pieces():
             if self.is_fallback and beam_tables.holds_beams(piece):
-                yield beam_tables.scan(source.table(), source)
+                table = source.table()
+                yield beam_tables.gathered(table, beam_tables.named(table, source), {})
                 return
             if "time" in piece.coords:
                 yield masts.channels(piece, source)
@@ -79,12 +80,7 @@ class Windographer(Table):
 
 
 def _without_time(table: "xr.Dataset", source: wf.Source) -> "xr.Dataset":
-    names = {str(name).replace("_", "") for name in table.data_vars}
-    held = [
-        key
-        for key, (_, aliases) in CURVE_COLUMNS.items()
-        if names & set(aliases.replace("_", "").split())
-    ]
+    held = beam_tables.found_names(table, CURVE_COLUMNS)
     if "speed" in held and len(held) > 1:
         return turbine_curves(table, source)
     wf.warn(

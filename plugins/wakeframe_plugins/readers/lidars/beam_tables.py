@@ -1,12 +1,15 @@
-"""Tables with a row for each gate of each ray."""
+"""Tables with a row for each gate of each ray, such as a Galion's .scn file."""
 
-from collections.abc import Collection, Mapping
+import re
+from collections.abc import Collection, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
+import attrs
 import numpy as np
 
 import wakeframe as wf
 from wakeframe_plugins.readers.lidars import scans
+from wakeframe_plugins.readers.lidars.headers import HEADER_CHARACTERS, Header, timed_table
 from wakeframe_plugins.readers.masts import columns_of
 
 if TYPE_CHECKING:
@@ -34,21 +37,24 @@ COLUMNS = {  # name: its unit, and what files call it
 NEEDED = ("radial_speed", "azimuth", "elevation", "range")
 ON_RAYS = ("azimuth", "elevation", "pitch", "roll", "sweep", "beam")
 SPARSEST = 4  # cells for each row, beyond which the rays cannot be said to share their ranges
+USUAL_GATE_LENGTH = 30.0  # m
+GUESSED_LENGTH = (
+    "The file gives no gate length, so 30 m is assumed. Give another with "
+    "--format '{type: galion, gate_length: 18}'."
+)
+_RAY_TIME = re.compile("ray[ _]?time")  # quickly rules out other formats
+_GALION_COLUMNS = re.compile(r"(?m)^(?=.*range[ _]?gate\b)(?=.*doppler)(?=.*ray[ _]?time)")
 
 
 def holds_beams(table: "xr.Dataset") -> bool:
-    return set(NEEDED) <= set(_found(table))
-
-
-def scan(table: "xr.Dataset", source: wf.Source) -> "xr.Dataset":
-    return gathered(table, named(table, source, NEEDED), {})
+    return set(NEEDED) <= set(found_names(table, COLUMNS))
 
 
 def named(
-    table: "xr.Dataset", source: wf.Source, needed: Collection[str]
+    table: "xr.Dataset", source: wf.Source, needed: Collection[str] = NEEDED
 ) -> dict[str, "xr.Variable"]:
     """All columns of numbers, under the schema's names where it has them."""
-    found = _found(table)
+    found = found_names(table, COLUMNS)
     columns = {
         name: column
         for name, column in columns_of(table).items()
@@ -107,10 +113,8 @@ def gathered(
             grid = np.full((len(first), len(ranges)), np.nan)
             grid[ray, gate] = values
             variables[name] = xr.Variable(scans.DIMS[:2], grid, getattr(column, "attrs", None))
-    losses = with_lost_rows(table, ~placed)
-    return scans.dataset(
-        rows["time"].to_numpy()[first], ranges, variables, {**losses, **attributes}
-    )
+    about = {**with_lost_rows(table, ~placed), **attributes}
+    return scans.dataset(rows["time"].to_numpy()[first], ranges, variables, about)
 
 
 def with_lost_rows(table: "xr.Dataset", lost: np.ndarray) -> dict[Any, Any]:
@@ -122,11 +126,42 @@ def with_lost_rows(table: "xr.Dataset", lost: np.ndarray) -> dict[Any, Any]:
     }
 
 
-def _found(table: "xr.Dataset") -> dict[str, str]:
-    """The schema's names, with the table's own for them."""
+def found_names(table: "xr.Dataset", known: Mapping[str, tuple[str, str]]) -> dict[str, str]:
+    """The known columns that the table has, with its own names for them."""
     present = {str(name).replace("_", ""): str(name) for name in table.variables}
     return {
         name: own[0]
-        for name, (_, aliases) in COLUMNS.items()
+        for name, (_, aliases) in known.items()
         if (own := [present[a] for a in aliases.replace("_", "").split() if a in present])
     }
+
+
+@attrs.frozen(kw_only=True)
+class Galion(wf.Reader):
+    """A Galion's .scn file."""
+
+    gate_length: float | None = None
+    """In m, in place of the file's."""
+
+    def recognises(self, source: wf.Source) -> bool:
+        head = source.head[:HEADER_CHARACTERS].lower()
+        return bool(_RAY_TIME.search(head) and _GALION_COLUMNS.search(head))
+
+    def read(self, source: wf.Source) -> Iterator["xr.Dataset"]:
+        header, table = Header.of(source.head), timed_table(source)
+        stated = self.gate_length or header.number("rangegatelength", "gatelength")
+        length = stated or USUAL_GATE_LENGTH
+        if length <= 0:
+            raise wf.InputError("its gate length is below 0. Set `gate_length` in `format`.")
+        columns = named(table, source, NEEDED[:3])
+        gate = columns.pop("range_gate", columns.pop("rangegate", None))
+        if gate is None:
+            raise wf.InputError("it has no gates. Name them, as in `columns: {range_gate: 1}`.")
+        columns.setdefault("range", (gate + 0.5) * length)
+        attributes = {
+            "instrument": "Galion",
+            "campaign": header.text("campaigncode"),
+            "gate_length": length,
+            "remark": None if stated else GUESSED_LENGTH,
+        }
+        yield gathered(table, columns, attributes)

@@ -69,7 +69,7 @@ def _sweep_groups(source: wf.Source) -> list[str]:
 def _scan(
     data: "xr.Dataset", root: "xr.Dataset", source: wf.Source, sweep: int | None = None
 ) -> "xr.Dataset":
-    columns = beam_tables.named(_with_known_names(data), source, beam_tables.NEEDED)
+    columns = beam_tables.named(_with_known_names(data), source)
     ranges, speed = columns.pop("range"), columns["radial_speed"]
     time = _times(data, root)
     dims = (*time.dims, *(dim for dim in ranges.dims if dim not in time.dims))
@@ -120,10 +120,8 @@ def _with_distance(sweep: "xr.Dataset") -> "xr.Dataset":
 
 def _with_known_names(data: "xr.Dataset") -> "xr.Dataset":
     """CfRadial leaves the names of fields open, and fixes their standard names."""
-    fields = {str(name): field for name, field in data.items() if field.ndim == 2}
-    speeds = [
-        n for n, field in fields.items() if field.attrs.get("standard_name") in (AWAY, TOWARD)
-    ]
+    fields = {name: field.attrs for name, field in columns_of(data).items() if field.ndim == 2}
+    speeds = [name for name, own in fields.items() if own.get("standard_name") in (AWAY, TOWARD)]
     for name, others in OTHER_NAMES.items():
         found = [n for n in (*speeds * (name == "radial_speed"), *others) if n in fields]
         if found and name not in data:

@@ -1,11 +1,10 @@
-"""The labelled lines above a lidar's data, and the clock that they describe."""
+"""The labelled lines above a lidar's data, and the timed table below them."""
 
 import re
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import attrs
-import numpy as np
 
 import wakeframe as wf
 
@@ -46,16 +45,6 @@ def number(text: str) -> float:
     return float(text.replace(",", "."))
 
 
-def day_first_table(source: wf.Source, texts: tuple[str, ...] = ()) -> "xr.Dataset":
-    """For makers who write the day first. Dates that show another order are believed."""
-    try:
-        return timed_table(source, texts)
-    except wf.InputError as error:
-        if "date_order" not in error.message:
-            raise
-    return timed_table(attrs.evolve(source, date_order="dmy"), texts)
-
-
 def timed_table(source: wf.Source, texts: tuple[str, ...] = ()) -> "xr.Dataset":
     table = source.table(texts)
     if "time" not in table.coords:
@@ -64,14 +53,3 @@ def timed_table(source: wf.Source, texts: tuple[str, ...] = ()) -> "xr.Dataset":
             "`columns: {time: Stamp}`."
         )
     return table
-
-
-def in_utc(table: "xr.Dataset", zone: str) -> "xr.Dataset":
-    """`zone` is a text like 'UTC+1', 'UTC -3,5 hrs' or 'UTC+05:30'; any other changes nothing."""
-    found = re.search(r"(?i)(?:UTC|GMT) *([-+]) *(\d\d?(?:[.,]\d+)?)(?::?(\d\d))?", zone)
-    if not found:
-        return table
-    minutes = round(60 * number(found[2])) + int(found[3] or 0)
-    offset = np.timedelta64(minutes if found[1] == "+" else -minutes, "m")
-    time = table.variables["time"]
-    return table.assign_coords(time=time.copy(data=time.values - offset))

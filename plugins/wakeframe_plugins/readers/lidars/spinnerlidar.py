@@ -98,9 +98,8 @@ class Spinnerlidar(wf.Reader):
     def _times(self, stamps: wf.Array, sample: wf.Array) -> np.ndarray:
         """Samples that share a rounded stamp follow it at the sample rate."""
         known = np.flatnonzero(np.isfinite(stamps))
-        stamps = stamps[
-            known[np.maximum(np.searchsorted(known, range(len(stamps)), "right") - 1, 0)]
-        ]
+        latest = np.searchsorted(known, range(len(stamps)), "right") - 1
+        stamps = stamps[known[np.maximum(latest, 0)]]
         # Seconds, milliseconds, microseconds or nanoseconds since 1970.
         seconds = stamps / 1000.0 ** np.searchsorted([5e9, 5e12, 5e15], np.median(stamps))
         if not (np.abs(seconds) < 9e9).all():

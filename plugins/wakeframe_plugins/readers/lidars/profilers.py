@@ -1,7 +1,7 @@
-"""WindCube profilers: ten-minute statistics (.sta) and single beams (.rtd)."""
+"""Profiling lidars: the WindCube and the ZephIR. Their statistics become a mast's channels."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -9,13 +9,8 @@ import numpy as np
 
 import wakeframe as wf
 from wakeframe_plugins.readers import masts
-from wakeframe_plugins.readers.lidars import beam_tables, profiles, scans
-from wakeframe_plugins.readers.lidars.headers import (
-    HEADER_CHARACTERS,
-    Header,
-    day_first_table,
-    in_utc,
-)
+from wakeframe_plugins.readers.lidars import beam_tables, scans
+from wakeframe_plugins.readers.lidars.headers import HEADER_CHARACTERS, Header, number, timed_table
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -43,9 +38,9 @@ _ALIASES = {  # our name: what the firmware versions call it
     "radial_speed": "radial_wind_speed rws vr",
     "spectral_width": "radial_wind_speed_dispersion rwsd",
 }
-NAMES = {alias: name for name, aliases in _ALIASES.items() for alias in aliases.split()}
+WINDCUBE_NAMES = {alias: name for name, aliases in _ALIASES.items() for alias in aliases.split()}
 TOWARDS_THE_LIDAR = ("radial_speed", "vertical_speed")  # a WindCube's z points down
-_MARKS = (
+_WINDCUBE_MARKS = (
     r"header ?(?:size|length) *=",
     r"id system *=",
     r"altitudes[^=\n]{0,12}=",
@@ -54,6 +49,27 @@ _MARKS = (
 )
 _WITH_HEIGHT = re.compile(r"(\d+(?:p\d+)?)_?m_(.+)")
 _WITH_INDEX = re.compile(r"(\D+?)(?:_copy|_)?(\d+)")
+REJECTED = ("9998", "9999")  # a ZephIR's marks for a record that its filters rejected
+LONGEST_NAME = 100  # the checksum's header is itself a long run of code
+ZEPHIR_NAMES = {
+    "horizontal_wind_speed": "speed",
+    "horizontal_wind_speed_min": "speed_min",
+    "horizontal_wind_speed_max": "speed_max",
+    "horizontal_wind_speed_std_dev": "speed_std",
+    "vertical_wind_speed": "vertical_speed",
+    "wind_direction": "direction",
+}
+_AT_HEIGHT = re.compile(r"(.+?)(?:_m_s|_deg)?_at_(\d+(?:p\d+)?)_?m")
+_SPEED_COLUMN = re.compile(r"horizontal wind speed.{1,9}at \d")
+Levels = dict[tuple[str, float], "xr.Variable"]  # by what they hold and its height
+UNITS = {
+    "m s-1": "speed speed_std speed_min speed_max vertical_speed vertical_speed_std",
+    "degree": "direction",
+    "dB": "cnr cnr_std cnr_min cnr_max",
+    "1": "ti",
+}
+_UNIT_OF = {name: unit for unit, names in UNITS.items() for name in names.split()}
+QUANTITIES = ("speed", "speed_std", "direction", "ti")
 
 
 @attrs.frozen(kw_only=True)
@@ -65,11 +81,11 @@ class Windcube(wf.Reader):
 
     def recognises(self, source: wf.Source) -> bool:
         head = source.head[:HEADER_CHARACTERS].lower()
-        return sum(bool(re.search(mark, head)) for mark in _MARKS) > 1
+        return sum(bool(re.search(mark, head)) for mark in _WINDCUBE_MARKS) > 1
 
     def read(self, source: wf.Source) -> Iterator["xr.Dataset"]:
         header = Header.of(source.head)
-        table = in_utc(day_first_table(source, ("position",)), header.text("timezone"))
+        table = _in_utc(_day_first_table(source, ("position",)), header.text("timezone"))
         levels, others = _by_height(table, header)
         attributes = {
             "instrument": "WindCube",
@@ -81,12 +97,12 @@ class Windcube(wf.Reader):
         else:
             start = re.search(r"(?i)\((?:start|beginning) of interval", source.head)
             attributes["timestamps"] = "start" if start else "end"
-            yield profiles.mast(table, levels, others, attributes, source)
+            yield _mast(table, levels, others, attributes, source)
 
     def _rays(
         self,
         table: "xr.Dataset",
-        levels: profiles.Levels,
+        levels: Levels,
         others: dict[str, "xr.Variable"],
         header: Header,
         attributes: dict[str, Any],
@@ -106,9 +122,7 @@ class Windcube(wf.Reader):
         heights = sorted({height for what, height in levels if what == "radial_speed"})
         above = np.array(heights) - (header.number("installationoffsetagl") or 0)
 
-        on_mast = {
-            k: v for k, v in levels.items() if k[0] in profiles.QUANTITIES or k[1] not in heights
-        }
+        on_mast = {k: v for k, v in levels.items() if k[0] in QUANTITIES or k[1] not in heights}
         variables: dict[str, Any] = {"azimuth": azimuth, "elevation": elevation}
         variables["distance"] = above / np.sin(np.radians(elevation))[:, None]
         absent = np.full(len(azimuth), np.nan)
@@ -118,7 +132,7 @@ class Windcube(wf.Reader):
                 values = np.column_stack([levels.get((what, h), absent) for h in heights])
                 own = column.attrs | {"long_name": what.replace("_", " ")}
                 variables[name] = xr.Variable(scans.DIMS[:2], values, own)
-        variables |= profiles.channels(on_mast) | others
+        variables |= _channels(on_mast) | others
         pointed = np.isfinite(azimuth)
         return scans.dataset(
             table["time"].values[pointed],
@@ -128,22 +142,18 @@ class Windcube(wf.Reader):
         )
 
 
-def _by_height(
-    table: "xr.Dataset", header: Header
-) -> tuple[profiles.Levels, dict[str, "xr.Variable"]]:
+def _by_height(table: "xr.Dataset", header: Header) -> tuple[Levels, dict[str, "xr.Variable"]]:
     """New firmware puts the height in a column's name; old firmware counts the header's."""
     listed = header.text("altitudes", "altitudesagl")
     altitudes = [float(text) for text in re.findall(r"\d+(?:\.\d+)?", listed)]
-    levels: profiles.Levels = {}
+    levels: Levels = {}
     others = {}
     for name, column in masts.columns_of(table).items():
         numbered = _WITH_INDEX.fullmatch(f"{name}1" if f"{name}_copy2" in table else name)
-        if column.dtype.kind != "f":
-            others[name] = column
-            continue
-        if found := _WITH_HEIGHT.fullmatch(name):
+        is_numeric = column.dtype.kind == "f"
+        if is_numeric and (found := _WITH_HEIGHT.fullmatch(name)):
             own, height = found[2], float(found[1].replace("p", "."))
-        elif numbered and (numbered[1] in NAMES or numbered[1] in _ALIASES):
+        elif is_numeric and numbered and numbered[1] in (*WINDCUBE_NAMES, *_ALIASES):
             if not 1 <= int(numbered[2]) <= len(altitudes):
                 if np.isnan(column.values).all():
                     continue
@@ -155,7 +165,7 @@ def _by_height(
         else:
             others[name] = column
             continue
-        what = NAMES.get(own, own)
+        what = WINDCUBE_NAMES.get(own, own)
         if what in TOWARDS_THE_LIDAR:
             column = column.copy(data=-column.values)
             column.attrs["long_name"] += ", with its sign turned"
@@ -164,3 +174,88 @@ def _by_height(
             column.attrs["units"] = "1"
         levels[what, height] = column
     return levels, others
+
+
+@attrs.frozen
+class Zephir(wf.Reader):
+    """A ZephIR 300's or ZX 300's wind profiles, as a mast."""
+
+    def recognises(self, source: wf.Source) -> bool:
+        return bool(_SPEED_COLUMN.search(source.head[:HEADER_CHARACTERS].lower()))
+
+    def read(self, source: wf.Source) -> Iterator["xr.Dataset"]:
+        def stated(pattern: str) -> str:
+            found = re.search(pattern, source.head[:HEADER_CHARACTERS], re.IGNORECASE)
+            return found[1] if found else ""
+
+        table = _day_first_table(attrs.evolve(source, missing=(*source.missing, *REJECTED)))
+        table = _in_utc(table, stated(r"time sync:(.{0,20})"))
+        levels, others = {}, {}
+        for name, column in masts.columns_of(table).items():
+            if (found := _AT_HEIGHT.fullmatch(name)) and column.dtype.kind == "f":
+                what = ZEPHIR_NAMES.get(found[1], found[1])
+                levels[what, float(found[2].replace("p", "."))] = column
+            else:
+                others["checksum" if len(name) > LONGEST_NAME else name] = column
+        attributes = {
+            "instrument": "ZephIR",
+            "serial_number": stated(r"\bunit: *(\w+)"),
+            "timestamps": stated(r"time ?stamps indicate the (end|middle)").lower() or "start",
+        }
+        yield _mast(table, levels, others, attributes, source)
+
+
+def _channels(levels: Levels) -> dict[str, "xr.Variable"]:
+    """Under names like speed_80m and speed_80m_std."""
+    found = {}
+    for (what, height), column in levels.items():
+        stem, _, last = what.rpartition("_")
+        label = f"{height:g}m".replace(".", "p")
+        name = f"{stem}_{label}_{last}" if last in ("std", "min", "max") else f"{what}_{label}"
+        found[name] = channel = column.copy(deep=False)
+        channel.attrs["height"] = height
+        if what in _UNIT_OF:
+            channel.attrs.setdefault("units", _UNIT_OF[what])
+        if what in QUANTITIES:
+            channel.attrs["quantity"] = what
+    return found
+
+
+def _mast(
+    table: "xr.Dataset",
+    levels: Levels,
+    others: Mapping[str, "xr.Variable"],
+    attributes: Mapping[str, Any],
+    source: wf.Source,
+) -> "xr.Dataset":
+    import xarray as xr
+
+    if not any(what == "speed" for what, _ in levels):
+        raise wf.InputError(
+            "it has no wind speed at any height. Read it with `format: table`, and name its "
+            "columns, as in `columns: {speed_80m: ...}`."
+        )
+    stated = {key: value for key, value in attributes.items() if value not in (None, "")}
+    variables, time = {**_channels(levels), **others}, {"time": table.variables["time"]}
+    return masts.channels(xr.Dataset(variables, time, table.attrs | stated), source)
+
+
+def _day_first_table(source: wf.Source, texts: tuple[str, ...] = ()) -> "xr.Dataset":
+    """For makers who write the day first. Dates that show another order are believed."""
+    try:
+        return timed_table(source, texts)
+    except wf.InputError as error:
+        if "date_order" not in error.message:
+            raise
+    return timed_table(attrs.evolve(source, date_order="dmy"), texts)
+
+
+def _in_utc(table: "xr.Dataset", zone: str) -> "xr.Dataset":
+    """`zone` is a text like 'UTC+1', 'UTC -3,5 hrs' or 'UTC+05:30'; any other changes nothing."""
+    found = re.search(r"(?i)(?:UTC|GMT) *([-+]) *(\d\d?(?:[.,]\d+)?)(?::?(\d\d))?", zone)
+    if not found:
+        return table
+    minutes = round(60 * number(found[2])) + int(found[3] or 0)
+    offset = np.timedelta64(minutes if found[1] == "+" else -minutes, "m")
+    time = table.variables["time"]
+    return table.assign_coords(time=time.copy(data=time.values - offset))
