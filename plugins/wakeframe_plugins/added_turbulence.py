@@ -4,12 +4,7 @@ import attrs
 import numpy as np
 
 import wakeframe as wf
-from wakeframe_plugins.formulas.yawed_rotor import (
-    qian_growth,
-    qian_start_width,
-    qian_thrust,
-    qian_ti,
-)
+from wakeframe_plugins.formulas import yawed_rotor
 
 
 @attrs.frozen
@@ -75,11 +70,11 @@ class Qian(wf.AddedTurbulence):
     f: wf.Value = wf.parameter(0.7, range=(0, 10), doc="its near-wake term")
 
     def factor(self, plane: wf.Plane, flow: wf.Flow) -> wf.Value:
-        thrust, ti = qian_thrust(flow), qian_ti(flow)
+        thrust, ti = yawed_rotor.qian_thrust(flow), yawed_rotor.qian_ti(flow)
         x, r = plane.x / 2, np.hypot(plane.y, plane.z) / 2  # in D
         near = self.f * thrust**-3.2 * ti**-0.45 / (1 + x) ** 2
         peak = 1 / (self.d * thrust**-1.2 + self.e * ti**0.1 * x + near)
-        sigma = qian_growth(flow) * x + qian_start_width(flow)
+        sigma = yawed_rotor.qian_growth(flow) * x + yawed_rotor.qian_start_width(flow)
         own_side = np.where(r <= 0.5, np.cos(np.pi / 2 * (r - 0.5)) ** 2, 1)
         own, other = (np.exp(-((r + tip) ** 2) / (2 * sigma**2)) for tip in (-0.5, 0.5))
         depth = np.clip(-plane.z * flow.radius / flow.hub_height, 0, 1)

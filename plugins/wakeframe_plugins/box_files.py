@@ -29,9 +29,8 @@ class Turbsim(wf.Writer):
         with target.path(".bts").open("wb") as file:
             file.write(struct.pack("<h4i", PERIODIC, nz, ny, 0, steps))
             sizes = (wind.dz, wind.dy, wind.dt, wind.speed, wind.height, wind.z[0])
-            file.write(
-                struct.pack("<12fi", *sizes, *np.ravel([slope, offset], "F"), len(text)) + text
-            )
+            scales = np.ravel([slope, offset], "F")
+            file.write(struct.pack("<12fi", *sizes, *scales, len(text)) + text)
             for first in range(0, steps, STEPS_PER_WRITE):
                 block = wind.velocity[:, first : first + STEPS_PER_WRITE]
                 stored = np.rint(block * slope[:, None, None, None] + offset[:, None, None, None])
@@ -55,9 +54,8 @@ class Hawc2(wf.Writer):
         names = {component: f"{target.stem}_{component}.bin" for component in "uvw"}
         for component, values in zip(names, wind.velocity, strict=True):
             mean = profile.astype(np.float32) * (component == "u")
-            (values[:, ::-1] - mean).astype("<f4", copy=False).tofile(
-                target.path(f"_{component}.bin")
-            )
+            stored = (values[:, ::-1] - mean).astype("<f4", copy=False)
+            stored.tofile(target.path(f"_{component}.bin"))
         sizes = {"x": (nx, wind.speed * wind.dt), "y": (ny, wind.dy), "z": (nz, wind.dz)}
         _write_inflowwind(
             target.path("_hawc2_inflowwind.txt"),
@@ -89,10 +87,7 @@ class Hawc2(wf.Writer):
             "  tower_shadow_method 0;",
             "  begin mann;",
             *(f"    filename_{component} ./{name};" for component, name in names.items()),
-            *(
-                f"    box_dim_{component} {count} {step:.9g};"
-                for component, (count, step) in dimensions
-            ),
+            *(f"    box_dim_{name} {count} {step:.9g};" for name, (count, step) in dimensions),
             "    dont_scale 1;",
             "    box_front first_plane; older versions lack this line, and always read the box so",
             "  end mann;",

@@ -75,9 +75,8 @@ class Fastfarm(wf.InitialDeficit):
         annuli = wf.RadialProfile(_expanded_edges(induction, deficit), deficit)
         overloaded = induction.values.max(axis=1, keepdims=True) > 0.4 - 1e-9
         blend = np.clip((flow.ct - 0.96) / (1.1 - 0.96), 0, 1) * overloaded
-        return (
-            _towards_gaussian(annuli, blend, np.maximum(flow.ct, 0.96)) if blend.any() else annuli
-        )
+        ct = np.maximum(flow.ct, 0.96)
+        return _towards_gaussian(annuli, blend, ct) if blend.any() else annuli
 
 
 def _towards_gaussian(annuli: wf.RadialProfile, blend: wf.Array, ct: wf.Array) -> wf.RadialProfile:

@@ -9,6 +9,9 @@ import numpy as np
 import wakeframe as wf
 from wakeframe_plugins.formulas.probe_volumes import ContinuousWave, Pulsed
 
+TO_THE_REAR = "the instrument's azimuth that points to the rear"
+PROBES: dict[str, Any] = {"point": wf.Lidar, "pulsed": Pulsed, "continuous-wave": ContinuousWave}
+
 
 def _angles(default: Any, doc: str = "") -> Any:
     return wf.parameter(default, unit="degrees", range=(-360, 720), doc=doc)
@@ -71,7 +74,7 @@ class ZephirDm(ContinuousWave):
 
     reference = "Conti et al. (2020), section 2.3"
 
-    downwind_azimuth: wf.Value = _angles(180.0, "the instrument's azimuth that points to the rear")
+    downwind_azimuth: wf.Value = _angles(180.0, TO_THE_REAR)
     cone: wf.Value = wf.parameter(15.0, unit="degrees", range=(0.1, 80), doc="the half angle")
     ranges: wf.Array = _metres((10, 30, 95, 120, 235), "along the axis")
     dwell: wf.Value = _seconds(10.0, "at each range")
@@ -80,9 +83,8 @@ class ZephirDm(ContinuousWave):
         across = np.exp(2j * np.pi * np.arange(math.ceil(48.8 * float(self.dwell))) / 48.8)
         cone = np.radians(self.cone)
         foci = np.atleast_1d(self.ranges) / np.cos(cone)
-        return _refocused(
-            np.sin(cone) * across.real, np.sin(cone) * across.imag, foci, self.dwell, 0
-        )
+        left, up = np.sin(cone) * across.real, np.sin(cone) * across.imag
+        return _refocused(left, up, foci, self.dwell, 0)
 
 
 @attrs.frozen(kw_only=True)
@@ -113,12 +115,12 @@ class Galion(Pulsed):
         rays = angles.reshape(2, -1)
         turns = np.abs((np.roll(rays, -1, axis=1) - rays + 180) % 360 - 180).max(axis=0)
         ends = np.cumsum(self.ray_time + turns / self.turn_rate)
+        gates = np.arange(math.ceil(float(self.reach / self.gate_length)))
         return wf.Beams(
             time=np.append(0, ends[:-1]),
             azimuth=rays[0],
             elevation=rays[1],
-            distance=self.gate_length
-            * (np.arange(math.ceil(float(self.reach / self.gate_length))) + 0.5),
+            distance=self.gate_length * (gates + 0.5),
             sweep=np.arange(len(ends)) // angles.shape[2],
             period=ends[-1],
         )
@@ -131,7 +133,7 @@ class HaloStreamline(Galion):
     reference = "Brugger et al. (2020), section 2.2.4"
     _usual = np.arange(-20.0, 41, 1.5)
 
-    downwind_azimuth: wf.Value = _angles(180.0, "the instrument's azimuth that points to the rear")
+    downwind_azimuth: wf.Value = _angles(180.0, TO_THE_REAR)
     gate_length: wf.Value = _metres(18.0)
     ray_time: wf.Value = _seconds(0.67)
     back_and_forth: bool = True
@@ -144,7 +146,7 @@ class Avent(wf.Lidar):
     name = "avent-5beam"
     reference = "Conti et al. (2020), section 2.3"
 
-    downwind_azimuth: wf.Value = _angles(180.0, "the instrument's azimuth that points to the rear")
+    downwind_azimuth: wf.Value = _angles(180.0, TO_THE_REAR)
     cone: wf.Value = wf.parameter(15.0, unit="degrees", range=(0.1, 80), doc="the half angle")
     ranges: wf.Array = _metres((49, 72, 95, 109, 121, 142, 165, 188, 235, 281), "along the axis")
     half_base: wf.Value = _metres(24.75, "of its triangular weighting")
@@ -152,15 +154,11 @@ class Avent(wf.Lidar):
     """For each beam."""
 
     def beams(self, diameter: float) -> wf.Beams:
-        across = (
-            np.sin(np.radians(self.cone))
-            * np.array([0, 1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j])
-            / np.sqrt(2)
-        )
+        corners = np.array([0, 1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j])
+        across = np.sin(np.radians(self.cone)) * corners / np.sqrt(2)
         distance = self.ranges / np.sqrt(1 - np.abs(across[:, None]) ** 2)
-        return _in_turn(
-            **_around_axis(across.real, across.imag), distance=distance, ray_time=self.ray_time
-        )
+        angles = _around_axis(across.real, across.imag)
+        return _in_turn(**angles, distance=distance, ray_time=self.ray_time)
 
     def weighting(self, offset: wf.Array, distance: wf.Array) -> wf.Value:
         return np.maximum(self.half_base - np.abs(offset), 0)
@@ -172,7 +170,7 @@ class Windiris(Pulsed):
 
     reference = "Brugger et al. (2020), section 2.2.2"
 
-    downwind_azimuth: wf.Value = _angles(180.0, "the instrument's azimuth that points to the rear")
+    downwind_azimuth: wf.Value = _angles(180.0, TO_THE_REAR)
     gate_length: wf.Value = _metres(20.0)
     ranges: wf.Array = _metres((50, 60, 70, 80, 100, 120, 140, 160, 180, 200), "along the axis")
     elevation: wf.Value = wf.parameter(12.5, unit="degrees", range=(0.1, 60), doc="up and down")
@@ -181,9 +179,8 @@ class Windiris(Pulsed):
 
     def beams(self, diameter: float) -> wf.Beams:
         distance = self.ranges / np.cos(np.radians(15)) / np.cos(np.radians(self.elevation))
-        return _in_turn(
-            [-15, 15, -15, 15], self.elevation * np.array([1, 1, -1, -1]), distance, self.ray_time
-        )
+        elevation = self.elevation * np.array([1, 1, -1, -1])
+        return _in_turn([-15, 15, -15, 15], elevation, distance, self.ray_time)
 
 
 @attrs.frozen(kw_only=True)
@@ -226,9 +223,4 @@ class Custom(ContinuousWave, Pulsed):
         return _in_turn(self.azimuths, self.elevations, self.ranges, self.ray_time)
 
     def weighting(self, offset: wf.Array, distance: wf.Array) -> wf.Value:
-        kinds: dict[str, Any] = {
-            "point": wf.Lidar,
-            "pulsed": Pulsed,
-            "continuous-wave": ContinuousWave,
-        }
-        return kinds[self.probe].weighting(self, offset, distance)
+        return PROBES[self.probe].weighting(self, offset, distance)

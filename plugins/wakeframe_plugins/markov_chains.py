@@ -102,9 +102,8 @@ def _gradients(log_density: LogDensity, points: wf.Array) -> list[tuple[wf.Array
     """With the energy itself. An inexact gradient slows a chain, but does not bias it."""
     count, dimensions = points.shape
     steps = STEP * np.eye(dimensions + 1, dimensions, -1)
-    energy = -log_density(
-        (np.where(np.isfinite(points), points, 1e3)[:, None] + steps).reshape(-1, dimensions)
-    ).reshape(count, -1)
+    stepped = np.where(np.isfinite(points), points, 1e3)[:, None] + steps
+    energy = -log_density(stepped.reshape(-1, dimensions)).reshape(count, -1)
     with np.errstate(invalid="ignore"):
         slopes = (energy[:, 1:] - energy[:, :1]) / STEP
     slopes[~np.isfinite(slopes)] = 0

@@ -101,9 +101,8 @@ class Tracked(wf.ReadOptions, wf.Meandering):
     def path(self, slices: wf.Slices, flow: wf.Flow, box: wf.Box) -> tuple[wf.Value, wf.Value]:
         """A slice goes straight from the hub to each place where it was tracked, and on beyond."""
         record = self._record
-        offsets = np.array(
-            [record["y"], record.get("z", np.nan) - flow.hub_height + 0 * record["time"]]
-        )
+        above_hub = record.get("z", np.nan) - flow.hub_height + 0 * record["time"]
+        offsets = np.array([record["y"], above_hub])
         if abs(np.nansum(offsets[1])) > flow.radius * np.isfinite(offsets[1]).sum():
             wf.warn("A tracked path is far above or below the hub. Its z counts from the ground.")
         offsets /= flow.radius
@@ -139,18 +138,15 @@ class Tracked(wf.ReadOptions, wf.Meandering):
             source = self.applied_to(self.file)
             with source.blamed():
                 found = _columns(source)
-        if (
-            len({len(v) for v in found.values()}) > 1
-            or len(set(found["time"][np.isfinite(found["y"])])) < 2
-        ):
+        is_ragged = len({len(values) for values in found.values()}) > 1
+        if is_ragged or len(set(found["time"][np.isfinite(found["y"])])) < 2:
             raise wf.InputError(
                 "a path needs two or more centres. Give `file`, or `time`, `y` and perhaps `z` as "
                 "lists of one length."
             )
         found["time"] = found["time"] - found["time"].min()
-        return {
-            key: values[np.argsort(found["time"], kind="stable")] for key, values in found.items()
-        }
+        order = np.argsort(found["time"], kind="stable")
+        return {key: values[order] for key, values in found.items()}
 
 
 def _gathered(x: wf.Array) -> wf.Array:

@@ -80,14 +80,11 @@ def _write_planes(
     import xarray as xr
 
     for x, velocity in zip(DISTANCES, planes, strict=True):
-        about = [{"units": "m/s", "long_name": f"{k} wind component"} for k in COMPONENTS.values()]
-        variables = {
-            key: (("t", "x", "y", "z"), values[:, None], own)
-            for key, values, own in zip(COMPONENTS, velocity, about, strict=True)
-        }
-        target.netcdf(
-            f"_uvw_{x:g}D{suffix}.nc", xr.Dataset(variables, axes | {"x": [x * diameter]})
-        )
+        plane = {}
+        for (key, meaning), values in zip(COMPONENTS.items(), velocity, strict=True):
+            about = {"units": "m/s", "long_name": f"{meaning} wind component"}
+            plane[key] = ("t", "x", "y", "z"), values[:, None], about
+        target.netcdf(f"_uvw_{x:g}D{suffix}.nc", xr.Dataset(plane, axes | {"x": [x * diameter]}))
 
 
 def _response(wake: wf.ExportedWake, speed: wf.Array, ct: Any, yaw: Any) -> "pd.DataFrame":

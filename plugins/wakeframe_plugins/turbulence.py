@@ -109,9 +109,8 @@ class Kaimal(wf.Turbulence):
 
     def box(self, grid: wf.Grid, flow: wf.Flow, seed: int) -> wf.Box:
         def decay(frequency: wf.Array) -> wf.Array:
-            return self.coherence_decay * np.hypot(
-                frequency / flow.speed, 0.12 / self._lengths(flow)
-            )
+            lengths = self._lengths(flow)
+            return self.coherence_decay * np.hypot(frequency / flow.speed, 0.12 / lengths)
 
         box = wf.coherent_box(grid, seed, lambda frequency: self.spectra(frequency, flow), decay)
         return box.scaled(self._sigmas(flow)) if self.scale == "box" else box
@@ -157,10 +156,8 @@ class File(wf.Turbulence):
             time, z = data["time"].values, data["z"].values
             dt = np.ptp(time) / max(len(time) - 1, 1)
             if "dx" in data.attrs:  # a box in space, without a mean wind, passes at any speed
-                dt, z = (
-                    data.attrs["dx"] / flow.speed,
-                    z - z.mean() + data.attrs.get("hub_height", flow.hub_height),
-                )
+                dt = data.attrs["dx"] / flow.speed
+                z = z - z.mean() + data.attrs.get("hub_height", flow.hub_height)
             else:
                 profile = velocity[0].mean(axis=(0, 1), dtype=float)
                 velocity[0] -= profile.astype(np.float32)

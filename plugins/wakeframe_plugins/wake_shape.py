@@ -31,10 +31,8 @@ class Curled(wf.WakeShape):
         circulation = self.strength * flow.ct * np.sin(g) * np.cos(g)
         age = circulation * -np.expm1(-rate * x) / rate
         # The deflection is another model's, so the centroid is put back where it was.
-        across, up = (
-            plain.radius * np.ones_like(age) * grid.ravel()
-            for grid in np.meshgrid(SAMPLES, SAMPLES)
-        )
+        radius = plain.radius * np.ones_like(age)
+        across, up = (radius * grid.ravel() for grid in np.meshgrid(SAMPLES, SAMPLES))
         weight = plain.deficit(across, up) + 1e-300
         drift = np.average(_traced_back(across, up, -age)[0] - across, 1, weight, keepdims=True)
         return _traced_back(y + drift, z, age)
@@ -68,9 +66,8 @@ def _cross_flow(axis: wf.Array) -> wf.Box:
     edges = np.linspace(-1, 1, VORTICES + 1)
     y, z = np.meshgrid(axis, axis, indexing="ij")
     velocity = np.zeros((3, *y.shape))
-    for height, strength in zip(
-        (edges[1:] + edges[:-1]) / 2, np.diff(np.sqrt(1 - edges**2)), strict=True
-    ):
+    heights, strengths = (edges[1:] + edges[:-1]) / 2, np.diff(np.sqrt(1 - edges**2))
+    for height, strength in zip(heights, strengths, strict=True):
         square = np.maximum(y**2 + (z - height) ** 2, 1e-12)
         spin = -strength * np.expm1(-square / CORE**2) / (2 * np.pi * square)
         velocity[1:] += spin * np.array([height - z, y])

@@ -94,13 +94,8 @@ class WeightedGaussian(wf.WakeTracker):
 
     def track(self, deficit: wf.Array, y: wf.Array, z: wf.Array) -> wf.Track:
         line = _hub_line(deficit, z)
-        fit, settled = fitted(
-            line,
-            y,
-            np.zeros(1),
-            False,
-            bell(y, y[deepest(line, y, np.zeros(1))[0]], 1.2)[..., None],
-        )
+        weight = bell(y, y[deepest(line, y, np.zeros(1))[0]], 1.2)
+        fit, settled = fitted(line, y, np.zeros(1), False, weight[..., None])
         for _ in range(4):
             weight = bell(y, fit[:, 1], self.window * np.exp(fit[:, 2]))
             fit, settled = fitted(line, y, np.zeros(1), False, weight[..., None], fit)
@@ -109,9 +104,8 @@ class WeightedGaussian(wf.WakeTracker):
             one - (weight * one).sum(axis=1, keepdims=True) / weight.sum(axis=1, keepdims=True)
             for one in (np.nan_to_num(line[..., 0]), bell(y, fit[:, 1], np.exp(fit[:, 2])))
         )
-        correlation = (weight * a * b).sum(1) / np.sqrt(
-            (weight * a * a).sum(1) * (weight * b * b).sum(1)
-        )
+        spread = np.sqrt((weight * a * a).sum(1) * (weight * b * b).sum(1))
+        correlation = (weight * a * b).sum(1) / spread
         rules = {
             "outside the scan": ~(_share_of_scan(fit[:, 1], line, y) > 0),
             "low correlation": ~(correlation >= self.least_correlation),

@@ -10,14 +10,8 @@ import numpy as np
 
 import wakeframe as wf
 from wakeframe_plugins import added_turbulence as added
-from wakeframe_plugins.formulas.yawed_rotor import (
-    qian_growth,
-    qian_start_width,
-    qian_thrust,
-    qian_ti,
-    rotor,
-    skew_angle,
-)
+from wakeframe_plugins.formulas import yawed_rotor
+from wakeframe_plugins.formulas.yawed_rotor import qian_growth, rotor, skew_angle
 from wakeframe_plugins.superposition import Linear
 
 
@@ -129,8 +123,8 @@ class Qian(wf.YawModel):
 
     def sections(self, x: wf.Array, flow: wf.Flow) -> Sequence[wf.Section]:
         _warn_if_near(self, x, flow, "It is given the model's own near-wake term, and a Gaussian.")
-        ct, _, _ = rotor(flow)
-        thrust, ti, (k, epsilon, _) = qian_thrust(flow), qian_ti(flow), self._widths(flow)
+        (ct, _, _), (k, epsilon, _) = rotor(flow), self._widths(flow)
+        thrust, ti = yawed_rotor.qian_thrust(flow), yawed_rotor.qian_ti(flow)
         a = self.a * thrust**-0.75 * ti**0.17
         b = self.b * thrust**0.6 * ti**0.2
         c = self.c * thrust**-0.25 * ti**-0.7
@@ -143,7 +137,7 @@ class Qian(wf.YawModel):
     def _widths(self, flow: wf.Flow) -> tuple[wf.Array, wf.Array, wf.Array]:
         """The growth rate, and sigma at the rotor and at the start of the far wake."""
         ct, g, cos = rotor(flow)
-        epsilon = qian_start_width(flow, self.start_width)
+        epsilon = yawed_rotor.qian_start_width(flow, self.start_width)
         # ct sin(g) / skew_angle, written so that it is finite without yaw or thrust.
         ratio = np.sinc(g / np.pi) * (1 + np.sqrt(1 - ct * cos)) / 0.3
         sigma_0 = np.sqrt((ratio + 1.88 * ct * cos) / 44.4)

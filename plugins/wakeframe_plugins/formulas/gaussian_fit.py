@@ -26,9 +26,8 @@ def bell(axis: wf.Array, centre: wf.Array, width: wf.Value) -> wf.Array:
 def deepest(deficit: wf.Array, y: wf.Array, z: wf.Array) -> tuple[np.ndarray, np.ndarray]:
     """The indices of the measured cell where each plane is most like a wake of usual width."""
     unseen = np.isnan(deficit)
-    smooth = (
-        bell(y, y, USUAL_WIDTH / 2) @ np.where(unseen, 0, deficit) @ bell(z, z, USUAL_WIDTH / 2)
-    )
+    width = USUAL_WIDTH / 2
+    smooth = bell(y, y, width) @ np.where(unseen, 0, deficit) @ bell(z, z, width)
     smooth[unseen] = -np.inf
     return np.divmod(smooth.reshape(len(smooth), -1).argmax(axis=1), len(z))
 
@@ -50,9 +49,8 @@ def fitted(
     if start is None:
         j, k = deepest(deficit, y, z)
         widths = np.full(len(j), np.log(USUAL_WIDTH))
-        start = np.column_stack(
-            [deficit[np.arange(len(j)), j, k].clip(0.05), y[j], widths, z[k], widths]
-        )
+        depths = deficit[np.arange(len(j)), j, k].clip(0.05)
+        start = np.column_stack([depths, y[j], widths, z[k], widths])
     count, factors = (8, 5) if background else (5, 3)
     in_y, in_z, linear = IN_Y[:count], IN_Z[:count], IS_LINEAR[:count]
     found, moving = np.pad(start, ((0, 0), (0, count - start.shape[1]))), np.arange(len(deficit))

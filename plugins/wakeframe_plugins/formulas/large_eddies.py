@@ -15,9 +15,7 @@ INCOHERENT_BOX = (
     "and the wake hardly moves. Make the box with coherent v and w, or use `turbulence: mann`."
 )
 
-_made: WeakKeyDictionary[wf.Box, dict[tuple[object, ...], tuple[wf.Box, bool]]] = (
-    WeakKeyDictionary()
-)
+_made: WeakKeyDictionary[wf.Box, dict[object, tuple[wf.Box, bool]]] = WeakKeyDictionary()
 
 
 def low_passed(series: Any, dt: float, cut_off: float, kind: Filter, periodic: bool) -> Any:
@@ -58,9 +56,8 @@ def _filtered(
     box: wf.Box, hub_height: float, cut_off: float, kind: Filter, window: float, hub_only: bool
 ) -> wf.Box:
     grid = box.grid
-    (y, across), (z, up) = (
-        _means(axis, hub, window, hub_only) for axis, hub in ((grid.y, 0.0), (grid.z, hub_height))
-    )
+    y, across = _means(grid.y, 0.0, window, hub_only)
+    z, up = _means(grid.z, hub_height, window, hub_only)
     slow = np.zeros((3, grid.steps, len(y), len(z)), np.float32)
     for component in (1, 2):
         columns = box.velocity[component].reshape(-1, len(grid.z)) @ up.T  # one large product
@@ -87,10 +84,8 @@ def _means(
 
 
 def _is_incoherent(box: wf.Box, cut_off: float) -> bool:
-    grid = box.grid
-    row = low_passed(
-        box.velocity[1, :, :, len(grid.z) // 2], grid.dt, cut_off, "sharp", box.periodic
-    )
+    middle = box.velocity[1, :, :, len(box.grid.z) // 2]
+    row = low_passed(middle, box.grid.dt, cut_off, "sharp", box.periodic)
     row = row - row.mean(axis=0)
     variance = np.mean(row**2)
     return bool(variance > 1e-8 and np.mean(row[:, 1:] * row[:, :-1]) < INCOHERENT * variance)

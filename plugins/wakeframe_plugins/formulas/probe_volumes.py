@@ -34,6 +34,5 @@ class Pulsed(wf.Lidar):
         from scipy.special import erf
 
         radius = self.pulse_length / (2 * np.sqrt(np.log(2)))
-        return erf((offset + self.gate_length / 2) / radius) - erf(
-            (offset - self.gate_length / 2) / radius
-        )
+        half_gate = self.gate_length / 2
+        return erf((offset + half_gate) / radius) - erf((offset - half_gate) / radius)
