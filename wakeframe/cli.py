@@ -16,6 +16,8 @@ import typer
 from wakeframe.core.errors import InputError, WakeframeWarning, exited, warn, warning_scope
 from wakeframe.version import __version__
 
+OUT_OF_MEMORY = "out of memory. Ask for fewer points, or split the case."
+
 app = typer.Typer(
     help="Wind-turbine wakes: run a study from a YAML case, and get a report.",
     add_completion=False,
@@ -24,23 +26,21 @@ app = typer.Typer(
 )
 
 
+def _option(help: str, metavar: str, *names: str) -> Any:
+    return typer.Option(*names, help=help, metavar=metavar)
+
+
 @contextmanager
 def _plain_messages() -> Iterator[None]:
     with warnings.catch_warnings(), warning_scope():
         warnings.simplefilter("always", WakeframeWarning)
-        warnings.showwarning = lambda message, *_, **__: print(
-            f"warning: {message}", file=sys.stderr
-        )
+        warnings.showwarning = lambda text, *_, **__: print(f"warning: {text}", file=sys.stderr)
         try:
             yield
-        except InputError as error:
-            print(f"error: {error}", file=sys.stderr)
-            raise typer.Exit(2) from None
-        except SystemExit as request:
-            print(f"error: {exited(request)}", file=sys.stderr)
-            raise typer.Exit(2) from None
-        except MemoryError:
-            print("error: out of memory. Ask for fewer points, or split the case.", file=sys.stderr)
+        except (InputError, SystemExit, MemoryError) as error:
+            cause = exited(error) if isinstance(error, SystemExit) else error
+            message = OUT_OF_MEMORY if isinstance(error, MemoryError) else cause
+            print(f"error: {message}", file=sys.stderr)
             raise typer.Exit(2) from None
 
 
@@ -74,20 +74,14 @@ def options(
 @app.command()
 def run(
     case: Annotated[Path | None, typer.Argument(help="A YAML case.", metavar="CASE")] = None,
-    example: Annotated[str | None, typer.Option(help="Run an example.", metavar="NAME")] = None,
+    example: Annotated[str | None, _option("Run an example.", "NAME")] = None,
     output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", help="[default: <case>-results]", metavar="DIR"),
+        Path | None, _option("[default: <case>-results]", "DIR", "--output", "-o")
     ] = None,
     jobs: Annotated[
-        int | None,
-        typer.Option(
-            help="Processes here. [default: one, or all cores for a long run]", metavar="N"
-        ),
+        int | None, _option("Processes here. [default: one, or all cores for a long run]", "N")
     ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(help="Run on a dask cluster.", metavar="ADDRESS")
-    ] = None,
+    scheduler: Annotated[str | None, _option("Run on a dask cluster.", "ADDRESS")] = None,
 ) -> None:
     """Run a case, and write results.nc, summary.csv and report.html.
 
@@ -139,10 +133,6 @@ def check(case: Annotated[Path, typer.Argument(help="A YAML case.", metavar="CAS
         megabytes = (WORKING_MEMORY + study.memory()) / 1e6
         disk = f" and {study.disk() / 1e6:.0f} MB of disk" * (study.disk() > 0)
         print(f"{case} is valid: {study.outline()}, in about {megabytes:.0f} MB of memory{disk}.")
-
-
-def _option(help: str, metavar: str, *names: str) -> Any:
-    return typer.Option(*names, help=help, metavar=metavar)
 
 
 @app.command()
@@ -253,10 +243,8 @@ def schema(
 
 
 def main() -> None:
-    for stream in (
-        sys.stdout,
-        sys.stderr,
-    ):  # a name must not crash a console that lacks its letters
+    # A name must not crash a console that lacks its letters.
+    for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
     # Imports leave half a million objects that all stay. Searching them for garbage, as they

@@ -37,9 +37,7 @@ def named_columns(options: TableOptions, headers: list[str], units: list[str]) -
         unit = next((text for text in stated if unit_of(text)), stated[0] if stated else "")
         columns.append(Column(header, plain_name(name) or "column", unit))
 
-    mapped = [
-        (plain_name(name), _find(columns, wanted)) for name, wanted in options.columns.items()
-    ]
+    mapped = [(plain_name(name), _find(columns, own)) for name, own in options.columns.items()]
     for name, column in mapped:
         column.name = name or "column"
     for wanted, unit in options.units.items():
@@ -73,10 +71,8 @@ def _find(columns: list[Column], wanted: str) -> Column:
             return found[0]
     if wanted.isdecimal() and len(wanted) < 10 and 1 <= int(wanted) <= len(columns):
         return columns[int(wanted) - 1]
-    headers = [column.header for column in columns]
-    raise MissingColumn(
-        f"it has no column '{wanted}'. {suggest(wanted, headers, 'columns')}", wanted
-    )
+    hint = suggest(wanted, [column.header for column in columns], "columns")
+    raise MissingColumn(f"it has no column '{wanted}'. {hint}", wanted)
 
 
 def in_si(values: Array, column: Column, dims: str | Iterable[str]) -> xr.Variable:
@@ -117,9 +113,8 @@ def time_from_numbers(variables: Mapping[str, xr.Variable]) -> Times | None:
         return None
     values, unit = variables[name].values, variables[name].attrs.get("units")
     unit = None if unit == "TS" else unit  # a Campbell logger's word for a time stamp
-    if unit not in (None, "s") or (
-        name == "t" and unit is None and not (np.diff(values) > 0).all()
-    ):
+    is_temperature = name == "t" and unit is None and not (np.diff(values) > 0).all()
+    if unit not in (None, "s") or is_temperature:
         return None
     typical = np.nanmedian(values) if np.isfinite(values).any() else 0
     if unit is None and (1.9e11 < typical < 2.2e11 or 1.9e13 < typical < 2.2e13):

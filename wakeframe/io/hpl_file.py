@@ -43,8 +43,6 @@ def write_hpl(scan: xr.Dataset, path: Path) -> None:
     intensities = (1 + 10 ** (scan["snr"].values / 10)).tolist()
     for hour, azimuth, elevation, speeds, signals in zip(hours, *columns, intensities, strict=True):
         lines.append(f"{hour:.8f} {azimuth:6.2f} {elevation:6.2f} 0.00 0.00")
-        gates = enumerate(zip(speeds, signals, strict=True))
-        lines += [
-            f"{gate:3d} {speed:.4f} {signal:.6f}  1.000000E-6" for gate, (speed, signal) in gates
-        ]
+        for gate, (speed, signal) in enumerate(zip(speeds, signals, strict=True)):
+            lines.append(f"{gate:3d} {speed:.4f} {signal:.6f}  1.000000E-6")
     path.write_text("\n".join(lines) + "\n", encoding="ascii", newline="\r\n")

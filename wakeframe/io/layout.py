@@ -20,7 +20,7 @@ COMMENT = ("#", "!", "%", "//", "```")
 Row = tuple[int, list[str]]  # a line's index and its cells
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen
 class Layout:
     separator: str
     decimal: str
@@ -56,10 +56,8 @@ def find_layout(lines: list[str], decimal: str | None = None) -> Layout:
     for count in (SAMPLE_ROWS, 10 * SAMPLE_ROWS, len(lines)):  # a preamble may be long
         filled = [(i, s) for i, s in enumerate(lines[:count]) if not (is_blank(s) or is_comment(s))]
         tail = [line for _, line in filled[-SAMPLE_ROWS // 3 :]]
-        score, width, separator = max(
-            ((*_fit(tail, separator), separator) for separator in SEPARATORS),
-            key=lambda fit: fit[0],
-        )
+        fits = ((*_fit(tail, separator), separator) for separator in SEPARATORS)
+        score, width, separator = max(fits, key=lambda fit: fit[0])
         if score > 0.4 * len(tail) or (score > 0 and count >= len(lines)):
             break
     else:
@@ -78,13 +76,9 @@ def find_layout(lines: list[str], decimal: str | None = None) -> Layout:
         sample = lines[first : first + 200]
         if separator == "," and not any(re.search(r'"[-+\d.]*,\d[\d,.e+-]*"', s) for s in sample):
             sample = []
-        numbers = (
-            c for line in sample for c in cells_of(line, separator) if kind_of(c) == "number"
-        )
-        decimal = decimal_mark(numbers, separator)
-    return Layout(
-        separator=separator, decimal=decimal, headers=headers, units=units, kinds=kinds, body=body
-    )
+        sampled = (cell for line in sample for cell in cells_of(line, separator))
+        decimal = decimal_mark((cell for cell in sampled if kind_of(cell) == "number"), separator)
+    return Layout(separator, decimal, headers, units, kinds, body)
 
 
 def _fit(lines: list[str], separator: str) -> tuple[float, int]:
@@ -93,9 +87,8 @@ def _fit(lines: list[str], separator: str) -> tuple[float, int]:
     for line in lines:
         cells = cells_of(line, separator) if separator in line.replace("\t", " \t") else []
         kinds = [kind for kind in map(kind_of, cells) if kind != "missing"]
-        if separator == " " and any(
-            kind_of(c) == "text" and re.search(r"\d[,;|]", c) for c in cells
-        ):
+        texts = (cell for cell in cells if kind_of(cell) == "text")
+        if separator == " " and any(re.search(r"\d[,;|]", cell) for cell in texts):
             continue  # the space inside a date, in a line that something else divides
         if len(cells) > 1 and kinds:
             share = sum(kind != "text" for kind in kinds) / len(kinds)

@@ -46,7 +46,9 @@ def publish(staging: Path, folder: Path) -> None:
     files = {f: folder / f.relative_to(staging) for f in staging.rglob("*") if f.is_file()}
     for file, target in files.items():
         target.parent.mkdir(parents=True, exist_ok=True)
-        _require_replaceable(target)
+        # Fail before the first file moves, say because a spreadsheet program holds the third.
+        if target.exists():
+            target.open("r+b").close()
         with file.open("r+b") as handle:
             os.fsync(handle.fileno())
     for file, target in files.items():
@@ -63,12 +65,6 @@ def _mention_leftovers(folder: Path, written: set[Path]) -> None:
             f"{len(old)} file(s) beside the new exports are from an earlier run, such as "
             f"{old[0]}. Remove them, or use another folder."
         )
-
-
-def _require_replaceable(target: Path) -> None:
-    """Fail before the first file moves, say because a spreadsheet program holds the third."""
-    if target.exists():
-        target.open("r+b").close()
 
 
 def file_names(labels: list[str]) -> list[str]:

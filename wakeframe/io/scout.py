@@ -62,11 +62,8 @@ def sheets(path: str, wanted: str | None, most_cells: int) -> dict[str, Any]:
 
 def _holds_numbers(row: Sequence[object]) -> bool:
     filled = [cell for cell in row if cell != ""]
-    return (
-        len(filled) > 1
-        and any(isinstance(cell, int | float) for cell in filled)
-        and (sum(isinstance(cell, str) for cell in filled) < len(filled) / 2)
-    )
+    is_wordy = sum(isinstance(cell, str) for cell in filled) >= len(filled) / 2
+    return len(filled) > 1 and not is_wordy and any(isinstance(c, int | float) for c in filled)
 
 
 def _text(cell: object) -> str:

@@ -142,9 +142,7 @@ class Source(ReadOptions):
     @staticmethod
     def known_columns(table: "xr.Dataset", known: Mapping[str, tuple[str, str]]) -> dict[str, Any]:
         """The values of those that it has. Each key comes with its unit and its usual names."""
-        found = {
-            key: Source.column(table, names.split(), unit) for key, (unit, names) in known.items()
-        }
+        found = {k: Source.column(table, names.split(), unit) for k, (unit, names) in known.items()}
         return {key: column.values for key, column in found.items() if column is not None}
 
     @staticmethod

@@ -91,10 +91,8 @@ class _BlockReader:
         times = self._times(frame, timed) if timed else time_from_numbers(variables)
         coordinates: dict[str, Any] = {"line": ("row", lines)}
         if times is not None:
-            dated = int(
-                self.clock.dated if self.clock else not (times < np.datetime64("1980")).any()
-            )
-            coordinates["time"] = ("row", times, {"dated": dated})
+            dated = self.clock.dated if self.clock else not (times < np.datetime64("1980")).any()
+            coordinates["time"] = ("row", times, {"dated": int(dated)})
             variables.pop("time", None)
         table = xr.Dataset(variables, coordinates)
         if times is not None and (unreadable := np.isnat(times)).any():
@@ -169,12 +167,8 @@ class _BlockReader:
             # Where the header names no unit, the first cell that has one stands in.
             stated = next(filter(None, map(unit_in, texts)), "")
             column.unit = column.unit or ("1" if stated == "%" else stated)
-            read = [
-                np.nan
-                if text in self.options.missing
-                else number_in(text, self.layout.decimal, column.unit)
-                for text in texts
-            ]
+            marks, decimal = self.options.missing, self.layout.decimal
+            read = [np.nan if t in marks else number_in(t, decimal, column.unit) for t in texts]
             losses.lose_values(lines[np.array([value is None for value in read], bool)[codes]])
             values = np.array(read, dtype=float)[codes]
         values[np.isinf(values)] = np.nan
@@ -201,6 +195,5 @@ class _BlockReader:
         if len(parts) == 1:
             return self.clock(parts[0])
         days = (re.sub(r"[ T]\d+:\d\d.*", "", day) if ":" in day else day for day in parts[0])
-        return self.clock(
-            [f"{day} {clock or '?'}" for day, clock in zip(days, parts[1], strict=True)]
-        )
+        stamps = [f"{day} {clock or '?'}" for day, clock in zip(days, parts[1], strict=True)]
+        return self.clock(stamps)

@@ -156,10 +156,9 @@ class _Reading:
         if (real := os.path.realpath(path)) in self.chain:
             raise _error(node, f"{node.value} includes itself. Break the circle.")
         limits.INCLUDES.check(len(self.chain), "this leads through", _place(node))
-        self.included[node] = (
-            self.roots[real] if real in self.roots else self.root(path, None, level)
-        )
-        return self.included[node]
+        root = self.roots[real] if real in self.roots else self.root(path, None, level)
+        self.included[node] = root
+        return root
 
     def converted(self, node: Node | None, path: str | None) -> Any:
         """Without a path, as in an included file, no lines are noted."""

@@ -83,9 +83,7 @@ def _listen() -> None:
 
 
 def _heard(event: str, arguments: tuple[Any, ...]) -> None:
-    if event not in _EVENTS or (inputs := _inputs.get()) is None:
-        return
-    if isinstance(arguments[0], int):
+    if event not in _EVENTS or (inputs := _inputs.get()) is None or isinstance(arguments[0], int):
         return
     name = str(Path(os.fsdecode(arguments[0])).absolute())
     if event == "glob.glob":

@@ -147,9 +147,8 @@ class Shelf:
         return {}
 
     def _note(self, stamps: Stamps) -> None:
-        new = {
-            k: "changed" if k in self._noted else v for k, v in stamps.items() - self._noted.items()
-        }
+        differing = stamps.items() - self._noted.items()
+        new = {name: "changed" if name in self._noted else stamp for name, stamp in differing}
         if new.items() - self._noted.items():
             self._noted |= new
             with (fresh := self._store.scratch / "inputs.json").open("w") as file:
