@@ -1,6 +1,6 @@
 """The built-in models. They use the public API alone, and arrive as any other package's do."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from importlib import import_module
 from inspect import getmembers, isclass
 

@@ -49,6 +49,7 @@ _WINDCUBE_MARKS = (
 )
 _WITH_HEIGHT = re.compile(r"(\d+(?:p\d+)?)_?m_(.+)")
 _WITH_INDEX = re.compile(r"(\D+?)(?:_copy|_)?(\d+)")
+
 REJECTED = ("9998", "9999")  # a ZephIR's marks for a record that its filters rejected
 LONGEST_NAME = 100  # the checksum's header is itself a long run of code
 ZEPHIR_NAMES = {
@@ -61,6 +62,7 @@ ZEPHIR_NAMES = {
 }
 _AT_HEIGHT = re.compile(r"(.+?)(?:_m_s|_deg)?_at_(\d+(?:p\d+)?)_?m")
 _SPEED_COLUMN = re.compile(r"horizontal wind speed.{1,9}at \d")
+
 Levels = dict[tuple[str, float], "xr.Variable"]  # by what they hold and its height
 UNITS = {
     "m s-1": "speed speed_std speed_min speed_max vertical_speed vertical_speed_std",

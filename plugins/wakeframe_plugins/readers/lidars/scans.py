@@ -59,6 +59,7 @@ def dataset(
     """
     import pandas as pd
     import xarray as xr
+    from xarray.indexes import PandasIndex
 
     arrays = dict(variables)
     with np.errstate(invalid="ignore"):
@@ -69,21 +70,21 @@ def dataset(
         arrays["valid"] = (np.asarray(arrays["valid"]) > 0).astype(np.int8)
     if "sweep" in arrays:
         arrays["sweep"] = np.nan_to_num(np.asarray(arrays["sweep"]), nan=-1).astype(np.int32)
-    parts: dict[str, tuple[Any, Any]] = {
-        name: (DIMS[: data.ndim], np.asarray(data)) for name, data in arrays.items()
-    }
-    parts["time"] = "time", pd.DatetimeIndex(time.astype("datetime64[ns]"), name="time")
-    parts["range"] = "range", pd.Index(np.asarray(ranges, float), name="range")
-    parts |= {} if velocity is None else {"velocity": ("velocity", velocity)}
-    described = {name: (*part, _described(name, arrays.get(name))) for name, part in parts.items()}
+    axes = {"time": pd.DatetimeIndex(time.astype("datetime64[ns]"), name="time")}
+    axes["range"] = pd.Index(np.asarray(ranges, float), name="range")
+    axes |= {} if velocity is None else {"velocity": pd.Index(velocity, name="velocity")}
+    indexes = {name: PandasIndex(axis, name, axis.dtype) for name, axis in axes.items()}
+    parts = {name: _described(name, data) for name, data in arrays.items()}
+    parts |= {name: (name, axis, _ATTRIBUTES[name]) for name, axis in axes.items()}
     # xr.Dataset(...) aligns and merges its parts, which takes longer than reading a small file.
-    scan = xr.Coordinates(described).to_dataset().reset_coords()
+    scan = xr.Coordinates(parts, indexes).to_dataset().reset_coords()
     scan.attrs = {k: value for k, value in attributes.items() if value is not None and value != ""}
     return scan
 
 
-def _described(name: str, data: Any) -> dict[str, Any]:
-    return _ATTRIBUTES.get(name) or getattr(data, "attrs", None) or {"long_name": name}
+def _described(name: str, data: Any) -> tuple[Any, Any, dict[str, Any]]:
+    own = _ATTRIBUTES.get(name) or getattr(data, "attrs", None) or {"long_name": name}
+    return DIMS[: data.ndim], np.asarray(data), own
 
 
 def decibels(ratio: wf.Array) -> wf.Array:
