@@ -15,8 +15,6 @@ from wakeframe_plugins.meandering import advection_parameter, eddy_size_paramete
 if TYPE_CHECKING:
     import xarray as xr
 
-__all__ = ["Mast", "Tracked"]
-
 SAME_DISTANCE = 0.15  # R
 
 
@@ -103,9 +101,8 @@ class Tracked(wf.ReadOptions, wf.Meandering):
     def path(self, slices: wf.Slices, flow: wf.Flow, box: wf.Box) -> tuple[wf.Value, wf.Value]:
         """A slice goes straight from the hub to each place where it was tracked, and on beyond."""
         record = self._record
-        offsets = np.array(
-            [record["y"], record.get("z", np.nan) - flow.hub_height + 0 * record["time"]]
-        )
+        above_hub = record.get("z", np.nan) - flow.hub_height + 0 * record["time"]
+        offsets = np.array([record["y"], above_hub])
         if abs(np.nansum(offsets[1])) > flow.radius * np.isfinite(offsets[1]).sum():
             wf.warn("A tracked path is far above or below the hub. Its z counts from the ground.")
         offsets /= flow.radius
@@ -141,18 +138,15 @@ class Tracked(wf.ReadOptions, wf.Meandering):
             source = self.applied_to(self.file)
             with source.blamed():
                 found = _columns(source)
-        if (
-            len({len(v) for v in found.values()}) > 1
-            or len(set(found["time"][np.isfinite(found["y"])])) < 2
-        ):
+        is_ragged = len({len(values) for values in found.values()}) > 1
+        if is_ragged or len(set(found["time"][np.isfinite(found["y"])])) < 2:
             raise wf.InputError(
                 "a path needs two or more centres. Give `file`, or `time`, `y` and perhaps `z` as "
                 "lists of one length."
             )
         found["time"] = found["time"] - found["time"].min()
-        return {
-            key: values[np.argsort(found["time"], kind="stable")] for key, values in found.items()
-        }
+        order = np.argsort(found["time"], kind="stable")
+        return {key: values[order] for key, values in found.items()}
 
 
 def _gathered(x: wf.Array) -> wf.Array:
@@ -176,9 +170,7 @@ def _columns(source: wf.Source) -> dict[str, wf.Array]:
     data = _results(source) if source.is_netcdf else wf.read(source)
     if "time" not in data.variables:
         raise wf.InputError("it has no time. Name that column, as in `columns: {time: Stamp}`.")
-    found = {
-        "time": data["time"].variable.to_base_variable().copy(data=seconds(data["time"].values))
-    }
+    found = {"time": xr.Variable(data["time"].dims, seconds(data["time"].values))}
     for key, names in {"y": "centre_y y", "z": "centre_z z", "x": "x", "x_d": "x_d"}.items():
         if (column := source.column(data, names.split(), "1" if key == "x_d" else "m")) is not None:
             found[key] = column

@@ -8,6 +8,7 @@ import numpy as np
 
 import wakeframe as wf
 from wakeframe_plugins.readers.lidars import beam_tables, scans
+from wakeframe_plugins.readers.masts import columns_of
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -50,8 +51,7 @@ class Cfradial(wf.Reader):
             sweeps = list(map(_with_distance, sweeps))
         whole = xr.concat([sweep.reindex(range=ranges) for sweep in sweeps], "time", join="exact")
         lost = {"lost_rows": sum(sweep.attrs["lost_rows"] for sweep in sweeps)}
-        variables = {str(name): data for name, data in whole.data_vars.variables.items()}
-        yield scans.dataset(whole["time"].values, ranges, variables, sweeps[0].attrs | lost)
+        yield scans.dataset(whole["time"].values, ranges, columns_of(whole), sweeps[0].attrs | lost)
 
 
 @attrs.frozen
@@ -69,7 +69,7 @@ def _sweep_groups(source: wf.Source) -> list[str]:
 def _scan(
     data: "xr.Dataset", root: "xr.Dataset", source: wf.Source, sweep: int | None = None
 ) -> "xr.Dataset":
-    columns = beam_tables.named(_with_known_names(data), source, beam_tables.NEEDED)
+    columns = beam_tables.named(_with_known_names(data), source)
     ranges, speed = columns.pop("range"), columns["radial_speed"]
     time = _times(data, root)
     dims = (*time.dims, *(dim for dim in ranges.dims if dim not in time.dims))
@@ -114,16 +114,14 @@ def _scan(
 
 
 def _with_distance(sweep: "xr.Dataset") -> "xr.Dataset":
-    along = sweep.variables["range"].to_base_variable().set_dims(sweep["radial_speed"].sizes)
+    along = scans.DIMS[:2], np.broadcast_to(sweep["range"].values, sweep["radial_speed"].shape)
     return sweep if "distance" in sweep else sweep.assign(distance=along)
 
 
 def _with_known_names(data: "xr.Dataset") -> "xr.Dataset":
     """CfRadial leaves the names of fields open, and fixes their standard names."""
-    fields = {str(name): field for name, field in data.items() if field.ndim == 2}
-    speeds = [
-        n for n, field in fields.items() if field.attrs.get("standard_name") in (AWAY, TOWARD)
-    ]
+    fields = {name: field.attrs for name, field in columns_of(data).items() if field.ndim == 2}
+    speeds = [name for name, own in fields.items() if own.get("standard_name") in (AWAY, TOWARD)]
     for name, others in OTHER_NAMES.items():
         found = [n for n in (*speeds * (name == "radial_speed"), *others) if n in fields]
         if found and name not in data:

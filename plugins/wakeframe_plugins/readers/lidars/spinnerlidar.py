@@ -9,6 +9,7 @@ import numpy as np
 
 import wakeframe as wf
 from wakeframe_plugins.readers.lidars import scans
+from wakeframe_plugins.readers.masts import columns_of
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -97,9 +98,8 @@ class Spinnerlidar(wf.Reader):
     def _times(self, stamps: wf.Array, sample: wf.Array) -> np.ndarray:
         """Samples that share a rounded stamp follow it at the sample rate."""
         known = np.flatnonzero(np.isfinite(stamps))
-        stamps = stamps[
-            known[np.maximum(np.searchsorted(known, range(len(stamps)), "right") - 1, 0)]
-        ]
+        latest = np.searchsorted(known, range(len(stamps)), "right") - 1
+        stamps = stamps[known[np.maximum(latest, 0)]]
         # Seconds, milliseconds, microseconds or nanoseconds since 1970.
         seconds = stamps / 1000.0 ** np.searchsorted([5e9, 5e12, 5e15], np.median(stamps))
         if not (np.abs(seconds) < 9e9).all():
@@ -147,8 +147,8 @@ def _named(table: "xr.Dataset") -> dict[str, wf.Array]:
     """By position, unless the user's `columns` has named one."""
     names = {position: name for name, position in COLUMNS.items() if name not in table}
     columns = {
-        str(key) if key in COLUMNS else names.get(position, f"column_{position}"): column.values
-        for position, (key, column) in enumerate(table.data_vars.variables.items(), 1)
+        key if key in COLUMNS else names.get(position, f"column_{position}"): column.values
+        for position, (key, column) in enumerate(columns_of(table).items(), 1)
         if column.dtype.kind == "f"
     }
     if "stamp" not in columns or "time" in table.coords:
