@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import wakeframe as wf
-from wakeframe.lidar.inflow import wake_detection
+from wakeframe.lidar.inflow import wakes
 from wakeframe.lidar.inflow.beam_spectra import LENGTH_SCALES, BeamSpectra
 from wakeframe.registry.building import Builder
 from wakeframe.registry.catalogue import current
@@ -36,7 +36,5 @@ def test_a_gaussian_probe_in_isotropic_turbulence(along):
 def test_thresholds_are_the_99th_percentiles():
     values = np.random.default_rng(1).normal(0.1, 0.2, 200_000)
     limits = np.quantile(values, [0.01, 0.99])
-    assert wake_detection.normal_limits(values) == pytest.approx(limits, abs=0.005)
-    assert wake_detection.log_normal_limit(np.exp(values)) == pytest.approx(
-        np.exp(limits[1]), 0.005
-    )
+    assert wakes.normal_limits(values) == pytest.approx(limits, abs=0.005)
+    assert wakes.log_normal_limit(np.exp(values)) == pytest.approx(np.exp(limits[1]), 0.005)

@@ -116,15 +116,14 @@ class InflowReconstruction(InflowPeriods, Analysis):
         return [size for one in (self.scans, self.mast) if one for size in one.sizes()]
 
     def run(self, folder: Path | None) -> xr.Dataset:
-        with within("scada"):
-            scada = read_scada(self.scada)
-        reduced, extras = self._from_lidar(self.lidar, self.scans) if self.lidar else ({}, {})
+        scada = read_scada(self.scada)
+        lidar, scans = self.lidar, self.scans
+        reduced, extras = self._from_lidar(lidar, scans) if lidar and scans else ({}, {})
         return self.results(reduced, extras, self._from_mast(), scada)
 
     def _from_lidar(
-        self, lidar: Lidar, scans: TimedFiles | None
+        self, lidar: Lidar, scans: TimedFiles
     ) -> tuple[dict[float, Reduced], dict[str, Any]]:
-        assert scans is not None
         turbine, files = self.turbine, ScanFiles(scans)
         stream = LidarPeriods(
             scans=scans,

@@ -137,9 +137,7 @@ class LoadPrediction(Turbulent, Analysis):
     def run(self, folder: Path | None) -> xr.Dataset:
         exports, names = folder if self._writers else None, list(self._items)
         stems = dict(zip(names, file_names(names), strict=True))
-        runs = {
-            f"{stems[name]}_seed{seed}": (name, seed) for name, seed in product(stems, self.seeds)
-        }
+        runs = {f"{stems[n]}_seed{seed}": (n, seed) for n, seed in product(names, self.seeds)}
         alike: dict[tuple[Period, int], list[str]] = {}  # a neighbour's offsets share their boxes
         for stem, (name, seed) in runs.items():
             alike.setdefault((self._items[name].inflow, seed), []).append(stem)
@@ -159,12 +157,11 @@ class LoadPrediction(Turbulent, Analysis):
         for _, some in each(work, pieces, "runs", threaded=True):
             found |= some
         predicted = [found.get(stem, {}) for stem in runs]
-        if self.simulated and not any(predicted):
-            raise InputError(
-                "no run has a file with a known channel. Check it, and `columns`.", "simulated"
-            )
         if self.simulated:
             with within("simulated"):
+                if not any(predicted):
+                    message = "no run has a file with a known channel. Check it, and `columns`."
+                    raise InputError(message)
                 require_columns(self.simulated, {*WIND, *chain(*predicted)})
         if exports:
             self._write_manifest(runs, exports)
@@ -174,17 +171,18 @@ class LoadPrediction(Turbulent, Analysis):
         self, winds: RotorWinds, stem: str, name: str, seed: int, exports: Path | None
     ) -> Statistics:
         item = self._items[name]
+        density = self._density(item.inflow)
         if exports or not self.simulated:
             wind = winds.of(item.inflow, item.upwind, item.offset, seed)
         if exports:
-            plane = ExportedWind.of(wind, self._winds.flow(item.inflow), self._density(item.inflow))
+            plane = ExportedWind.of(wind, self._winds.flow(item.inflow), density)
             export(self.export, "write_wind", plane, exports, stem)
         if self.simulated:
             record = self.simulated.record(stem, self.duration)
             return self._statistics(record) if record else {}
         if exports and self.turbine.structure is None and self.load_model.name == "modal":
             return {}  # only the exports can be had
-        turned, density = in_nacelle_frame(wind, item.inflow.yaw), self._density(item.inflow)
+        turned = in_nacelle_frame(wind, item.inflow.yaw)
         series = load_series(self.turbine, turned, self.load_model, air_density=density)
         signals = {str(name): values.values for name, values in series.items()}
         return self._statistics(Record(series["time"].values, signals))
@@ -204,15 +202,9 @@ class LoadPrediction(Turbulent, Analysis):
 
     @cached_property
     def _items(self) -> dict[str, Item]:
-        given: dict[str, Any] = self.conditions
-        entries = {key: getattr(self, key) for key in BY_PERIOD}
-        items = (
-            {
-                name: Item(period_of(name, attrs.asdict(one), entries), {}, {})
-                for name, one in given.items()
-            }
-            if not self.periods
-            else Measuring(
+        given, entries = self.conditions, {key: getattr(self, key) for key in BY_PERIOD}
+        if self.periods:
+            items = Measuring(
                 files=attrs.evolve(self.periods, **self._options),
                 conditions=given,
                 entries=entries,
@@ -221,7 +213,9 @@ class LoadPrediction(Turbulent, Analysis):
                 fits_tensor=self._winds.takes_tensor,
                 statistics=self._statistics,
             ).items()
-        )
+        else:
+            inflows = {n: period_of(n, attrs.asdict(one), entries) for n, one in given.items()}
+            items = {name: Item(inflow, {}, {}) for name, inflow in inflows.items()}
         if self.neighbour is None:
             return items
         if any(getattr(one, "wake", "") in ("partial", "full") for one in given.values()):
@@ -257,16 +251,13 @@ class LoadPrediction(Turbulent, Analysis):
         return RotorWinds(self.turbine, self._layout, self.turbulence, self.model, reach)
 
     def _write_manifest(self, runs: dict[str, tuple[str, int]], folder: Path) -> None:
-        rows = [
-            {"name": stem, "period": name, "seed": seed, "duration": self.duration}
-            | {one.name: f"{one.name}/{stem}{one.ending}" for one in self._writers}
-            | {
-                key: getattr(self._items[name].inflow, key)
-                for key in ("speed", "ti", "shear", "yaw")
-            }
-            | {"air_density": self._density(self._items[name].inflow)}
-            for stem, (name, seed) in runs.items()
-        ]
+        rows = []
+        for stem, (name, seed) in runs.items():
+            inflow = self._items[name].inflow
+            row = {"name": stem, "period": name, "seed": seed, "duration": self.duration}
+            row |= {one.name: f"{one.name}/{stem}{one.ending}" for one in self._writers}
+            row |= {key: getattr(inflow, key) for key in ("speed", "ti", "shear", "yaw")}
+            rows.append(row | {"air_density": self._density(inflow)})
         write_csv(pd.DataFrame(rows), folder / "manifest.csv")
 
     def _result_file(self, stem: str) -> Path | None:

@@ -101,9 +101,7 @@ class WakeRetrieval(Retrieving, Analysis):
         return FILE_MEMORY * max(self.scans.sizes()) + sums
 
     def run(self, folder: Path | None) -> xr.Dataset:
-        turbine = self.turbine
-        with within("scada"):
-            scada = read_scada(self.scada)
+        turbine, scada = self.turbine, read_scada(self.scada)
         if isinstance(self.inflow, Condition):
             inflow = Inflow([self.inflow], scada)
         else:
@@ -148,11 +146,8 @@ def scored(results: xr.Dataset, models: Mapping[str, WakeModel], turbine: Turbin
     if not models:
         return results
     conditions = conditions_of(results, turbine)
-    sets = {
-        label: points
-        for label in conditions
-        if len((points := retrieved_points(results, label, label, None, "deficit")).value)
-    }
+    every = {label: retrieved_points(results, label, None, "deficit") for label in conditions}
+    sets = {label: points for label, points in every.items() if len(points.value)}
     if not sets:
         raise InputError("no retrieved point is left to score the models on.", "models")
     scorecard = Scorecard(sets, {label: flow_of(turbine, [conditions[label]]) for label in sets})

@@ -67,13 +67,8 @@ def virtual_scans(
     list of xarray.Dataset
         One for each file that the instrument would write, with `radial_speed` on (time, range).
     """
+    keys = {"model": model, "turbine": turbine, "conditions": {"wind": condition}, "seeds": seed}
     with warning_scope():
-        keys = {
-            "model": model,
-            "turbine": turbine,
-            "conditions": {"wind": condition},
-            "seeds": seed,
-        }
         scene, instrument = planned(Scene, _loaded(keys | options)), built(Lidar, lidar, "lidar")
         return list(scene.scans(instrument, "wind", seed, scene.truth("wind", seed, Excursion())))
 
@@ -115,16 +110,13 @@ def virtual_lidar(
         (flown_condition, seed, lidar, x).
     """
     keys = {"lidars": lidars, "model": model, "turbine": turbine, "conditions": conditions}
-    return performed(
-        "virtual_lidar", plan_flights, keys | {"distances": distances} | options, folder
-    )
+    keys["distances"] = distances
+    return performed("virtual_lidar", plan_flights, keys | options, folder)
 
 
 def plan_flights(keys: Keys) -> "VirtualLidar":
-    repeated = {
-        "plugins": keys.pop("plugins", ()),
-        "turbine": built(TurbineEntry, keys["turbine"], "turbine"),
-    }
+    turbine = built(TurbineEntry, keys["turbine"], "turbine")
+    repeated = {"plugins": keys.pop("plugins", ()), "turbine": turbine}
     return planned(VirtualLidar, _loaded(keys), repeated=repeated)
 
 
@@ -188,10 +180,8 @@ class VirtualLidar(Scene, Retrieving, Analysis):
         excursion.announce()
         assert shown is not None
         table = assembled(parts, **{name: len(labels) for name, labels in axes.items()})
-        results = (
-            scored(shown, self.models, self.turbine).assign_coords(axes).assign(table.variables)
-        )
-        return labelled(results, MEANINGS | SCORES)
+        results = scored(shown, self.models, self.turbine).assign_coords(axes)
+        return labelled(results.assign(table.variables), MEANINGS | SCORES)
 
     def _scanned(self, condition: int, seed: int, folder: Path | None) -> Piece:
         """One wind, by all lidars."""
@@ -214,9 +204,8 @@ class VirtualLidar(Scene, Retrieving, Analysis):
         """Write the scans, read them back as `retrieve` would, and score them."""
         home.mkdir(parents=True)
         for index, piece in enumerate(self.scans(lidar, name, seed, truth)):
-            write_netcdf(
-                piece.assign_attrs(wakeframe_format=FORMAT_VERSION), home / f"{index:05}.nc"
-            )
+            stamped = piece.assign_attrs(wakeframe_format=FORMAT_VERSION)
+            write_netcdf(stamped, home / f"{index:05}.nc")
             if as_text := has_even_gates(piece) and not lidar.spectra:
                 write_hpl(piece, home / f"{index:05}.hpl")
         pattern, inflow = "*.hpl" if as_text else "*.nc", self.inflow(name)

@@ -14,14 +14,12 @@ def frandsen_sigma(plant: Plant, winds: Winds) -> Array:
     from scipy.spatial import KDTree
 
     count = len(plant.names)
-    gaps, others = KDTree(plant.places).query(
-        plant.places, list(range(1, min(NEIGHBOURS + 1, count) + 1))
-    )
+    ranks = list(range(1, min(NEIGHBOURS + 1, count) + 1))
+    gaps, others = KDTree(plant.places).query(plant.places, ranks)
     towards = plant.places[others] - plant.places[:, None]
     bearing, spacing = np.degrees(np.arctan2(*towards.T).T), gaps / (2 * plant.radius[others])
-    half_angle = (
-        (np.degrees(np.arctan2(1, spacing)) + 10) / 2 * (plant.running[others] & (gaps > 0))
-    )
+    has_wake = plant.running[others] & (gaps > 0)
+    half_angle = (np.degrees(np.arctan2(1, spacing)) + 10) / 2 * has_wake
     owner, direction, weight = winds.swung()
     directions, which = np.unique(direction, return_inverse=True)
     distance, source = np.empty((len(directions), count)), np.empty((len(directions), count), int)
@@ -37,9 +35,8 @@ def frandsen_sigma(plant: Plant, winds: Winds) -> Array:
         own, row = owner[some], which[some]
         thrust = root[source[row], own[:, None]]
         added = thrust / (1.5 * thrust + 0.8 * distance[row])
-        parts = (weight[some] * winds.speed[own])[:, None] * np.sqrt(
-            winds.ti[own, None] ** 2 + added**2
-        )
+        ti = np.sqrt(winds.ti[own, None] ** 2 + added**2)
+        parts = (weight[some] * winds.speed[own])[:, None] * ti
         rows, starts = np.unique(own, return_index=True)
         found[rows] += np.add.reduceat(parts, starts)
     return found

@@ -25,7 +25,7 @@ from wakeframe.farm.weather import Weather
 from wakeframe.interfaces.turbulence import SLOWEST
 from wakeframe.interfaces.wake_model import WakeModel
 from wakeframe.io.output import file_names
-from wakeframe.wake.field import layout as field_layout
+from wakeframe.wake.field.layout import Layout
 
 SLOWEST_WAKE = 0.75  # of the wind; it sets the spin-up
 MOST_STEPS = 10**7
@@ -45,9 +45,8 @@ class InTime:
         if setting.duration < 2 * self.dt:
             raise InputError(f"it is less than two time steps of {self.dt:g} s.", "duration")
         indices(setting.plant.names, self.history.yaw, "history", "yaw")
-        indices(
-            setting.plant.names, self.inflow.turbines if self.inflow else (), "inflow", "turbines"
-        )
+        if self.inflow:
+            indices(setting.plant.names, self.inflow.turbines, "inflow", "turbines")
         if sum(before + self._steps for before in self._spin_ups) > MOST_STEPS:
             raise InputError(
                 "with the spin-up there are too many steps. Take longer ones, or fewer conditions.",
@@ -74,10 +73,8 @@ class InTime:
         """Each seed, in rising order, takes the middle of an equal share of the directions."""
         from scipy.special import ndtri
 
-        winds, seeds = (
-            self.setting.climate.winds.rows(np.array([condition])),
-            sorted(self.setting.seeds),
-        )
+        winds = self.setting.climate.winds.rows(np.array([condition]))
+        seeds = sorted(self.setting.seeds)
         time = self.dt * np.arange(-self._spin_ups[condition], self._steps, dtype=float)
         turn = winds.direction_spread[0] * ndtri((seeds.index(seed) + 0.5) / len(seeds))
         directions = self.history.at("direction", time, winds.direction[0]) + turn
@@ -110,9 +107,8 @@ class InTime:
         results = assembled(parts, condition=len(names), seed=len(setting.seeds))
         results = results.transpose("model", "condition", "seed", ...)
         results["power_free"] = results["power_free"].max("seed")  # the same for all that ran
-        return results.assign_coords(
-            seed=list(setting.seeds), time=self.dt * np.arange(self._steps)
-        )
+        time = self.dt * np.arange(self._steps)
+        return results.assign_coords(seed=list(setting.seeds), time=time)
 
     def _one(
         self,
@@ -132,29 +128,19 @@ class InTime:
             control = self.new_controller() if self.new_controller else self.controller
             wakes = WakeSets(model, plant, weather, bool(yaw.any() or control))
             farm = DynamicFarm(wakes, plant, weather, box, yaw, plant.running, control)
-            series = {
-                "power": farm.power(),
-                "turbine_speed": farm.speed,
-                "turbine_ct": farm.ct,
-                "turbine_yaw": farm.yaw,
-            }
-            own = xr.Dataset(
-                {key: (("turbine", "time"), one[kept].T) for key, one in series.items()}
-            )
+            series = {"power": farm.power()}
+            series |= {f"turbine_{key}": getattr(farm, key) for key in ("speed", "ct", "yaw")}
+            own = xr.Dataset({k: (("turbine", "time"), one[kept].T) for k, one in series.items()})
+            run = f"{stem}_{file_names(names)[condition]}_seed{seed}"
             with within("inflow"):
-                own.update(
-                    self._taken(
-                        farm, seed, folder, f"{stem}_{file_names(names)[condition]}_seed{seed}"
-                    )
-                )
+                own.update(self._taken(farm, seed, folder, run))
             found.append(own)
             if is_filmed and filmed is None:
                 times, frames = film(farm, *map_axes(plant, FILM_POINTS))
                 filmed = setting.mapped("film", "film_time", times, frames, FILM_POINTS)
                 filmed.attrs["filmed"] = f"{label}, {names[condition]}"
-        winds = attrs.evolve(
-            weather.winds.rows(np.zeros(kept.sum(), int)), speed=weather.speed[kept]
-        )
+        steady = weather.winds.rows(np.zeros(kept.sum(), int))
+        winds = attrs.evolve(steady, speed=weather.speed[kept])
         return xr.concat(found, "model").assign(
             power_free=("turbine", setting.free_power(winds).mean(axis=0)),
             wind_speed=("time", weather.speed[kept]),
@@ -165,9 +151,8 @@ class InTime:
         usual = self.setting.yaws(self.setting.climate.winds, [condition])
         yaw = np.repeat(usual, len(weather.time), axis=0)
         for name, angles in self.history.yaw.items():
-            yaw[:, indices(self.setting.plant.names, [name])[0]] = np.interp(
-                weather.time, self.history.time, angles
-            )
+            (index,) = indices(self.setting.plant.names, [name])
+            yaw[:, index] = np.interp(weather.time, self.history.time, angles)
         return yaw
 
     def _taken(self, farm: DynamicFarm, seed: int, folder: Path | None, stem: str) -> xr.Dataset:
@@ -177,7 +162,7 @@ class InTime:
         labels, loads = file_names(farm.plant.names), []
         for index in indices(self.setting.plant.names, inflow.turbines):
             turbine = farm.plant.turbine(index)
-            grid = field_layout.Layout.of(inflow.grid, turbine, self.setting.duration).grid()
+            grid = Layout.of(inflow.grid, turbine, self.setting.duration).grid()
             wind = LocalWind(farm, index, self.setting.turbulence, grid, seed)
             if folder is not None:
                 inflow.write(wind, folder, f"{stem}_{labels[index]}", seed)
@@ -185,6 +170,5 @@ class InTime:
                 loads.append(inflow.loads(wind, inflow.load_model))
         if not loads:
             return xr.Dataset()
-        return xr.Dataset(
-            {"loads": xr.concat(loads, "loaded", join="outer")}, {"loaded": list(inflow.turbines)}
-        )
+        table = xr.concat(loads, "loaded", join="outer")
+        return xr.Dataset({"loads": table}, {"loaded": list(inflow.turbines)})

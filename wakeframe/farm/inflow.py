@@ -53,14 +53,7 @@ class TurbineInflow:
             export(self.export, "write_wind", plane, folder, stem)
         if self.lidar is None:
             return
-        is_turned = self.lidar.mount == "nacelle"
-        flight = Flight(
-            lidar=self.lidar,
-            wind=wind,
-            turn=lambda time: wind.yaw(time) * is_turned,
-            seed=seed,
-            **wind.turbine.sizes,
-        )
+        flight = Flight(self.lidar, wind, wind.yaw, seed, **wind.turbine.sizes)
         (folder / "scans").mkdir(exist_ok=True)
         with within("lidar"):
             write_netcdf(flight.whole(wind.grid.duration), folder / "scans" / f"{stem}.nc")

@@ -51,9 +51,8 @@ class LocalWind:
         grid = self.grid
         velocity = np.empty((3, *grid.shape), np.float32)
         for steps in np.array_split(np.arange(grid.steps), velocity[0].size // POINTS_AT_ONCE + 1):
-            time, y, z = (
-                one.ravel() for one in np.meshgrid(grid.time[steps], grid.y, grid.z, indexing="ij")
-            )
+            points = np.meshgrid(grid.time[steps], grid.y, grid.z, indexing="ij")
+            time, y, z = (one.ravel() for one in points)
             velocity[:, steps] = self(0 * y, y, z, time).reshape(3, len(steps), *grid.shape[1:])
         return Box(velocity, grid, periodic=False)
 
@@ -63,15 +62,9 @@ def _finer_than(coarse: Grid, box: Box) -> Box:
     from scipy import fft
 
     grid = box.grid
-    time, y = (
-        np.abs(fft.fftfreq(n, step))
-        for n, step in zip(grid.shape, (grid.dt, grid.dy), strict=False)
-    )
-    z = fft.rfftfreq(grid.shape[2], grid.dz)
-    held = (
-        (2 * time[:, None, None] * coarse.dt < 1)
-        & (2 * y[:, None] * coarse.dy < 1)
-        & (2 * z * coarse.dz < 1)
-    )
+    frequency = np.abs(fft.fftfreq(grid.steps, grid.dt))[:, None, None]
+    across = np.abs(fft.fftfreq(len(grid.y), grid.dy))[:, None]
+    up = fft.rfftfreq(len(grid.z), grid.dz)
+    held = (2 * frequency * coarse.dt < 1) & (2 * across * coarse.dy < 1) & (2 * up * coarse.dz < 1)
     waves = fft.rfftn(box.velocity, axes=(1, 2, 3)) * ~held
     return Box(fft.irfftn(waves, grid.shape, axes=(1, 2, 3)), grid, periodic=box.periodic)

@@ -25,10 +25,8 @@ class Row:
     def located(self, setting: FarmSetting) -> tuple[int, np.ndarray]:
         """Its condition, and its turbines on (line, position)."""
         lines = np.array(self.turbines, object, ndmin=2)
-        is_ragged = lines.ndim > 2 or any(
-            isinstance(one, list | tuple | dict) for one in lines.flat
-        )
-        if is_ragged or lines.shape[1] < 2:
+        is_ragged = any(isinstance(one, list | tuple | dict) for one in lines.flat)
+        if is_ragged or lines.ndim > 2 or lines.shape[1] < 2:
             raise InputError("give a list of two or more, or lists of one length.", "turbines")
         if self.measured is not None and np.shape(self.measured) != lines.shape[1:]:
             raise InputError(f"expected {lines.shape[1]} values: one for each place.", "measured")

@@ -80,20 +80,15 @@ class Steering(Setting, Analysis):
         if (np.abs(difference(np.array(every), self.aligned_direction)) > 135).any():
             warn("From some directions the second turbine is upwind. Its own wake is left out.")
         names = list(self.periods)
-        tasks: dict[str, int | list[int]] = {
-            repr(name): row for row, name in enumerate(self.conditions)
-        }
+        tasks: dict[str, int | list[int]] = {repr(n): row for row, n in enumerate(self.conditions)}
         for name, rows in batches(range(len(names)), PERIODS_AT_ONCE, names.__getitem__).items():
             tasks[f"the periods {name}"] = rows
-        pieces = self.each(
-            lambda piece: self._parts(*piece),
-            {
-                f"{label!r} in {name}": (index, task)
-                for index, label in enumerate(self._models)
-                for name, task in tasks.items()
-            },
-            "conditions",
-        )
+        shares = {
+            f"{label!r} in {name}": (index, task)
+            for index, label in enumerate(self._models)
+            for name, task in tasks.items()
+        }
+        pieces = self.each(lambda piece: self._parts(*piece), shares, "conditions")
         results = assembled(
             (part for _, parts in pieces for part in parts),
             model=len(self._models),
@@ -149,35 +144,30 @@ class Steering(Setting, Analysis):
         directions = self.aligned_direction + difference(self._directions, self.aligned_direction)
 
         def power_at(directions: Array, yaws: Array) -> Array:
-            return self._pair.power(
-                model, attrs.evolve(flow, yaw=yaws), directions[:, None], density
-            )
+            yawed = attrs.evolve(flow, yaw=yaws)
+            return self._pair.power(model, yawed, directions[:, None], density)
 
         power = power_at(directions, yaws)
         ideal = real = power.sum(axis=2)
-        if flow.direction_spread or self.vane != Vane():
-            real = expected_power(
-                lambda *grid: power_at(*grid).sum(axis=2),
-                *(directions, yaws, float(flow.direction_spread), self.vane),
-            )
+        if (spread := float(flow.direction_spread)) or self.vane != Vane():
+            real = expected_power(power_at, directions, yaws, spread, self.vane)
         gains, real_gains = (gain(one, one[:, -1:]) for one in (ideal, real))
         choice, robust = (best(one, yaws) for one in (ideal, real))
         rows, grid = np.arange(len(directions)), ("direction", "yaw")
-        return xr.Dataset(
-            {
-                "power": ((*grid, "turbine"), power[:, :-1]),
-                "power_unyawed": (("direction", "turbine"), power[:, -1]),
-                "pair_power": (grid, ideal[:, :-1]),
-                "pair_power_unyawed": ("direction", ideal[:, -1]),
-                "gain": (grid, gains[:, :-1]),
-                "gain_uncertain": (grid, real_gains[:, :-1]),
-                "best_yaw": ("direction", yaws[choice]),
-                "best_gain": ("direction", gains[rows, choice]),
-                "naive_gain": ("direction", real_gains[rows, choice]),
-                "robust_yaw": ("direction", yaws[robust]),
-                "robust_gain": ("direction", real_gains[rows, robust]),
-            }
-        )
+        variables = {
+            "power": ((*grid, "turbine"), power[:, :-1]),
+            "power_unyawed": (("direction", "turbine"), power[:, -1]),
+            "pair_power": (grid, ideal[:, :-1]),
+            "pair_power_unyawed": ("direction", ideal[:, -1]),
+            "gain": (grid, gains[:, :-1]),
+            "gain_uncertain": (grid, real_gains[:, :-1]),
+            "best_yaw": ("direction", yaws[choice]),
+            "best_gain": ("direction", gains[rows, choice]),
+            "naive_gain": ("direction", real_gains[rows, choice]),
+            "robust_yaw": ("direction", yaws[robust]),
+            "robust_gain": ("direction", real_gains[rows, robust]),
+        }
+        return xr.Dataset(variables)
 
     def _cross_sections(self, model: WakeModel) -> xr.Dataset:
         flow, diameter = self.single_flow(next(iter(self.conditions))), self.turbine.diameter

@@ -73,11 +73,9 @@ def _swung(
     pair: Pair, model: WakeModel, flow: Flow, direction: Array, yaw: Array, density: Array
 ) -> Array:
     """The mean over each period's spread of direction, under a nacelle that stands still."""
-    nodes, weights = np.polynomial.hermite_e.hermegauss(
-        SWINGS if np.any(flow.direction_spread) else 1
-    )
+    count = SWINGS if np.any(flow.direction_spread) else 1
+    nodes, weights = np.polynomial.hermite_e.hermegauss(count)
     error = nodes[:, None, None] * flow.direction_spread
     swung = attrs.evolve(flow, yaw=np.clip(yaw + error, *YAW.range))
-    return np.tensordot(
-        weights / weights.sum(), pair.power(model, swung, direction + error, density), 1
-    )
+    power = pair.power(model, swung, direction + error, density)
+    return np.tensordot(weights / weights.sum(), power, 1)

@@ -37,13 +37,15 @@ def gain(power: Array, unyawed: Array) -> Array:
 
 
 def expected_power(
-    pair_power: Callable[[Array, Array], Array],
+    power_at: Callable[[Array, Array], Array],
     directions: Array,
     yaws: Array,
     spread: float,
     vane: Vane,
 ) -> Array:
-    """On the directions and yaws that the controller believes in.
+    """The pair's power on the directions and yaws that the controller believes in.
+
+    power_at: each turbine's power on (direction, yaw, turbine).
 
     The nacelle stands still while the wind swings, so direction and yaw are off by one angle.
     """
@@ -55,6 +57,6 @@ def expected_power(
         step * np.arange(np.floor(values.min() / step) - 2, np.ceil(values.max() / step) + 3)
         for values, step in zip(true, STEPS, strict=True)
     ]
-    spline = RectBivariateSpline(*axes, pair_power(axes[0], axes[1].clip(*YAW.range)))
+    spline = RectBivariateSpline(*axes, power_at(axes[0], axes[1].clip(*YAW.range)).sum(axis=2))
     weights = np.exp(-(DEVIATIONS**2) / 2)
     return spline.ev(*np.broadcast_arrays(*true)) @ weights / weights.sum()

@@ -57,9 +57,8 @@ class Weather:
     def flow(self, turbine: Turbine, hub_height: float) -> Flow:
         keys = ("ti", "shear", "veer", "stability", "sigma_v", "sigma_w")
         own = {key: getattr(self.winds, key)[0] for key in keys}
-        return attrs.evolve(
-            turbine.flow(speed=self.mean_speed, ct=0.0, **own), hub_height=hub_height
-        )
+        flow = turbine.flow(speed=self.mean_speed, ct=0.0, **own)
+        return attrs.evolve(flow, hub_height=hub_height)
 
     def grid(self, plant: Plant) -> Grid:
         """Long enough that no turbine meets the same eddy twice."""
@@ -77,11 +76,8 @@ class Weather:
 
     def box(self, turbulence: Turbulence, turbine: Turbine, grid: Grid, seed: int) -> Box:
         """The grid holds a part of the variance only, so the box keeps its spectrum's level."""
-        if (
-            getattr(turbulence, "scale", "") is None
-            and turbulence.parameters().get("alpha_epsilon") is None
-        ):
+        is_unscaled = getattr(turbulence, "scale", "") is None
+        if is_unscaled and turbulence.parameters().get("alpha_epsilon") is None:
             turbulence = attrs.evolve(turbulence, scale="spectrum")  # type: ignore[call-arg]
-        return checked_box(
-            turbulence, grid, self.flow(turbine, max(self.winds.height, turbine.diameter / 2)), seed
-        )
+        flow = self.flow(turbine, max(self.winds.height, turbine.diameter / 2))
+        return checked_box(turbulence, grid, flow, seed)

@@ -16,7 +16,7 @@ from wakeframe.inference import fitting
 from wakeframe.inference.distributions import Distribution
 from wakeframe.inference.fitting import MODEL_ERROR, Fit, Problem
 from wakeframe.inference.joint import Joint
-from wakeframe.inference.points import Observed
+from wakeframe.inference.points import Observed, joined
 from wakeframe.inference.predictor import Predictor
 from wakeframe.inference.published import PRESETS
 from wakeframe.inference.variation import Variation
@@ -105,16 +105,11 @@ class Calibrating(Turbulent, Analysis):
 
     def run(self, folder: Path | None) -> xr.Dataset:
         sets = list(self.observations.values())
-        observed, error = (
-            np.concatenate([getattr(p, key) for p, _ in sets]) for key in ("value", "error")
-        )
+        observed, error = (joined([p for p, _ in sets], key) for key in ("value", "error"))
         predict = Predictor(sets, self._variation, self.ensemble)
-        problem = Problem(
-            predict=predict, observed=observed, error=np.nan_to_num(error), prior=self._prior
-        )
-        model_error = self._model_error or Distribution(
-            uniform=(0.0, max(np.abs(observed).max(), 1e-3))
-        )
+        problem = Problem(predict, observed, np.nan_to_num(error), self._prior)
+        largest = max(np.abs(observed).max(), 1e-3)
+        model_error = self._model_error or Distribution(uniform=(0.0, largest))
         if self.method == "bayesian":
             fit = fitting.by_sampling(problem, model_error, self.sampler, self.seed)
         else:
@@ -193,6 +188,7 @@ class Calibrating(Turbulent, Analysis):
     def _summary(self, fit: Fit) -> dict[str, Any]:
         names, table = list(fit.draws), np.array([draws.ravel() for draws in fit.draws.values()])
         presets = [model(f"wakeframe:{name}").parameters() for name in PRESETS]
+        published = np.array([[one.get(name) for name in names] for one in presets], float)
         chains, draws = fit.draws[MODEL_ERROR].shape
         return {
             **{name: (("chain", "draw"), values) for name, values in fit.draws.items()},
@@ -202,10 +198,7 @@ class Calibrating(Turbulent, Analysis):
             "mode": ("parameter", [self._modes.get(name, "value") for name in names]),
             "interval": (("quantile", "parameter"), np.quantile(table, QUANTILES, axis=1)),
             "covariance": (("parameter", "other"), np.cov(table)),
-            "published": (
-                ("calibration", "parameter"),
-                np.array([[p.get(n) for n in names] for p in presets], float),
-            ),
+            "published": (("calibration", "parameter"), published),
             "parameter": names,
             "other": names,
             "quantile": QUANTILES,
@@ -220,21 +213,14 @@ class Calibrating(Turbulent, Analysis):
         rng = np.random.default_rng(self.seed % 2**32)
         rows = rng.choice(fit.draws[MODEL_ERROR].size, PREDICTIVE_DRAWS)
         names, counts = self._prior.names, [len(points.value) for points in sets]
-        columns = {
-            key: np.concatenate([getattr(p, key) for p in sets])
-            for key in ("x_D", "y", "z", "value", "error")
-        }
+        observed, error = joined(sets, "value"), joined(sets, "error")
         (best,) = predict({name: np.array([fit.best[name]]) for name in names})
         with muted():
-            (before,), drawn = (
-                predict({}),
-                predict({name: fit.draws[name].ravel()[rows] for name in names}),
-            )
-        spread = np.hypot(
-            fit.draws[MODEL_ERROR].ravel()[rows, None], np.nan_to_num(columns["error"])
-        )
+            (before,) = predict({})
+            drawn = predict({name: fit.draws[name].ravel()[rows] for name in names})
+        spread = np.hypot(fit.draws[MODEL_ERROR].ravel()[rows, None], np.nan_to_num(error))
         noisy = drawn + spread * rng.standard_normal((4, *drawn.shape))
-        predictive, observed = np.quantile(noisy, QUANTILES, axis=(0, 1)), columns["value"]
+        predictive = np.quantile(noisy, QUANTILES, axis=(0, 1))
 
         fitted = sum(len(points.value) for points, _ in self.observations.values())
         if np.linalg.norm((best - observed)[:fitted]) > np.linalg.norm(observed[:fitted]):
@@ -256,12 +242,10 @@ class Calibrating(Turbulent, Analysis):
             "observation_quantity": [points.quantity for points in sets],
             "observation": list(self._sets),
         }
-        points = {f"point_{key}": columns[key] for key in ("x_D", "y", "z")}
-        points |= {"observed": observed, "observed_error": columns["error"], "predicted": best}
-        points |= {
-            "predicted_before": before,
-            "point_observation": np.repeat(list(self._sets), counts),
-        }
+        points = {f"point_{key}": joined(sets, key) for key in ("x_D", "y", "z")}
+        points |= {"observed": observed, "observed_error": error}
+        points |= {"predicted": best, "predicted_before": before}
+        points["point_observation"] = np.repeat(list(self._sets), counts)
         return {
             **{key: ("observation", values) for key, values in scores.items()},
             **{key: ("point", values) for key, values in points.items()},
@@ -272,7 +256,6 @@ class Calibrating(Turbulent, Analysis):
 
     def _as_yaml(self, fit: Fit, errors: dict[str, float]) -> str:
         """The model at its best values, and its parameters as correlated normals."""
-
         varied = [name for name in self._prior.names if np.ptp(fit.draws[name])]
         modes = {name: {"mode": mode} for name, mode in self._modes.items() if mode != "value"}
         entries = {
@@ -284,10 +267,8 @@ class Calibrating(Turbulent, Analysis):
             "correlation": [[a, b, _short(tie)] for a, b, tie in fitting.correlations(fit, varied)],
             MODEL_ERROR: {quantity: _short(error) for quantity, error in errors.items()},
         }
-        return (
-            "# Use as `model: calibrated.yaml`, and for its uncertainty as `parameters` too.\n"
-            + to_yaml(entries)
-        )
+        use = "# Use as `model: calibrated.yaml`, and for its uncertainty as `parameters` too.\n"
+        return use + to_yaml(entries)
 
 
 def at_best(model: WakeModel, best: Mapping[str, float]) -> WakeModel:

@@ -32,14 +32,8 @@ Piece = tuple[int, list[int]]  # a sweep, and conditions
 PLOTTED_CONDITIONS = 6
 FULL_PLANES_UP_TO = 50  # conditions; beyond, the default grid is the hub's height alone
 FIELDS_ON_GRID = 8
-PLOTTED = (
-    "max_deficit",
-    "max_deficit_horizontal",
-    "max_deficit_fixed",
-    "u_eff",
-    "sigma_eff",
-    "deflection",
-)
+PLOTTED_PEAKS = ("max_deficit", "max_deficit_horizontal", "max_deficit_fixed")
+PLOTTED = (*PLOTTED_PEAKS, "u_eff", "sigma_eff", "deflection")
 PLOTTED_ACROSS = ("deficit", "deficit_horizontal", "u", "u_std")
 
 
@@ -71,13 +65,12 @@ class Comparison(Setting, Analysis):
 
     def run(self, folder: Path | None) -> xr.Dataset:
         names, plotted = list(self.conditions), self._plotted
+        shares: dict[str, Piece] = {}
+        for sweep in range(len(self._sweeps)):
+            shares |= self._pieces((sweep, list(range(len(names)))))
         pieces = self.each(
             lambda piece: self._parts(*piece, own_folder(folder)),
-            {
-                name: piece
-                for sweep in range(len(self._sweeps))
-                for name, piece in self._pieces((sweep, list(range(len(names))))).items()
-            },
+            shares,
             "wakes",
             split=lambda piece: self._pieces(piece, 1),
         )
@@ -89,10 +82,7 @@ class Comparison(Setting, Analysis):
             point=self._scorecard.size,
         )
         results = results.assign_coords(
-            model=self._labels(),
-            condition=names,
-            plot_condition=plotted,
-            x_D=("x", self._x()),
+            model=self._labels(), condition=names, plot_condition=plotted, x_D=("x", self._x())
         )
         return labelled(self._scorecard.scored(results.assign(self._operation(self.flow()))))
 
@@ -104,7 +94,7 @@ class Comparison(Setting, Analysis):
         }
 
     def _parts(self, index: int, rows: list[int], folder: Path | None) -> list[Part]:
-        """All that one of the case's models gives in some neighbouring conditions."""
+        """All that one sweep of models gives in some neighbouring conditions."""
         sweep, names = self._sweeps[index], list(self.conditions)[span(rows)]
         first = sum(len(one.labels) for one in self._sweeps[:index])
         models = {"model": slice(first, first + len(sweep.labels))}
@@ -133,10 +123,8 @@ class Comparison(Setting, Analysis):
         """The turbine, and how it runs in each condition."""
         turbine, conditions = self.turbine, list(self.conditions.values())
         density = gathered(conditions, "air_density", turbine.air_density)
-        along = {
-            key: getattr(flow, key) for key in ("speed", "ti", "shear", "ct", "direction_spread")
-        }
-        along |= {"veer": flow.veer, "yaw": flow.yaw, "air_density": density}
+        keys = ("speed", "ti", "shear", "ct", "direction_spread", "veer", "yaw")
+        along = {key: getattr(flow, key) for key in keys} | {"air_density": density}
         if turbine.has("power"):
             along["power"] = turbine.power(flow.speed, density, yaw=flow.yaw)
         found: dict[str, Any] = {key: ("condition", values) for key, values in along.items()}
@@ -168,7 +156,7 @@ class Comparison(Setting, Analysis):
         )
 
     def _curves(self, model: WakeModel, flow: Flow) -> xr.Dataset:
-        """Hub-height results on a grid that is fine enough to draw, whatever the case's own."""
+        """Hub-height results on a grid that is fine enough to draw, whatever grid was asked for."""
         measured = [points.x_D.max() for points in self._scorecard.sets.values()]
         farthest = min(math.ceil(1.1 * max([*self._x(), *measured, 2])), DISTANCE.range[1])
         x = np.union1d(np.linspace(0, farthest, 25).round(6), self._x())
@@ -216,13 +204,10 @@ class Comparison(Setting, Analysis):
     @cached_property
     def _grid(self) -> tuple[Array, Array]:
         y = self._across(30)
-        z = self.turbine.hub_height + (
-            y if len(self.conditions) <= FULL_PLANES_UP_TO else 0 * y[:1]
-        )
-        return (
-            y if self.y is None else np.atleast_1d(self.y),
-            z[z > 0] if self.z is None else np.atleast_1d(self.z),
-        )
+        up = y if len(self.conditions) <= FULL_PLANES_UP_TO else 0 * y[:1]
+        z = self.turbine.hub_height + up
+        y = y if self.y is None else np.atleast_1d(self.y)
+        return y, z[z > 0] if self.z is None else np.atleast_1d(self.z)
 
     def _shape(self) -> tuple[int, ...]:
         counts = (self._labels(), self.conditions, self._x(), *self._grid)

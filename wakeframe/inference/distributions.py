@@ -39,10 +39,8 @@ class Distribution:
             raise InputError(f"expected {KINDS.get(kind, 'more')} numbers.", kind)
         if kind in ("uniform", "truncated") and numbers[-2] >= numbers[-1]:
             raise InputError("the lowest value must come first, and be below the highest.", kind)
-        if (
-            kind in ("normal", "lognormal", "truncated")
-            and min(numbers[kind != "lognormal" : 2]) <= 0
-        ):
+        positive = self.lognormal or (self.normal or self.truncated)[1:2]
+        if positive and min(positive) <= 0:
             raise InputError(
                 "the deviation must be positive, and so must a lognormal's mean.", kind
             )

@@ -29,7 +29,7 @@ class Fit:
     diverging: np.ndarray | None = None  # None unless the draws are Markov chains
 
 
-@attrs.frozen(eq=False, kw_only=True)
+@attrs.frozen(eq=False)
 class Problem:
     """Work is in the prior's independent normal scores, where no parameter has an edge."""
 
@@ -56,22 +56,18 @@ class Problem:
         from scipy.optimize import least_squares
 
         count = len(self.prior.names)
-        tried = (
-            np.random.default_rng(0).standard_normal((STARTS, count))
-            * (np.arange(STARTS) > 0)[:, None]
-        )
-        costs = np.concatenate(
-            [((self.misses(some) * weight) ** 2).sum(axis=1) for some in np.split(tried, 8)]
-        )
+        tried = np.random.default_rng(0).standard_normal((STARTS, count))
+        tried[0] = 0  # the middle of the prior
+        misses = np.vstack([self.misses(some) for some in np.split(tried, 8)])
+        costs = ((misses * weight) ** 2).sum(axis=1)
         if not np.isfinite(costs.min()):
             self.predict(self.values(tried[:1]))  # says why
 
         def jacobian(at: Array) -> Array:
             around = self.misses(at + STEP * np.vstack([np.eye(count), -np.eye(count)]))
             with np.errstate(invalid="ignore"):
-                return np.nan_to_num(
-                    (around[:count] - around[count:]).T / (2 * STEP), posinf=0, neginf=0
-                )
+                slopes = (around[:count] - around[count:]).T / (2 * STEP)
+            return np.nan_to_num(slopes, posinf=0, neginf=0)
 
         best = least_squares(
             lambda at: np.append(self.misses(at[None])[0] * weight, pull * at),
@@ -96,13 +92,13 @@ class Problem:
 
 def by_least_squares(problem: Problem, seed: int) -> Fit:
     """The draws are Gaussian, with the best fit's covariance, and held within the priors."""
-    count, points = len(problem.prior.names), len(problem.observed)
+    marginals, points = problem.prior.marginals, len(problem.observed)
+    count = len(marginals)
     if points <= count:
-        raise InputError(
-            f"{points} points cannot fix {count} parameters. Add more.", "observations"
-        )
+        message = f"{points} points cannot fix {count} parameters. Add more."
+        raise InputError(message, "observations")
     # A uniform prior only bounds the search. Any other, such as an earlier stage, is evidence.
-    is_bound = np.array([bool(one.uniform) for one in problem.prior.marginals.values()])
+    is_bound = np.array([bool(one.uniform) for one in marginals.values()])
     size = max(np.abs(problem.observed).max(), 1e-9)
     weight = np.full(points, 1e3 / size)
     for _ in range(1 if is_bound.all() and not np.ptp(problem.error) else 3):
@@ -112,27 +108,20 @@ def by_least_squares(problem: Problem, seed: int) -> Fit:
         weight /= max(np.linalg.norm(misses * weight) / np.sqrt(points - count), 1e-3)
     steps = np.vstack([scores, scores + STEP * np.eye(count)])
     table = np.column_stack(list(problem.values(steps).values()))
-    slopes = np.linalg.lstsq(
-        (table[1:] - table[0]) / STEP, (jacobian * weight[:, None]).T, rcond=1e-14
-    )[0]
+    per_score = (table[1:] - table[0]) / STEP
+    slopes = np.linalg.lstsq(per_score, (jacobian * weight[:, None]).T, rcond=1e-14)[0]
     scatter = max(np.sum((misses * weight) ** 2) / (points - count), 1e-30)
     # What the data leave open is as wide as its prior, and not infinite.
-    spreads = np.array(
-        [np.ptp(one.at(np.array([-2.0, 2]))) for one in problem.prior.marginals.values()]
-    )
+    spreads = np.array([np.ptp(one.at(np.array([-2.0, 2]))) for one in marginals.values()])
     spreads /= np.where(is_bound, 1, 4)
     known = np.linalg.inv(problem.prior.correlation)
     sizes, axes = np.linalg.eigh(slopes @ slopes.T / scatter * spreads * spreads[:, None] + known)
     noise = np.random.default_rng(seed % 2**32).standard_normal((GAUSSIAN_DRAWS, count))
     noise = np.linalg.qr(noise - noise.mean(axis=0))[0] * np.sqrt(GAUSSIAN_DRAWS)  # exactly white
     drawn = table[0] + spreads * (noise / np.sqrt(sizes.clip(1 / count)) @ axes.T)
-    draws = {
-        n: drawn[None, :, i].clip(*one.limits)
-        for i, (n, one) in enumerate(problem.prior.marginals.items())
-    }
-    best = dict(zip(draws, table[0].tolist(), strict=True)) | {
-        MODEL_ERROR: problem.residual_error(misses)
-    }
+    draws = {n: drawn[None, :, i].clip(*one.limits) for i, (n, one) in enumerate(marginals.items())}
+    best = dict(zip(draws, table[0].tolist(), strict=True))
+    best[MODEL_ERROR] = problem.residual_error(misses)
     return Fit(draws | {MODEL_ERROR: np.full((1, GAUSSIAN_DRAWS), best[MODEL_ERROR])}, best)
 
 
@@ -149,18 +138,15 @@ def by_sampling(problem: Problem, model_error: Distribution, sampler: Sampler, s
         index = [rows.setdefault(one.tobytes(), len(rows)) for one in own]
         distinct = np.empty((len(rows), own.shape[1]))
         distinct[index] = own
-        return (
-            log_likelihood(problem.misses(distinct)[index], scores[:, -1])
-            - (scores**2).sum(axis=1) / 2
-        )
+        misses = problem.misses(distinct)[index]
+        return log_likelihood(misses, scores[:, -1]) - (scores**2).sum(axis=1) / 2
 
     # Near its peak the posterior is Gaussian. The sampler works in units of that Gaussian.
     sigma, trials = 0.1 * max(np.abs(problem.observed).max(), 1e-9), np.linspace(-6, 6, 601)
     for _ in range(2):
         scores, misses, jacobian = problem.least_squares(1 / np.hypot(problem.error, sigma), 1)
-        chance = (
-            np.array([log_likelihood(misses[None], one[None])[0] for one in trials]) - trials**2 / 2
-        )
+        chance = np.array([log_likelihood(misses[None], one[None])[0] for one in trials])
+        chance -= trials**2 / 2
         chance = np.exp(chance - chance.max())
         middle = np.average(trials, weights=chance)
         sigma = max(model_error.at(np.array([middle]))[0], 1e-12)
@@ -193,13 +179,11 @@ def checks(fit: Fit) -> dict[str, list[float]]:
     """R-hat and the effective sample size of each parameter, with a warning if they are poor."""
     if fit.diverging is None:
         return {}
-    found = {
-        "r_hat": [r_hat(d) for d in fit.draws.values()],
-        "ess": [effective_size(d) for d in fit.draws.values()],
-    }
+    r_hats = [r_hat(draws) for draws in fit.draws.values()]
+    sizes = [effective_size(draws) for draws in fit.draws.values()]
     faults = [
-        f"R-hat is {max(found['r_hat']):.3f}" * (max(found["r_hat"]) > 1.01),
-        f"the effective sample size is {min(found['ess']):.0f}" * (min(found["ess"]) < 400),
+        f"R-hat is {max(r_hats):.3f}" * (max(r_hats) > 1.01),
+        f"the effective sample size is {min(sizes):.0f}" * (min(sizes) < 400),
         f"{fit.diverging.sum()} draws diverged" * bool(fit.diverging.any()),
     ]
     if any(faults):
@@ -207,7 +191,7 @@ def checks(fit: Fit) -> dict[str, list[float]]:
             f"The posterior cannot be trusted yet: {', and '.join(filter(None, faults))}. Take "
             "more draws, raise the sampler's `acceptance`, or calibrate fewer parameters."
         )
-    return found
+    return {"r_hat": r_hats, "ess": sizes}
 
 
 def announce_limits(
@@ -217,12 +201,11 @@ def announce_limits(
     scores = np.random.default_rng(0).standard_normal(2000)
     for name, marginal in prior.marginals.items():
         mean, spread = fit.best[name], fit.draws[name].std()
+        edges = [e for e in marginal.limits if abs(mean - e) <= 2 * spread + 1e-4 * abs(mean)]
         if spread > 0.75 * marginal.at(scores).std():
             if name not in earlier:
                 warn(f"The data do not determine {name}: it is hardly narrower than its prior.")
-        elif edges := [
-            e for e in marginal.limits if abs(mean - e) <= 2 * spread + 1e-4 * abs(mean)
-        ]:
+        elif edges:
             warn(f"{name} is held by its prior's edge at {edges[0]:g}. Widen the prior if you can.")
     if model_error.limits[1] - fit.best[MODEL_ERROR] < 2 * fit.draws[MODEL_ERROR].std():
         warn("The model error is held by its prior's edge. Widen `model_error`.")

@@ -16,8 +16,10 @@ LEAST_EIGENVALUE = 1e-3
 
 @attrs.frozen(eq=False)
 class Joint:
+    """The `correlation` is that of the normal scores. By default they are independent."""
+
     marginals: dict[str, Distribution]
-    correlation: Array  # of the normal scores
+    correlation: Array = attrs.Factory(lambda self: np.eye(len(self.marginals)), takes_self=True)
     model_error: dict[str, float] = attrs.Factory(dict)  # left by a calibration, by quantity
     draws: Array | None = None  # a posterior's own, on (draws, parameters)
     inherited: frozenset[str] = frozenset()  # the parameters that only a named set gave
@@ -74,32 +76,28 @@ class Joint:
             return attrs.evolve(self, correlation=np.eye(len(self.names)), draws=None)
         with within("correlation"):
             matrix = self._matrix(entry)
-        return attrs.evolve(
-            self, correlation=repaired(matrix, "The correlation matrix"), draws=None
-        )
+        matrix = repaired(matrix, "The correlation matrix")
+        return attrs.evolve(self, correlation=matrix, draws=None)
 
     def _matrix(self, entry: Any) -> Array:
         names, coefficient, matrix = self.names, Spec("-", (-1, 1)), self.correlation.copy()
         rows = entry.tolist() if isinstance(entry, np.ndarray) else entry
-        if not isinstance(rows, list | tuple) or not all(
-            isinstance(r, list | tuple) and r for r in rows
-        ):
+        is_list = isinstance(rows, list | tuple)
+        if not is_list or not all(isinstance(row, list | tuple) and row for row in rows):
             raise InputError("expected `none`, a matrix, or rows as in [[k1, k2, -0.7]].")
         if rows and not isinstance(rows[0][0], str):
             matrix = np.array(coefficient.convert(rows))
             if matrix.shape != self.correlation.shape:
-                raise InputError(
-                    f"expected {len(names)} rows of {len(names)}, for: {', '.join(names)}."
-                )
+                count = len(names)
+                raise InputError(f"expected {count} rows of {count}, for: {', '.join(names)}.")
             if not np.allclose(matrix, matrix.T) or not np.allclose(np.diag(matrix), 1):
                 raise InputError("the matrix must be symmetric, with ones on its diagonal.")
             return matrix
         for index, row in enumerate(rows):
             for name in row[:2]:
                 if name not in names or len(row) != 3 or row[0] == row[1]:
-                    raise InputError(
-                        f"expected two parameters and a number. {suggest(name, names)}", index
-                    )
+                    hint = suggest(name, names)
+                    raise InputError(f"expected two parameters and a number. {hint}", index)
             first, second = map(names.index, row[:2])
             with within(index):
                 matrix[first, second] = matrix[second, first] = coefficient.convert(row[2])

@@ -1,5 +1,6 @@
 """Measured points of a wake."""
 
+from collections.abc import Iterable
 from typing import Any, Literal, NamedTuple
 
 import attrs
@@ -21,10 +22,10 @@ RETRIEVED_REACH = 1.25  # D; further out there is ambient turbulence alone
 class Points:
     """One set of measurements, on (point,), with positions in metres."""
 
-    condition: str
+    condition: str = ""
     frame: Frame
     quantity: str
-    source: str
+    source: str = ""
     group: str
     x_D: Array
     x: Array
@@ -46,6 +47,10 @@ class Observed(NamedTuple):
     condition: Condition
 
 
+def joined(sets: Iterable[Points], column: str) -> Array:
+    return np.concatenate([getattr(points, column) for points in sets])
+
+
 def frame_of(quantity: str, frame: Frame | None) -> Frame | None:
     only = ONLY_FRAME.get(quantity, frame)
     if frame not in (None, only):
@@ -53,16 +58,14 @@ def frame_of(quantity: str, frame: Frame | None) -> Frame | None:
     return only
 
 
-def retrieved_points(
-    results: xr.Dataset, label: str, condition: str, frame: Frame | None, quantity: str
-) -> Points:
-    """One bin of a `retrieve` study, within RETRIEVED_REACH of the centre."""
+def retrieved_points(results: xr.Dataset, label: str, frame: Frame | None, quantity: str) -> Points:
+    """One bin of a retrieval, within RETRIEVED_REACH of the centre. Its label is the condition."""
     own, diameter = results.sel(condition=label), results["diameter"].item()
     if quantity in ONLY_FRAME:
         frame = frame_of(quantity, frame) or "fixed"
-        value = (
-            own["u_std_unfiltered"].fillna(own["u_std"]) if quantity == "u_std" else own[quantity]
-        )
+        value = own[quantity]
+        if quantity == "u_std":
+            value = own["u_std_unfiltered"].fillna(value)
         error = value * np.nan
     else:
         if frame != "fixed" and own["centre_z_std"].isnull().all():
@@ -73,18 +76,6 @@ def retrieved_points(
     x, y, z = np.meshgrid(own["x"], own["y"], own["z"], indexing="ij")
     near = np.hypot(y, z - results["hub_height"].item()) <= RETRIEVED_REACH * diameter
     kept = near & value.notnull().values
-    columns = {
-        "x_D": x / diameter,
-        "x": x,
-        "y": y,
-        "z": z,
-        "value": value.values,
-        "error": error.values,
-    }
-    about: dict[str, Any] = {
-        "condition": condition,
-        "quantity": quantity,
-        "source": "",
-        "group": label,
-    }
-    return Points(frame=frame, **about, **{key: values[kept] for key, values in columns.items()})
+    grids = {"x_D": x / diameter, "x": x, "y": y, "z": z, "value": value, "error": error}
+    columns: dict[str, Any] = {key: np.asarray(grid)[kept] for key, grid in grids.items()}
+    return Points(condition=label, frame=frame, quantity=quantity, group=label, **columns)

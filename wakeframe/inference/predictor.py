@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from wakeframe.core.parameters import Array, with_values
-from wakeframe.inference.points import Points
+from wakeframe.inference.points import Points, joined
 from wakeframe.inference.scoring import predicted
 from wakeframe.inference.variation import Variation
 from wakeframe.site.batch import arrays_in
@@ -44,9 +44,7 @@ class Predictor:
             self._added = quick[0][0].quantity == "u_std_added"
             self._flow = _lean(flow_of(turbine, [condition for _, condition, _ in quick]))
             row = np.concatenate([np.full(len(place), i) for i, (*_, place) in enumerate(quick)])
-            x, y, z = (
-                np.concatenate([getattr(points, key) for points, *_ in quick]) for key in "xyz"
-            )
+            x, y, z = (joined([points for points, *_ in quick], key) for key in "xyz")
             self._x, station = np.unique(x / turbine.diameter, return_inverse=True)
             # Each set's points at each distance fill one row of a padded table.
             cell = station * len(quick) + row
@@ -54,24 +52,17 @@ class Predictor:
             column = np.empty_like(cell)
             column[order] = np.arange(len(cell)) - np.searchsorted(cell[order], cell[order])
             self._places = np.zeros((2, len(self._x), len(quick), column.max() + 1))
-            self._places[:, station, row, column] = (
-                np.array([y, z - turbine.hub_height]) / turbine.diameter
-            )
+            from_hub = np.array([y, z - turbine.hub_height]) / turbine.diameter
+            self._places[:, station, row, column] = from_hub
             self._index = (slice(None), row, station, column)
 
     def __call__(self, values: Mapping[str, Array]) -> Array:
         """On (draws, points)."""
         draws = len(next(iter(values.values()))) if values else 1
-        if (
-            draws > 1
-            and draws * (self._count if self._quick is None else self._places[0].size) > MOST_VALUES
-        ):
-            return np.vstack(
-                [
-                    self({k: v[half] for k, v in values.items()})
-                    for half in np.array_split(range(draws), 2)
-                ]
-            )
+        size = self._count if self._quick is None else self._places[0].size
+        if draws > 1 and draws * size > MOST_VALUES:
+            halves = np.array_split(range(draws), 2)
+            return np.vstack([self({k: v[half] for k, v in values.items()}) for half in halves])
         found = np.empty((draws, self._count))
         if self._quick is not None:
             model, flow = self._variation.applied(values, self._flow)

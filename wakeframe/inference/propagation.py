@@ -38,11 +38,10 @@ _SUFFIXES = {
     "_by_count": "from the first samples, the ",
 }
 SOBOL_MEANINGS = {
-    **{
-        name + end: ("1", start + text)
-        for name, text in _INDICES.items()
-        for end, start in _SUFFIXES.items()
-    },
+    name + end: ("1", start + text)
+    for name, text in _INDICES.items()
+    for end, start in _SUFFIXES.items()
+} | {
     "other": ("", "second parameter of a pair"),
     "count": ("1", "number of base samples"),
     "mean": ("", "mean of the output"),
@@ -94,12 +93,13 @@ class Propagation(Analysis):
     def evaluated(self, values: Mapping[str, Array], coarse: bool = False) -> Array:
         """On (draws, *subject.axes)."""
         count, step = len(next(iter(values.values()))), max(self.subject.draws_at_once, 1)
+        shares = {
+            f"draws {name}": {key: drawn[span(rows)] for key, drawn in values.items()}
+            for name, rows in batches(range(count), step, lambda draw: draw + 1).items()
+        }
         pieces = self.subject.each(
             lambda some: self._of_draws(some, coarse),
-            {
-                f"draws {name}": {key: drawn[span(rows)] for key, drawn in values.items()}
-                for name, rows in batches(range(count), step, lambda draw: draw + 1).items()
-            },
+            shares,
             "draws",
             needs_all=True,  # without the draws that fail, the spread would be biased
             threaded=self.subject.is_fixed,
@@ -142,8 +142,7 @@ class Sensitivity(Propagation):
 
     def run(self, folder: Path | None) -> xr.Dataset:
         joint, axes = self.parameters, self.subject.axes
-        members = grouped(joint, self.groups, self.second_order, self.samples)
-        design = (joint, members, self.second_order, self.samples, self.sampler, self.seed)
+        design = (joint, self.groups, self.second_order, self.samples, self.sampler, self.seed)
         results = indices(lambda values: self.evaluated(values, coarse=True), *design)
         self.variation.announce()
         results = results.rename({f"dim_{index}": name for index, name in enumerate(axes)})

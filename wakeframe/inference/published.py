@@ -26,10 +26,9 @@ def conti_2021() -> Joint:
         *(0.19, -0.26),
         -0.47,
     ]
-    matrix = np.zeros((len(normals),) * 2)
-    matrix[np.triu_indices(6, 1)] = above_diagonal
-    correlation = np.eye(len(normals))
-    correlation[:6, :6] = repaired((correlation + matrix + matrix.T)[:6, :6], "Conti's Table 5")
+    correlation, table = np.eye(len(normals)), np.zeros((6, 6))
+    table[np.triu_indices(6, 1)] = above_diagonal
+    correlation[:6, :6] = repaired(np.eye(6) + table + table.T, "Conti's Table 5")
     marginals = {name: Distribution(normal=pair) for name, pair in normals.items()}
     return Joint(marginals, correlation, {"deficit": 0.02, "added_intensity": 0.03})
 

@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from wakeframe.core.parameters import Array
-from wakeframe.inference.points import SPEEDS, Points
+from wakeframe.inference.points import SPEEDS, Points, joined
 from wakeframe.interfaces.wake_model import Wake, WakeModel
 from wakeframe.site.flow import Flow
 from wakeframe.wake.frames import fixed_frame, mean_deficit, rotor_statistics
@@ -48,9 +48,6 @@ class Scorecard:
         counts = [len(points.value) for points in sets]
         member = np.repeat(list(self.sets), counts)
 
-        def joined(field: str) -> tuple[str, Array]:
-            return "point", np.concatenate([getattr(points, field) for points in sets])
-
         def by(members: np.ndarray, values: Array) -> Array:
             """The mean over each member's points, on (model, member)."""
             table = pd.DataFrame(values.T).groupby(members, sort=False).mean()
@@ -60,33 +57,29 @@ class Scorecard:
         if "predicted" not in results:  # all of those pieces failed
             shape = (results.sizes["model"], self.size)
             results = results.assign(predicted=(("model", "point"), np.full(shape, np.nan)))
-        misses = results["predicted"].values - joined("value")[1]
+        observed, errors = joined(sets, "value"), joined(sets, "error")
+        misses = results["predicted"].values - observed
         relative = misses / np.repeat([self._scale(name) for name in self.sets], counts)
-        errors = joined("error")[1]
+        squares = (misses / np.where(errors > NO_ERROR, errors, np.nan)) ** 2
         groups = np.repeat([points.group for points in sets], counts)
         group_rmse = np.sqrt(by(groups, relative**2))
         score = group_rmse.mean(axis=1)
+        is_beaten = np.nan_to_num(score, nan=np.inf)[:, None] > score + 1e-9
         variables: dict[str, Any] = {
             "point_observation": ("point", member),
-            "observed": joined("value"),
-            "observed_error": joined("error"),
+            "observed": ("point", observed),
+            "observed_error": ("point", errors),
             "rmse": (("model", "observation"), np.sqrt(by(member, relative**2))),
             "bias": (("model", "observation"), by(member, relative)),
-            "chi_squared": (
-                ("model", "observation"),
-                by(member, (misses / np.where(errors > NO_ERROR, errors, np.nan)) ** 2),
-            ),
+            "chi_squared": (("model", "observation"), by(member, squares)),
             "group_rmse": (("model", "group"), group_rmse),
             "group_bias": (("model", "group"), by(groups, relative)),
             "score": ("model", score),
-            "rank": (
-                "model",
-                1 + (np.nan_to_num(score, nan=np.inf)[:, None] > score + 1e-9).sum(axis=1),
-            ),
+            "rank": ("model", 1 + is_beaten.sum(axis=1)),
         }
         for field in ("condition", "frame", "quantity", "source", "group"):
             variables[f"observation_{field}"] = ("observation", [getattr(p, field) for p in sets])
-        variables |= {f"point_{field}": joined(field) for field in ("x_D", "x", "y", "z")}
+        variables |= {f"point_{k}": ("point", joined(sets, k)) for k in ("x_D", "x", "y", "z")}
         names = {"observation": list(self.sets), "group": list(dict.fromkeys(groups.tolist()))}
         return results.assign_coords(names).assign(variables)
 
@@ -134,6 +127,5 @@ def _at_distances(model: WakeModel, flow: Flow, points: Points, x: Array, coarse
     (y, column), (z, row) = (np.unique(axis, return_inverse=True) for axis in (points.y, points.z))
     if points.quantity == "u_std":
         return fixed_frame(model, flow, x=x, y=y, z=z).u_std[..., column, row]
-    return mean_deficit(model, flow, x, y, z, points.frame == "horizontal", coarse)[
-        ..., column, row
-    ]
+    deficit = mean_deficit(model, flow, x, y, z, points.frame == "horizontal", coarse)
+    return deficit[..., column, row]

@@ -12,14 +12,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wakeframe.core.errors import InputError, suggest, warn, warning_scope, within
+from wakeframe.core.errors import InputError, suggest, warn, warning_scope
 from wakeframe.core.parameters import Array
 from wakeframe.core.progress import track
 from wakeframe.inference.distributions import Distribution
 from wakeframe.inference.joint import Joint
 from wakeframe.interfaces.sampler import Sampler, normal_draws
-from wakeframe.registry.building import Builder
-from wakeframe.registry.catalogue import current
+from wakeframe.registry.building import built
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -52,15 +51,10 @@ def sobol_indices(
 
     The other arguments are as the keys of a `sensitivity` case.
     """
-    builder = Builder(current())
     with warning_scope():
-        with within("parameters"):
-            marginals = builder.value(dict[str, Distribution], parameters)
-        joint = Joint(marginals, np.eye(len(marginals))).with_correlation(correlation)
-        members = grouped(joint, groups or {}, second_order, samples)
-        return indices(
-            function, joint, members, second_order, samples, builder.plugin(Sampler, sampler), seed
-        )
+        marginals = built(dict[str, Distribution], parameters, "parameters")
+        joint, sampler = Joint(marginals).with_correlation(correlation), built(Sampler, sampler)
+        return indices(function, joint, groups or {}, second_order, samples, sampler, seed)
 
 
 def grouped(
@@ -104,7 +98,7 @@ def _mixed(joint: Joint, kept: Array, other: Array, swapped: np.ndarray) -> Arra
 def indices(
     function: Function,
     joint: Joint,
-    members: dict[str, np.ndarray],
+    groups: Mapping[str, Sequence[str]],
     second_order: bool,
     samples: int,
     sampler: Sampler,
@@ -113,9 +107,9 @@ def indices(
     """The function's further axes, if any, become dim_0, dim_1 and so on."""
     import xarray as xr
 
-    a, b = map(
-        joint.correlated, np.hsplit(normal_draws(sampler, samples, 2 * len(joint.names), seed), 2)
-    )
+    members = grouped(joint, groups, second_order, samples)
+    independent = normal_draws(sampler, samples, 2 * len(joint.names), seed)
+    a, b = map(joint.correlated, np.hsplit(independent, 2))
 
     def at(scores: Array) -> Array:
         values = np.asarray(function(joint.values(scores)), float)
@@ -129,17 +123,16 @@ def indices(
     first, total, swaps, reverses = [], [], [], []
     for inside in track(list(members.values()), "parameters"):
         swaps.append(at(_mixed(joint, a, b, inside)) - mean)
-        alike = (
-            at(_mixed(joint, b, a, ~inside)) - mean if _is_dependent(joint, inside) else swaps[-1]
-        )
+        alike = swaps[-1]
+        if _is_dependent(joint, inside):
+            alike = at(_mixed(joint, b, a, ~inside)) - mean
         first.append(f_b * (alike - f_a))
         total.append((f_a - swaps[-1]) ** 2 / 2)
         reverses += [at(_mixed(joint, b, a, inside)) - mean] if second_order else []
     terms = {"first_order": np.stack(first, axis=1), "total_order": np.stack(total, axis=1)}
     if second_order:
-        terms["second_order"] = pairs = np.zeros(
-            (samples, len(members), *terms["first_order"].shape[1:])
-        )
+        shape = (samples, len(members), *terms["first_order"].shape[1:])
+        terms["second_order"] = pairs = np.zeros(shape)
         # As a product of differences, a pair's index is exactly 0 if either has no effect.
         for i, j in combinations(range(len(members)), 2):
             pairs[:, i, j] = pairs[:, j, i] = (reverses[i] - f_b) * (swaps[j] - f_a)
@@ -151,32 +144,21 @@ def indices(
     variables: dict[str, Any] = {"mean": (axes, mean), "variance": (axes, squares.mean(axis=0))}
     for name, term in terms.items():
         dims = ["parameter", *["other"] * (name == "second_order"), *axes]
-        estimates = [
-            _ratio(term[:count].mean(axis=0), squares[:count].mean(axis=0), floor)
-            for count in counts
-        ]
+        estimates = [_ratio(term[:n].mean(axis=0), squares[:n].mean(axis=0), floor) for n in counts]
         low, high = _interval(term, squares, floor, seed)
-        variables |= {
-            name: (dims, estimates[-1]),
-            f"{name}_low": (dims, low),
-            f"{name}_high": (dims, high),
-        }
+        for suffix, values in {"": estimates[-1], "_low": low, "_high": high}.items():
+            variables[name + suffix] = (dims, values)
         if name != "second_order":
             variables[f"{name}_by_count"] = (["count", *dims], estimates)
-    labels = {"parameter": list(members), "count": counts} | (
-        {"other": list(members)} if second_order else {}
-    )
+    labels: dict[str, Any] = {"parameter": list(members), "count": counts}
+    labels |= {"other": list(members)} if second_order else {}
     return xr.Dataset(variables, labels, {"method": METHODS[dependent]})
 
 
 def _announce_ties(joint: Joint, members: dict[str, np.ndarray]) -> None:
     free = 1 / np.diag(np.linalg.inv(joint.correlation))  # of each variance, given the others
-    tied = [
-        name
-        for name, own in members.items()
-        if _is_dependent(joint, own) and free[own].min() < 0.05
-    ]
-    if tied:
+    dependent = (name for name, own in members.items() if _is_dependent(joint, own))
+    if tied := [name for name in dependent if free[members[name]].min() < 0.05]:
         warn(
             f"The other parameters all but fix {', '.join(tied)}, so their total indices are near "
             "0 whatever their effect. Put them in one group, or set `correlation: none`."
@@ -193,7 +175,6 @@ def _interval(term: Array, squares: Array, floor: Array, seed: int) -> Array:
     rng, count, found = np.random.default_rng(seed % 2**32), len(term), []
     for _ in range(RESAMPLES):
         weights = np.bincount(rng.integers(count, size=count), minlength=count) / count
-        found.append(
-            _ratio(np.tensordot(weights, term, 1), np.tensordot(weights, squares, 1), floor)
-        )
+        part, variance = np.tensordot(weights, term, 1), np.tensordot(weights, squares, 1)
+        found.append(_ratio(part, variance, floor))
     return np.quantile(found, [0.025, 0.975], axis=0)

@@ -40,9 +40,9 @@ class Uncertainty(Propagation):
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
-        if self.y is not None and isinstance(self.subject, FarmOutputs):
-            raise InputError("a farm has no profiles. Remove this.", "y")
         if self.y is not None:
+            if isinstance(self.subject, FarmOutputs):
+                raise InputError("a farm has no profiles. Remove this.", "y")
             check_axis(np.atleast_1d(self.y), "y")
 
     def memory(self) -> int:
@@ -69,12 +69,10 @@ class Uncertainty(Propagation):
         if isinstance(wake := self.subject, WakeOutputs):
             variables["model_error"] = axes, self._model_error(wake, mean)
             variables |= self._profiles(wake, values)
-        labels = {
-            "sample": np.arange(self.samples),
-            "quantile": QUANTILES,
-            "calibration": list(PRESETS),
-        }
-        return self.finished(xr.Dataset(variables, labels), MEANINGS)
+        results = xr.Dataset(variables).assign_coords(
+            sample=np.arange(self.samples), quantile=QUANTILES, calibration=list(PRESETS)
+        )
+        return self.finished(results, MEANINGS)
 
     def _drawn(self) -> dict[str, Array]:
         from scipy.special import ndtr
@@ -90,9 +88,8 @@ class Uncertainty(Propagation):
         """As if a calibration's residual were the same all over the rotor: its largest effect."""
         errors, speed = self.parameters.model_error, np.reshape(wake.flow().speed, (-1, 1))
         deficit = errors.get("deficit", errors.get("u", np.nan) / np.where(speed, speed, np.nan))
-        turbulence = errors.get(
-            "u_std_added", errors.get("u_std", errors.get("added_intensity", np.nan) * speed)
-        )
+        added = errors.get("added_intensity", np.nan) * speed
+        turbulence = errors.get("u_std_added", errors.get("u_std", added))
         known = {"u_eff": deficit * speed, "sigma_eff": turbulence}
         rows = [
             deficit if name.startswith("max_deficit") else known.get(name, np.nan)
@@ -103,23 +100,15 @@ class Uncertainty(Propagation):
     def _profiles(self, wake: WakeOutputs, values: dict[str, Array]) -> dict[str, Any]:
         """Bands across the wake at hub height, from the first draws."""
         diameter, flow = wake.turbine.diameter, wake.flow()
-        y = (
-            np.linspace(-1, 1, 41) * diameter * (1.2 + 0.1 * wake.x_D.max())
-            if self.y is None
-            else np.atleast_1d(self.y)
-        )
+        usual = np.linspace(-1, 1, 41) * diameter * (1.2 + 0.1 * wake.x_D.max())
+        y = usual if self.y is None else np.atleast_1d(self.y)
         count = max(PROFILE_WAKES // (flow.wakes * len(wake.x_D)), 64)
+        first = {name: drawn[:count] for name, drawn in values.items()}
         with muted():
-            case = self.variation.afresh().applied(
-                {name: drawn[:count] for name, drawn in values.items()}, flow
-            )
+            case = self.variation.afresh().applied(first, flow)
             frame = fixed_frame(*case, x=wake.x_D, y=y)
-            fields = {
-                "deficit": Wake(*case, wake.x_D).at(y / diameter),
-                "u": frame.u[..., 0],
-                "u_std": frame.u_std[..., 0],
-            }
+            deficit = Wake(*case, wake.x_D).at(y / diameter)
+        fields = {"deficit": deficit, "u": frame.u[..., 0], "u_std": frame.u_std[..., 0]}
         dims = ("quantile", "condition", "x", "y")
-        return {
-            f"band_{k}": (dims, np.quantile(v, QUANTILES, axis=0)) for k, v in fields.items()
-        } | {"y": ("y", y)}
+        bands = {f"band_{k}": (dims, np.quantile(v, QUANTILES, axis=0)) for k, v in fields.items()}
+        return bands | {"y": ("y", y)}

@@ -37,13 +37,11 @@ class Variation:
                 raise InputError(f"{_bare(name)} is given under two names. Keep one.", name)
             if name not in self._known and _bare(name) not in specs(Flow):
                 hint = suggest(name, [*self._known, *specs(Flow)], "parameters")
-                raise InputError(
-                    f"the model `{self.model.name}` has no such parameter. {hint}", name
-                )
+                message = f"the model `{self.model.name}` has no such parameter. {hint}"
+                raise InputError(message, name)
             if marginal.mode != "value" and name in self._known and self._known[name][0] is None:
-                raise InputError(
-                    f"it has no value to take a {marginal.mode} of. Give the model one.", name
-                )
+                message = f"it has no value to take a {marginal.mode} of. Give the model one."
+                raise InputError(message, name)
             with within(name):
                 marginal.within(*self.spec(name).range)
 
@@ -72,17 +70,12 @@ class Variation:
         for name, drawn in values.items():
             is_own, mode = name in self._known, self.marginals[name].mode
             base = self._known[name][0] if is_own else getattr(flow, _bare(name))
-            if mode != "value" and np.isnan(base).all():
-                raise InputError(
-                    f"{name} has no value to take a {mode} of. Set it in `conditions`.",
-                )
-            new = (
-                drawn[:, None]
-                if mode == "value"
-                else base * drawn[:, None]
-                if mode == "factor"
-                else base + drawn[:, None]
-            )
+            new = drawn[:, None]
+            if mode != "value":
+                if np.isnan(base).all():
+                    message = f"{name} has no value to take a {mode} of. Set it in `conditions`."
+                    raise InputError(message)
+                new = base * new if mode == "factor" else base + new
             inside = np.clip(new, *self.spec(name).range)
             self.held[name] += int(np.count_nonzero(((new < inside) | (new > inside)).any(axis=1)))
             (of_model if is_own else of_flow)[name if is_own else _bare(name)] = inside

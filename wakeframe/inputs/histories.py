@@ -110,10 +110,8 @@ class ControllerFile:
     source: str
 
     def __attrs_post_init__(self) -> None:
-        if (
-            "control" not in compiled(self.path, self.source).co_names
-            and "import *" not in self.source
-        ):
+        names = compiled(self.path, self.source).co_names
+        if "control" not in names and "import *" not in self.source:
             raise self._missing()
 
     def __call__(self) -> Controller:

@@ -12,7 +12,7 @@ from wakeframe.core.parameters import Array
 from wakeframe.core.splitting import batches, each, singly
 from wakeframe.inputs.file_sets import TimedFiles
 from wakeframe.inputs.scan_files import ScanFiles
-from wakeframe.lidar.gates import GateFilters, probe_variance, signal_strength, signed
+from wakeframe.lidar.gates import GateFilters, beams_of, probe_variance, signal_strength, signed
 from wakeframe.lidar.geometry import rays
 from wakeframe.lidar.inflow.beam_spectra import BeamSpectra
 from wakeframe.lidar.inflow.fluctuations import fluctuations, radial_variance
@@ -20,7 +20,7 @@ from wakeframe.lidar.inflow.probes import Gates, Probes
 from wakeframe.lidar.inflow.profiles import profile
 from wakeframe.lidar.inflow.reconstruction import LEAST_BLOCKS, UNDETERMINED, Reconstruction
 from wakeframe.lidar.inflow.results import Reduced
-from wakeframe.lidar.inflow.wake_detection import side_intensities
+from wakeframe.lidar.inflow.wakes import side_intensities
 from wakeframe.lidar.periods import PERIOD
 from wakeframe.site.mast_stream import EARLIER_BY
 
@@ -131,15 +131,11 @@ class LidarPeriods:
         def optional(name: str, otherwise: float) -> Array:
             return data.variables[name].values if name in data else np.full(speed.shape, otherwise)
 
-        azimuth, elevation = (
-            data.variables[k].values.astype(float) for k in ("azimuth", "elevation")
-        )
+        azimuth, elevation, distance = beams_of(data)
         # A scanner's jitter would give each period other heights.
         elevation = elevation.round(1) if self._on_ground else elevation
         origin, along = rays(lidar, azimuth, elevation, 0.0, hub_height)
-        distance = np.broadcast_to(
-            data.variables["distance" if "distance" in data else "range"].values, speed.shape
-        ).astype(float)
+        distance = distance.astype(float)
         x, _, z = place = origin[..., None] + along[..., None] * distance
         near = z <= HIGHEST if self._on_ground else (-x >= self.upwind[0]) & (-x <= self.upwind[1])
         used = near & (z > 0) & (distance > 0) & np.isfinite(time)[:, None]
@@ -162,7 +158,7 @@ class LidarPeriods:
     def _reduced(self, gates: Gates) -> Reduced:
         turbine, aloft = self.reconstruction.turbine, {}
         if self._on_ground:
-            aloft = profile(probes) if len(probes := Probes.of(gates)) else {}
+            aloft = profile(probes) if len(probes := Probes(gates)) else {}
             gates = gates[np.abs(gates.place[2] - turbine.hub_height) <= turbine.diameter / 2]
             if not len(gates):
                 return Reduced({"availability": 0.0}, [NO_GATES], profile=aloft)
@@ -171,7 +167,7 @@ class LidarPeriods:
             self.gates.update(blade=int(blades.sum()))
         averaged = np.isfinite(gates.logged_variance).any()
         covered = BLOCKS if averaged else len(np.unique(_blocks(gates)))
-        if gates.share.mean() <= LEAST_VALID or not len(probes := Probes.of(gates)):
+        if gates.share.mean() <= LEAST_VALID or not len(probes := Probes(gates)):
             found = Reduced({}, [FEW_VALID])
         else:
             found = self._fitted(probes, covered, waked=False)

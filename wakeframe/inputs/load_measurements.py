@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping
+from fnmatch import fnmatch
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -15,19 +16,11 @@ from wakeframe.core.parameters import Array
 from wakeframe.core.splitting import each
 from wakeframe.inputs.load_records import Measurements, read_record, require_columns
 from wakeframe.io.units import plain_name
-from wakeframe.loads.periods import (
-    ANGLES,
-    LEAST_SHARE,
-    WIND,
-    Period,
-    Record,
-    chosen,
-    columns_in,
-    fitted_tensor,
-    from_wind,
-)
+from wakeframe.loads.periods import LEAST_SHARE, WIND, Period, Record, fitted_tensor, from_wind
+from wakeframe.site.angles import bearing, difference
 
 BY_PERIOD = ("shear", "veer", "yaw", "air_density", "direction", "wake")
+ANGLES = ("direction", "yaw")  # which wrap around
 Statistics = dict[str, Array]  # by channel
 
 
@@ -65,13 +58,32 @@ def period_of(
 ) -> Period:
     """`entries` are the case's keys that hold for all periods, or for some by their names."""
     for key, entry in entries.items():
-        if (value := chosen(key, entry, [name, file], record)) is not None:
+        if (value := _chosen(key, entry, [name, file], record)) is not None:
             values[key] = value
     values["wake"] = str(values.get("wake", ""))
     try:
         return Period(**values)
     except InputError as error:
         raise InputError(f"in the period '{name}', {error}") from None
+
+
+def _chosen(key: str, entry: Any, names: list[str], record: Record | None) -> Any:
+    """One value, a column's mean, or the value of the first pattern that fits one of the names."""
+    if isinstance(entry, Mapping):
+        fits = (v for k, v in entry.items() if any(fnmatch(n, str(k)) for n in names))
+        if (entry := next(fits, None)) is None:
+            warn(f"No pattern under `{key}` fits some periods, so they keep their default.")
+    if isinstance(entry, list):
+        raise InputError("expected one value, but found a list. Give one, or a column.", key)
+    if not isinstance(entry, str) or key == "wake":
+        return entry
+    if record is None or not np.isfinite(record.signals.get(entry, np.nan)).any():
+        raise InputError(f"'{names[0]}' has no column '{entry}'. Give a number, or a column.", key)
+    if key not in ANGLES:
+        return np.nanmean(record.signals[entry])
+    turn = complex(np.nanmean(np.exp(1j * np.radians(record.signals[entry]))))
+    mean = bearing(turn.imag, turn.real)
+    return float(mean if key == "direction" else difference(mean, 0))
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -109,8 +121,11 @@ class Measuring:
         return Content(periods, set(record.signals), record.seconds[:1].copy())
 
     def _columns(self, keys: tuple[str, ...]) -> list[str]:
-        names = [name for key in keys for name in columns_in(self.entries[key])]
-        return list(dict.fromkeys(names))
+        """Those that `_chosen` may ask a record for."""
+        values: list[Any] = []
+        for entry in (self.entries[key] for key in keys):
+            values += entry.values() if isinstance(entry, Mapping) else [entry]
+        return list(dict.fromkeys(value for value in values if isinstance(value, str)))
 
     @cached_property
     def _starts(self) -> Array:
@@ -126,9 +141,8 @@ class Measuring:
             names[index]: record.between(starts[index], starts[index] + self.duration)
             for index in np.flatnonzero(ends[1] - ends[0] > 1)
         }
-        return {
-            k: part for k, part in parts.items() if part.duration >= LEAST_SHARE * self.duration
-        }
+        shortest = LEAST_SHARE * self.duration
+        return {name: part for name, part in parts.items() if part.duration >= shortest}
 
     def _logged(self, name: str, raw: Record, file: str) -> Logged:
         angles = self._columns(ANGLES)  # a direction that crosses north would pass for spikes

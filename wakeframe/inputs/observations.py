@@ -22,12 +22,7 @@ from wakeframe.wake.frames import HEIGHT, LATERAL
 
 DEFICIT = Spec("fraction", (-1, 1.5))
 
-_UNITS = {
-    "x": "m",
-    "y": "m",
-    "z": "m",
-    "angle": "degree",
-} | dict.fromkeys(SPEEDS, "m s-1")
+_UNITS = {"x": "m", "y": "m", "z": "m", "angle": "degree"} | dict.fromkeys(SPEEDS, "m s-1")
 _ALIASES = {"u_ratio": ["u_u0", "u_uinf"]}
 _ALTERNATIVES = [("x_D", "x"), ("y", "y_D", "angle"), ("z", "z_D"), QUANTITIES, ("error",)]
 
@@ -94,9 +89,8 @@ class Observations(ReadOptions):
 
     def __attrs_post_init__(self) -> None:
         for key in ("frame", "quantity", "columns", "units", "missing"):  # Python skips the builder
-            object.__setattr__(
-                self, key, built(hints_of(Observations)[key], getattr(self, key), key)
-            )
+            value = built(hints_of(Observations)[key], getattr(self, key), key)
+            object.__setattr__(self, key, value)
 
     @property
     def is_retrieved(self) -> bool:
@@ -104,7 +98,7 @@ class Observations(ReadOptions):
         return bool(source and source.is_netcdf and "gate_filter" in source.netcdf(["gate_filter"]))
 
     def sets(self, name: str, turbine: Turbine, conditions: Collection[str]) -> dict[str, Points]:
-        """One set, or for the results of a `retrieve` study one for each bin that the case has."""
+        """One set, or for the results of `retrieve` one for each bin that is a condition."""
         if self.file is None or not self.is_retrieved:
             points, _ = self.indexed_points(turbine)
             condition, group = self._condition(conditions), self.group or name
@@ -121,11 +115,12 @@ class Observations(ReadOptions):
                 )
         found = {}
         for label, condition in (pairs or {chosen[0]: self._condition(conditions)}).items():
-            points = retrieved_points(results, label, condition, self.frame, self.quantity)
+            points = retrieved_points(results, label, self.frame, self.quantity)
             if len(points.value):
                 points = points.subset(self._chosen(points.columns(), len(points.value)))
                 own = name if len(pairs) < 2 else f"{name}: {label}"
-                found[own] = attrs.evolve(points, source=self.source, group=self.group or own)
+                points = attrs.evolve(points, condition=condition, source=self.source)
+                found[own] = attrs.evolve(points, group=self.group or own)
         if not found:
             raise InputError("it holds no wake in that frame. Look at its report.", "file")
         return found
@@ -147,7 +142,6 @@ class Observations(ReadOptions):
         if z.min() < 0:
             raise InputError("a point lies below the ground. Count from the hub.", "z_D")
         return Points(
-            condition="",
             frame=frame_of(quantity, self.frame) or "fixed",
             quantity=quantity,
             source=self.source,
@@ -200,23 +194,18 @@ class Observations(ReadOptions):
                     if column is not None:
                         found[key] = xr.DataArray(column)
                         break
-        grids = xr.broadcast(*found.values())
-        return {
-            key: grid.values.ravel().astype(float) for key, grid in zip(found, grids, strict=True)
-        }
+        grids = zip(found, xr.broadcast(*found.values()), strict=True)
+        return {key: grid.values.ravel().astype(float) for key, grid in grids}
 
     def _chosen(self, columns: dict[str, Array], count: int) -> np.ndarray:
         chosen = np.ones(count, bool)
         for key, limits in self.within.items():
             if key not in columns or len(limits) != 2:
-                message = (
-                    f"expected a column and [lowest, highest]. {suggest(key, columns, 'columns')}"
-                )
-                raise InputError(message, "within", key)
+                hint = suggest(key, columns, "columns")
+                raise InputError(f"expected a column and [lowest, highest]. {hint}", "within", key)
             chosen &= ~(columns[key] < limits[0]) & ~(columns[key] > limits[1])
-        whole = np.isfinite([values for key, values in columns.items() if key != "error"]).all(
-            axis=0
-        )
+        needed = [values for key, values in columns.items() if key != "error"]
+        whole = np.isfinite(needed).all(axis=0)
         if self.file and (empty := np.sum(chosen & ~whole)):
             warn(f"{self.file.name}: {empty} point(s) have an empty value, and are not scored.")
         if count and not (chosen & whole).any():

@@ -113,33 +113,26 @@ def _from_table(name: str, entry: Observations, turbine: Turbine) -> Measured:
                 f"it has no column '{key}'. Add one, name it with `columns`, or give `conditions`."
             )
         known = np.isfinite(columns["speed"] + columns["ti"])
-        if not known.all():
-            warn(
-                f"{entry.file.name}: {np.sum(~known)} row(s) have no speed or ti, and are not used."
-            )
+        if unknown := np.sum(~known):
+            warn(f"{entry.file.name}: {unknown} row(s) have no speed or ti, and are not used.")
         bins = {k: v for k, v in entry.within.items() if k in columns and len(v) == 2}
         for key, (low, high) in bins.items():
             known &= (low <= columns[key]) & (columns[key] <= high)
         entry = attrs.evolve(entry, within={k: v for k, v in entry.within.items() if k not in bins})
-        states, member = np.unique(
-            np.nan_to_num(list(columns.values()), nan=np.inf).T, axis=0, return_inverse=True
-        )
+        winds = np.nan_to_num(list(columns.values()), nan=np.inf).T
+        states, member = np.unique(winds, axis=0, return_inverse=True)
         every, index = entry.indexed_points(turbine, table)
         if not known[index].any():
             raise InputError("no row is left. Check the values, and the limits under `within`.")
         found: Measured = {}
         for number in np.unique(member.ravel()[index[known[index]]]):
-            values: dict[str, Any] = {
-                k: v for k, v in zip(columns, states[number], strict=True) if np.isfinite(v)
-            }
+            values = {k: v for k, v in zip(columns, states[number], strict=True) if np.isfinite(v)}
             try:
                 condition = Condition(**values)
             except InputError as error:
                 raise InputError(f"in the column for {error}") from None
-            label = (
-                f"{name}: {condition.speed:.4g} m/s, TI {condition.ti:.3g}"
-                + f", yaw {condition.yaw:g}" * bool(condition.yaw)
-            )
+            label = f"{name}: {condition.speed:.4g} m/s, TI {condition.ti:.3g}"
+            label += f", yaw {condition.yaw:g}" * bool(condition.yaw)
             label += f" ({number + 1})" * (label in found)
             own = every.subset(member.ravel()[index] == number)
             found[label] = Observed(attrs.evolve(own, condition=label, group=label), condition)

@@ -2,12 +2,10 @@
 
 import os
 from collections.abc import Mapping
-from contextlib import nullcontext
 from pathlib import Path
 from typing import Any, ClassVar
 
 import attrs
-import numpy as np
 
 from wakeframe.core.errors import InputError, muted, suggest, within
 from wakeframe.inference.distributions import Distribution
@@ -18,8 +16,7 @@ from wakeframe.io.memory import content_of
 from wakeframe.io.netcdf import read_netcdf
 from wakeframe.io.source import Source
 from wakeframe.io.yaml_file import read_yaml
-from wakeframe.registry.building import Builder, built
-from wakeframe.registry.catalogue import current
+from wakeframe.registry.building import built
 
 
 @attrs.frozen(kw_only=True)
@@ -34,14 +31,10 @@ class NamedSet:
     def joint(self) -> Joint:
         if self.file.name in PUBLISHED:
             return PUBLISHED[self.file.name]()
-        if (
-            content_of(self.file) is None
-            and not self.file.suffix
-            and not os.path.lexists(self.file)
-        ):
-            raise InputError(
-                f"no such file or published set. {suggest(self.file.name, PUBLISHED, 'sets')}"
-            )
+        is_there = content_of(self.file) is not None or os.path.lexists(self.file)
+        if not is_there and not self.file.suffix:
+            hint = suggest(self.file.name, PUBLISHED, "sets")
+            raise InputError(f"no such file or published set. {hint}")
         with (source := Source(file=self.file)).blamed():
             if source.is_netcdf:
                 return self._posterior()
@@ -49,20 +42,17 @@ class NamedSet:
         with document.locating():
             if not isinstance(document.data, Mapping) or "parameters" not in document.data:
                 raise InputError("it has no `parameters`. Give a file that `calibrate` wrote.")
-            builder = Builder(current())
-            with within("parameters"):
-                marginals = builder.value(dict[str, Distribution], document.data["parameters"])
-            errors = builder.value(dict[str, float], document.data.get(MODEL_ERROR, {}))
-            joint = Joint(marginals, np.eye(len(marginals)), errors)
+            marginals = built(dict[str, Distribution], document.data["parameters"], "parameters")
+            errors = built(dict[str, float], document.data.get(MODEL_ERROR, {}))
+            joint = Joint(marginals, model_error=errors)
             return joint.with_correlation(document.data.get("correlation"))
 
     def _posterior(self) -> Joint:
         about = read_netcdf(self.file, ["mode"])
         if about.attrs.get("study") != "calibrate" or "mode" not in about:
             raise InputError("it holds no posterior. Give the results of a `calibrate` study.")
-        draws = {
-            str(name): one.values for name, one in read_netcdf(self.file, group="posterior").items()
-        }
+        posterior = read_netcdf(self.file, group="posterior")
+        draws = {str(name): one.values for name, one in posterior.items()}
         del draws[MODEL_ERROR]
         errors = {
             key.removeprefix(f"{MODEL_ERROR}_"): float(value)
@@ -77,11 +67,9 @@ Parameters = tuple[dict[str, Distribution] | NamedSet, ...]
 
 def joint_of(given: Any, correlation: Any, key: str) -> Joint:
     is_dropped = isinstance(correlation, str)  # then nobody needs to hear of its repair
-    with within(key), muted() if is_dropped else nullcontext():
+    with within(key), muted(is_dropped):
         entries = built(Parameters, given)
-        parts = [
-            e.joint() if isinstance(e, NamedSet) else Joint(e, np.eye(len(e))) for e in entries
-        ]
+        parts = [one.joint() if isinstance(one, NamedSet) else Joint(one) for one in entries]
         if not any(part.marginals for part in parts):
             raise InputError(
                 "this is empty. Add one, as in eddy_viscosity.k1: {uniform: [0, 0.2]}."

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from wakeframe.core.errors import InputError
+from wakeframe.core.errors import InputError, within
 from wakeframe.core.parameters import Array
 from wakeframe.inputs.file_sets import TimedFiles
 from wakeframe.inputs.reading import rows
@@ -22,6 +22,7 @@ _COLUMNS = {
 ANGLES = ("nacelle", "yaw", "direction")
 
 
+@within("scada")
 def read_scada(entries: Iterable[TimedFiles]) -> dict[str, Series]:
     """Each quantity from the first entry that has it."""
     found: dict[str, Series] = {}
@@ -37,10 +38,9 @@ def read_scada(entries: Iterable[TimedFiles]) -> dict[str, Series]:
             valid = np.isfinite(time) & (values != "" if key == "state" else np.isfinite(values))
             time, first = np.unique(time[valid], return_index=True)
             values = values[valid][first]
+            values = np.unwrap(values, period=360) if key in ANGLES else values
             if len(time):
-                found.setdefault(
-                    key, Series(time, np.unwrap(values, period=360) if key in ANGLES else values)
-                )
+                found.setdefault(key, Series(time, values))
     return found
 
 
@@ -52,9 +52,8 @@ def _columns(entry: TimedFiles, source: Any) -> dict[str, tuple[Array, Any]]:
         if (column := source.column(table, names.split(), unit)) is not None
     }
     if name := next((name for name in ("state", "status") if name in table), None):
-        columns["state"] = np.array(
-            [str(v).removesuffix(".0").replace("nan", "") for v in table[name].values]
-        )
+        states = [str(v).removesuffix(".0").replace("nan", "") for v in table[name].values]
+        columns["state"] = np.array(states)
     if "time" not in table.variables or table["time"].dtype.kind != "M" or not columns:
         raise InputError(
             "it should hold a time, and nacelle_direction, yaw, wind_direction, power, rotor_speed "

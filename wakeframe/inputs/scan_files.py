@@ -88,7 +88,6 @@ class FieldFile(Source):
             raise InputError("expected the tower's x and y, in metres.", "origin")
         with self.blamed():
             data = self.netcdf()
-            moved = {
-                k: data[k] - v for k, v in zip("xy", self.origin, strict=True) if k in data.coords
-            }
+            origin = zip("xy", self.origin, strict=True)
+            moved = {key: data[key] - place for key, place in origin if key in data.coords}
             return GriddedWind(data.assign_coords(moved), speed)

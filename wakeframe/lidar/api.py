@@ -1,6 +1,7 @@
 """`wf.scan` and `wf.track`."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,8 +11,7 @@ from wakeframe.core.parameters import Spec
 from wakeframe.interfaces.lidar import Lidar
 from wakeframe.interfaces.wake_tracker import WakeTracker, tracked
 from wakeframe.lidar.virtual import Flight
-from wakeframe.registry.building import Builder
-from wakeframe.registry.catalogue import current
+from wakeframe.registry.building import built
 from wakeframe.wake.field.wind_field import WindField, sampler_of
 
 if TYPE_CHECKING:
@@ -29,17 +29,11 @@ def scan(
         raise InputError("expected a wf.WindField.", "field")
     with within("duration"):
         Spec("s", (1e-3, 1e7)).convert(duration)
-    instrument, sampler = Builder(current()).plugin(Lidar, lidar), sampler_of(field)
-    flight = Flight(
-        lidar=instrument,
-        wind=sampler.for_many_points(),
-        turn=lambda time: sampler.at_rotor("yaw", time) * (instrument.mount == "nacelle"),
-        diameter=float(sampler.flow.diameter),
-        hub_height=float(sampler.flow.hub_height),
-        seed=seed,
-    )
+    instrument, sampler = built(Lidar, lidar), sampler_of(field)
+    wind, yaw = sampler.for_many_points(), partial(sampler.at_rotor, "yaw")
+    diameter, hub_height = float(sampler.flow.diameter), float(sampler.flow.hub_height)
     with warning_scope():
-        return flight.whole(duration)
+        return Flight(instrument, wind, yaw, seed, diameter, hub_height).whole(duration)
 
 
 def track(
@@ -60,13 +54,12 @@ def track(
     planes = deficit.sortby(["y", "z"]).transpose(..., "y", "z")
     y, z = 2 * planes["y"].values / diameter, 2 * (planes["z"].values - hub_height) / diameter
     stack = planes.values.reshape(-1, len(y), len(z)).astype(float)
-    (across, up), reason = tracked(Builder(current()).plugin(WakeTracker, tracker), stack, y, z)
+    (across, up), reason = tracked(built(WakeTracker, tracker), stack, y, z)
     like = planes.isel(y=0, z=0, drop=True)
     found = {
         "centre_y": across * diameter / 2,
         "centre_z": hub_height + up * diameter / 2,
         "reason": reason.astype(str),
     }
-    return xr.Dataset(
-        {k: (like.dims, np.reshape(v, like.shape)) for k, v in found.items()}, like.coords
-    )
+    variables = {key: (like.dims, np.reshape(one, like.shape)) for key, one in found.items()}
+    return xr.Dataset(variables, like.coords)

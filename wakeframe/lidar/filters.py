@@ -9,7 +9,7 @@ from wakeframe.core.errors import InputError, warn
 from wakeframe.core.parameters import Array, Spec, field_with
 from wakeframe.lidar.gates import GateFilters
 from wakeframe.lidar.periods import Period
-from wakeframe.site.angles import in_sector
+from wakeframe.site.angles import in_sectors
 from wakeframe.site.conditions import Condition
 from wakeframe.site.flow import SPEED, STABILITY_CLASSES
 from wakeframe.site.selection import Bins, Filters
@@ -65,19 +65,15 @@ class ScanFilters(GateFilters):
         if period is None or period.condition.speed < SLOWEST:
             return REASONS[0]
         wind, limits = period.condition, (self.speed_change, self.direction_change)
-        longest = min(
-            self.scan_time or np.inf, diameter / wind.speed if self.resolves_meandering else np.inf
-        )
+        changes = zip(period.changes, limits, strict=True)
+        resolving = diameter / wind.speed if self.resolves_meandering else np.inf
         passed = (
             self.speed is None or self.speed[0] <= wind.speed <= self.speed[1],
             self._in_sectors(wind),
             self._operates(period),
             self.yaw is None or self.yaw[0] <= abs(wind.yaw) <= self.yaw[1],
-            all(
-                limit is None or change < limit
-                for change, limit in zip(period.changes, limits, strict=True)
-            ),
-            duration <= longest,
+            all(limit is None or change < limit for change, limit in changes),
+            duration <= min(self.scan_time or np.inf, resolving),
         )
         return next((name for name, ok in zip(REASONS[1:], passed, strict=True) if not ok), "")
 
@@ -85,28 +81,21 @@ class ScanFilters(GateFilters):
         if self.sectors is None:
             return True
         if wind.direction is None:
-            raise InputError(
-                "the wind's direction is unknown. Give it in `inflow` or `scada`.",
-                "filters",
-                "sectors",
-            )
-        return any(
-            in_sector(np.array(wind.direction), *pair) for pair in self.sectors.reshape(-1, 2)
-        )
+            message = "the wind's direction is unknown. Give it in `inflow` or `scada`."
+            raise InputError(message, "filters", "sectors")
+        return bool(in_sectors(wind.direction, self.sectors))
 
     def _operates(self, period: Period) -> bool:
         """Throughout the period. Without a record of it, it did not."""
         tests = {key: lambda values: values > 0 for key in ("power", "rotor_speed") if self.running}
         if self.states:
             tests["state"] = lambda values: np.isin(values, self.states)
-        if tests and not tests.keys() & period.scada.keys():
+        recorded = tests.keys() & period.scada.keys()
+        if tests and not recorded:
             warn(
                 "No `scada` gives the turbine's power, rotor speed or state, so it is taken to run."
             )
-        records = {
-            k: period.scada[k].within(period.start, period.end)
-            for k in tests.keys() & period.scada.keys()
-        }
+        records = {key: period.scada[key].within(period.start, period.end) for key in recorded}
         return all(len(values) and tests[key](values).all() for key, values in records.items())
 
 

@@ -42,14 +42,20 @@ class GateFilters:
         usable = np.isfinite(speed + strength)
         excess = strength - np.ma.median(np.ma.array(strength, mask=~usable), axis=0).filled(np.inf)
         # The ground stands still. A blade moves, but is brighter still.
-        remove(
-            "hard target", excess > self.hard_target * np.where(np.abs(speed) < STANDING, 0.5, 1)
-        )
+        allowed = self.hard_target * np.where(np.abs(speed) < STANDING, 0.5, 1)
+        remove("hard target", excess > allowed)
         line = speed if speed.shape[1] > 2 else speed.T  # along the beam, or else along the pattern
         before, after = np.diff(line, axis=1, prepend=np.nan), -np.diff(line, axis=1, append=np.nan)
         alone = (before * after > 0) & (np.minimum(np.abs(before), np.abs(after)) > self.spike)
         remove("spike", alone if line is speed else alone.T)
         return speed, counts
+
+
+def beams_of(scan: "xr.Dataset") -> tuple[Array, Array, Array]:
+    """The azimuth and elevation of each ray, and the distance of each gate on (rays, gates)."""
+    azimuth, elevation = (scan.variables[k].values.astype(float) for k in ("azimuth", "elevation"))
+    distance = scan.variables["distance" if "distance" in scan else "range"].values
+    return azimuth, elevation, np.broadcast_to(distance, scan.variables["radial_speed"].shape)
 
 
 def signal_strength(scan: "xr.Dataset") -> Array:
@@ -73,9 +79,8 @@ def probe_variance(scan: "xr.Dataset") -> Array | None:
         return None
     spectra, velocity = scan.variables["doppler_spectrum"].values, scan.variables["velocity"].values
     floor = np.quantile(spectra[..., ::3], 0.3, axis=-1, keepdims=True, method="lower")
-    signal = np.where(
-        (spectra > NOISE_THRESHOLD * floor) & (np.abs(velocity) > STANDING / 2), spectra - floor, 0
-    )
+    is_signal = (spectra > NOISE_THRESHOLD * floor) & (np.abs(velocity) > STANDING / 2)
+    signal = np.where(is_signal, spectra - floor, 0)
     total, first, second = np.moveaxis(signal @ np.vander(velocity, 3, increasing=True), -1, 0)
     total = np.where(total > 0, total, np.nan)
     return np.maximum(second / total - (first / total) ** 2, 0)

@@ -18,9 +18,8 @@ def rays(
     """
     bearing, rise = np.radians(azimuth - lidar.downwind_azimuth), np.radians(elevation)
     # Complex numbers turn a pair of axes at a time: first x and z by the tilt, then x and y.
-    upright = (np.cos(rise) * np.cos(bearing) + 1j * np.sin(rise)) * np.exp(
-        1j * np.radians(lidar.tilt)
-    )
+    tilt = np.exp(1j * np.radians(lidar.tilt))
+    upright = (np.cos(rise) * np.cos(bearing) + 1j * np.sin(rise)) * tilt
     spin = np.exp(1j * np.radians(turn)) * np.ones_like(bearing)
     level = (upright.real - 1j * np.cos(rise) * np.sin(bearing)) * spin
     foot = complex(*lidar.position[:2]) * spin

@@ -22,12 +22,9 @@ class GriddedWind:
     """
 
     def __init__(self, data: "xr.Dataset", speed: float) -> None:
-        data = data.expand_dims(
-            [key for key in AXES if key in data.coords and key not in data.dims]
-        )
-        if "u" not in data or not {"x", "y", "z"} <= set(data["u"].indexes) <= set(
-            data["u"].dims
-        ) <= set(AXES):
+        data = data.expand_dims([k for k in AXES if k in data.coords and k not in data.dims])
+        u = data.get("u")
+        if u is None or not {"x", "y", "z"} <= set(u.indexes) <= set(u.dims) <= set(AXES):
             raise InputError(
                 "it should hold u on the coordinates x, y, z and perhaps time, but holds "
                 f"{', '.join(map(str, data.variables))}. Name them with `columns`."
@@ -36,11 +33,8 @@ class GriddedWind:
             data = data.isel(time=0, missing_dims="ignore").expand_dims(time=[0.0])
         time = data["time"].values
         seconds = (time - time.min()) / (np.timedelta64(1, "s") if time.dtype.kind in "Mm" else 1)
-        data = (
-            data[[key for key in "uvw" if key in data]]
-            .assign_coords(time=seconds)
-            .sortby(list(AXES))
-        )
+        components = [key for key in "uvw" if key in data]
+        data = data[components].assign_coords(time=seconds).sortby(list(AXES))
         for key in AXES:
             gaps = np.diff(axis := data[key].values)
             if len(gaps) and np.ptp(gaps) > 1e-3 * gaps.mean():  # a stretched grid
@@ -48,10 +42,8 @@ class GriddedWind:
                 data = data.interp({key: np.linspace(axis[0], axis[-1], count)})
         self._speed, self._axes = speed, [data[key].values.astype(float) for key in AXES]
         values = np.zeros((3, *map(len, self._axes)), np.float32)
-        for index, key in enumerate("uvw"):
-            values[index] = (
-                data[key].broadcast_like(data["u"]).transpose(*AXES) if key in data else 0
-            )
+        for key in components:
+            values["uvw".index(key)] = data[key].broadcast_like(data["u"]).transpose(*AXES)
         # Time and x share the lattice's first axis, and all its steps are 1.
         self._lattice = Lattice(values.reshape(3, -1, *values.shape[3:]), 1, 0, 1, 0, 1, False)
 
@@ -72,6 +64,5 @@ class GriddedWind:
             self._lattice.at(step * planes + places[1], places[2], places[3])
             for step in (before, np.ceil(places[0]))
         )
-        return np.where(inside, early + (places[0] - before) * (late - early), np.nan).astype(
-            np.float32
-        )
+        wind = early + (places[0] - before) * (late - early)
+        return np.where(inside, wind, np.nan).astype(np.float32)

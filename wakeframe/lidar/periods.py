@@ -48,7 +48,7 @@ class Series:
         return (after - before) / window
 
 
-@attrs.frozen(eq=False, kw_only=True)
+@attrs.frozen(eq=False)
 class Period:
     start: float
     end: float
@@ -61,11 +61,8 @@ class Period:
 
     def angles(self, time: Array, mount: str) -> tuple[Array, Array]:
         """The mount's turn from the mean wind, and the smoothed wind's swing from it."""
-        fast = {
-            k: v
-            for k, v in self.scada.items()
-            if k != "state" and v.is_fast and np.isfinite(self.mean(k))
-        }
+        known = [key for key in self.scada if key != "state" and np.isfinite(self.mean(key))]
+        fast = {key: self.scada[key] for key in known if self.scada[key].is_fast}
         turned, veered, yawed = (
             fast[key].at(time, window) - self.mean(key) if key in fast else 0 * time
             for key, window in (("nacelle", 0), ("direction", SMOOTHING), ("yaw", SMOOTHING))
@@ -103,25 +100,18 @@ class Inflow:
         return self._known[start]
 
     def _period(self, index: int, start: float) -> Period:
-        near = (
-            [index]
-            if self.starts is None
-            else np.flatnonzero(np.abs(self.starts - start) < 1.5 * self.length)
-        )
-        around = [self.conditions[i] for i in near]
-        directions = np.array([one.direction for one in around if one.direction is not None] or [0])
-        changes = (
-            np.ptp([one.speed for one in around]),
-            np.ptp(difference(directions, directions[0])),
-        )
         own = self.conditions[index]
-        period = Period(
-            start=start, end=start + self.length, condition=own, changes=changes, scada=self.scada
-        )
+        around = [own]
+        if self.starts is not None:
+            near = np.flatnonzero(np.abs(self.starts - start) < 1.5 * self.length)
+            around = [self.conditions[i] for i in near]
+        directions = np.array([one.direction for one in around if one.direction is not None] or [0])
+        speeds, turns = [one.speed for one in around], difference(directions, directions[0])
+        changes = np.ptp(speeds), np.ptp(turns)
+        period = Period(start, start + self.length, own, changes, self.scada)
         wind, nacelle, yaw = (period.mean(key) for key in ("direction", "nacelle", "yaw"))
-        direction = _first_known(
-            np.nan if own.direction is None else own.direction, wind, nacelle + yaw
-        )
+        given = np.nan if own.direction is None else own.direction
+        direction = _first_known(given, wind, nacelle + yaw)
         yaw = float(difference(_first_known(yaw, direction - nacelle, own.yaw), 0).clip(-90, 90))
         known = None if np.isnan(direction) else direction % 360
         return attrs.evolve(period, condition=attrs.evolve(own, yaw=yaw, direction=known))

@@ -84,9 +84,7 @@ class Scene(Setting):
         return Truth(sampler.for_many_points(), centre, self.duration)
 
     def scans(self, lidar: Lidar, name: str, seed: int, truth: Truth) -> Iterator[xr.Dataset]:
-        inflow, sizes = self.inflow(name), self.turbine.sizes
-        turn = inflow.yaw if lidar.mount == "nacelle" else (inflow.direction or 0) - WEST
-        flight = Flight(
-            lidar=lidar, wind=truth.wind, turn=lambda t: turn + 0 * t, seed=seed, **sizes
-        )
+        inflow = self.inflow(name)
+        setting = self.turbine.sizes | {"direction": inflow.direction or 0}
+        flight = Flight(lidar, truth.wind, lambda t: inflow.yaw + 0 * t, seed, **setting)
         return flight.pieces(truth.duration)

@@ -72,11 +72,8 @@ def _cycles(azimuth: Array, elevation: Array) -> np.ndarray:
     products = np.fft.irfft((np.abs(np.fft.rfft(vectors, 2 * count)) ** 2).sum(axis=0))[lags]
     both = squares[count - lags] + squares[-1] - squares[lags]
     misfit = 1 - 2 * products / np.maximum(both, 1e-300)
-    dips = (
-        (misfit < 0.01)
-        & (misfit <= np.append(misfit[1:], 1))
-        & (misfit < np.append(1, misfit[:-1]))
-    )
+    before, after = np.append(1, misfit[:-1]), np.append(misfit[1:], 1)
+    dips = (misfit < 0.01) & (misfit <= after) & (misfit < before)
     dips[0] &= misfit[0] < 1e-4  # a smooth curve is near itself after two steps too
     return np.arange(count) // (lags[dips.argmax()] if dips.any() else count)
 
@@ -90,14 +87,8 @@ def scans_of(sweep: np.ndarray, azimuth: Array, elevation: Array) -> list[np.nda
         angles = (elevation[rays], azimuth[rays])
         held = [i for i, a in enumerate(angles) if np.abs(difference(a, a[0])).max() < 2.5 * LEVEL]
         level = (held[0], float(angles[held[0]][len(rays) // 2])) if held else None
-        if (
-            level
-            and levels
-            and all(
-                axis == level[0] and abs(difference(angle, level[1])) > LEVEL
-                for axis, angle in levels
-            )
-        ):
+        others = [angle for axis, angle in levels if level and axis == level[0]]
+        if level and others and (np.abs(difference(np.array(others), level[1])) > LEVEL).all():
             found[-1].append(rays)
             levels.append(level)
         else:

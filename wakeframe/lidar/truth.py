@@ -37,23 +37,21 @@ def scores(
         time = middle + here["centre_delay"].values
         measured = np.array([here["centre_y"], here["centre_z"] - flow.hub_height])
         if not (kept := np.isfinite(measured[0])).any():
-            rows.append(dict.fromkeys(SCORES, np.nan) | {"accepted": 0.0})
+            rows.append({"accepted": 0.0})
             continue
         with muted():
             scanned = (here["reason"] != "not scanned").values
-            true = (
-                centre(np.full(scanned.sum(), x), time[scanned])
-                if centre
-                else _tracked(retrieval, flow, wind, x, time[scanned])
-            )
-            paths[:, scanned, index] = true
+            when = time[scanned]
+            if centre:
+                paths[:, scanned, index] = centre(np.full(len(when), x), when)
+            else:
+                paths[:, scanned, index] = _tracked(retrieval, flow, wind, x, when)
             true = paths[:, kept, index]
             followed = np.where(np.isnan(measured[:, kept]), 0, np.nan_to_num(true))
-            row = _path_scores(measured[:, kept], true) | _field_scores(
-                here, flow, wind, x, time[scanned], time[kept], followed
-            )
+            row = _path_scores(measured[:, kept], true)
+            row |= _field_scores(here, flow, wind, x, when, time[kept], followed)
         rows.append(row | {"accepted": kept.sum() / scanned.sum()})
-    variables: dict[str, Any] = {key: ("x", [row[key] for row in rows]) for key in SCORES}
+    variables: dict[str, Any] = {k: ("x", [row.get(k, np.nan) for row in rows]) for k in SCORES}
     variables["true_centre_y"] = (("scan", "x"), paths[0])
     variables["true_centre_z"] = (("scan", "x"), flow.hub_height + paths[1])
     return xr.Dataset(variables)
@@ -77,7 +75,7 @@ def _tracked(retrieval: Retrieval, flow: Flow, wind: Wind, x: float, time: Array
 def _path_scores(measured: Array, true: Array) -> dict[str, float]:
     known = np.isfinite(true[0])
     if not known.any():
-        return {"centre_rmse": np.nan, "centre_r2": np.nan}
+        return {}
     squares, spread = (measured - true)[:, known] ** 2, true[0, known].var()
     return {
         "centre_rmse": np.sqrt(np.nansum(squares, axis=0).mean()),
@@ -89,30 +87,20 @@ def _field_scores(
     here: xr.Dataset, flow: Flow, wind: Wind, x: float, scanned: Array, kept: Array, centre: Array
 ) -> dict[str, float]:
     """At the cells of a rotor's disc that the lidar saw, and at the times of its scans."""
-    found = dict.fromkeys(
-        ("max_deficit_true", "variance_ratio", "variance_ratio_unfiltered"), np.nan
-    )
+    found = {"max_deficit_retrieved": here["max_deficit"].item()}
     if "condition" in here.dims:
         here = here.isel(condition=0)
         y, z = np.meshgrid(here["y"], here["z"], indexing="ij")
         disc = np.hypot(y, z - flow.hub_height) <= flow.radius
         if (seen := disc & here["deficit"].notnull().values).any():
-            deficit = _deficit(
-                wind,
-                flow,
-                x,
-                y[seen] + centre[0, :, None],
-                z[seen] + centre[1, :, None],
-                kept[:, None],
-            )
+            followed = y[seen] + centre[0, :, None], z[seen] + centre[1, :, None]
+            deficit = _deficit(wind, flow, x, *followed, kept[:, None])
             found["max_deficit_true"] = np.ma.masked_invalid(deficit).mean(axis=0).max()
         if (seen := disc & here["u_std"].notnull().values).any():
-            deficit = np.ma.masked_invalid(
-                _deficit(wind, flow, x, y[seen], z[seen], scanned[:, None])
-            )
-            true = np.sum(deficit.var(axis=0) * flow.ambient_speed(z[seen]) ** 2)
+            deficit = _deficit(wind, flow, x, y[seen], z[seen], scanned[:, None])
+            variance = np.ma.masked_invalid(deficit).var(axis=0)
+            true = np.sum(variance * flow.ambient_speed(z[seen]) ** 2)
             for suffix in ("", "_unfiltered") if true > 1e-9 else ():
-                found[f"variance_ratio{suffix}"] = (
-                    np.sum(here[f"u_std{suffix}"].values[seen] ** 2) / true
-                )
-    return found | {"max_deficit_retrieved": here["max_deficit"].item()}
+                retrieved = np.sum(here[f"u_std{suffix}"].values[seen] ** 2)
+                found[f"variance_ratio{suffix}"] = retrieved / true
+    return found

@@ -12,12 +12,13 @@ from wakeframe.core.parameters import Array
 from wakeframe.interfaces.box import Velocity
 from wakeframe.interfaces.lidar import Beams, Lidar
 from wakeframe.interfaces.plugin import calling, evaluate
-from wakeframe.lidar.geometry import rays
+from wakeframe.lidar.geometry import WEST, rays
 
 if TYPE_CHECKING:
     import xarray as xr
 
 Wind = Callable[[Array, Array, Array, Array], Velocity]  # at flat x, y, z and time
+Variables = dict[str, Any]
 
 START = np.datetime64("2000-01-01", "ns")
 NODES = 32  # along a probe volume, each with an equal share of its weight
@@ -56,14 +57,17 @@ def probe_nodes(lidar: Lidar, distance: Array) -> Array:
     return np.array(nodes)[index.reshape(distance.shape)]
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen
 class Flight:
+    """A lidar on the nacelle turns with the `yaw`, and one on the ground with the `direction`."""
+
     lidar: Lidar
     wind: Wind
-    turn: Callable[[Array], Array]  # of the mount from the wind, at any times
+    yaw: Callable[[Array], Array]  # at any times
+    seed: int
     diameter: float
     hub_height: float
-    seed: int
+    direction: float = WEST
 
     def whole(self, duration: float) -> "xr.Dataset":
         import xarray as xr
@@ -79,9 +83,8 @@ class Flight:
         count = len(beams.time)
         distance = np.broadcast_to(beams.distance, (count, beams.distance.shape[1]))
         nodes = distance[..., None] + probe_nodes(self.lidar, distance)
-        total = int(duration // beams.period) * count + int(
-            np.sum(beams.time < duration % beams.period)
-        )
+        cycles, rest = divmod(duration, beams.period)
+        total = int(cycles) * count + int(np.sum(beams.time < rest))
         step = count * max(min(GATES_PER_PIECE // distance.size, int(120 / beams.period)), 1)
         for first in range(0, total, step):
             cycle, ray = np.divmod(np.arange(first, min(first + step, total)), count)
@@ -93,14 +96,14 @@ class Flight:
             rng = np.random.default_rng([self.seed % 2**64, first])
             gates = self._measured(time, azimuth, elevation, distance[ray], nodes[ray], rng)
             numbers = (cycle - cycle[0]) * (beams.sweep.max() + 1) + sweep
-            yield _dataset(time, azimuth, elevation, numbers, distance[ray], gates).assign_attrs(
-                instrument=f"virtual {self.lidar.name}", comment="Synthetic."
-            )
+            piece = _dataset(time, azimuth, elevation, numbers, distance[ray], gates)
+            yield piece.assign_attrs(instrument=f"virtual {self.lidar.name}", comment="Synthetic.")
 
     def _measured(
         self, time: Array, azimuth: Array, elevation: Array, distance: Array, nodes: Array, rng: Any
-    ) -> dict[str, Any]:
-        origin, along = rays(self.lidar, azimuth, elevation, self.turn(time), self.hub_height)
+    ) -> Variables:
+        turn = self.yaw(time) if self.lidar.mount == "nacelle" else self.direction - WEST
+        origin, along = rays(self.lidar, azimuth, elevation, turn, self.hub_height)
 
         def seen(own: slice) -> Array:
             x, y, z = origin[:, own, None, None] + along[:, own, None, None] * nodes[own]
@@ -116,42 +119,32 @@ class Flight:
         radial += self.lidar.noise * rng.standard_normal(radial.shape)
         buried = origin[2, :, None] + along[2, :, None] * distance <= 0
         struck = buried & (buried.cumsum(axis=1) == 1)
-        lost = (
-            buried
-            | (2 * counts < nodes.shape[2])
-            | (rng.random(radial.shape) < self.lidar.dropouts)
-        )
+        dropped = rng.random(radial.shape) < self.lidar.dropouts
+        lost = buried | (2 * counts < nodes.shape[2]) | dropped
+        noise = rng.uniform(-NYQUIST, NYQUIST, radial.shape)
         found = {
-            "radial_speed": np.select(
-                [struck, lost], [0, rng.uniform(-NYQUIST, NYQUIST, radial.shape)], radial
-            ),
+            "radial_speed": np.select([struck, lost], [0, noise], radial),
             "snr": np.select([struck, lost], [SNR["ground"], SNR["nothing"]], SNR["air"]),
         }
-        return found | (
-            _spectra(np.where(lost[..., None], np.nan, speeds), rng) if self.lidar.spectra else {}
-        )
+        if self.lidar.spectra:
+            found |= _spectra(np.where(lost[..., None], np.nan, speeds), rng)
+        return found
 
 
-def _spectra(speeds: Array, rng: Any) -> dict[str, Any]:
+def _spectra(speeds: Array, rng: Any) -> Variables:
     """Histograms of the speeds along each probe, over a flat and noisy floor."""
     seen = np.isfinite(speeds)
     bins = np.rint(speeds[seen] / BIN).astype(int)
     low, high = (bins.min() - 24, bins.max() + 25) if len(bins) else (0, 1)
     gates = np.nonzero(seen.reshape(-1, speeds.shape[2]))[0]
     spectra = 0.95 + 0.1 * rng.random((*speeds.shape[:2], high - low), np.float32)
-    np.add.at(
-        spectra.reshape(-1), gates * (high - low) + bins - low, np.float32(PEAK / speeds.shape[2])
-    )
+    places = gates * (high - low) + bins - low
+    np.add.at(spectra.reshape(-1), places, np.float32(PEAK / speeds.shape[2]))
     return {"doppler_spectrum": spectra, "velocity": BIN * np.arange(low, high)}
 
 
 def _dataset(
-    time: Array,
-    azimuth: Array,
-    elevation: Array,
-    sweep: Array,
-    distance: Array,
-    gates: dict[str, Any],
+    time: Array, azimuth: Array, elevation: Array, sweep: Array, distance: Array, gates: Variables
 ) -> "xr.Dataset":
     import xarray as xr
 
@@ -170,9 +163,6 @@ def _dataset(
         variables["distance"] = (both, distance, {"units": "m"})
     if "velocity" in gates:
         variables["velocity"] = ("velocity", gates["velocity"], speed)
-        variables["doppler_spectrum"] = (
-            (*both, "velocity"),
-            gates["doppler_spectrum"],
-            {"units": "1"},
-        )
+        spectra = gates["doppler_spectrum"]
+        variables["doppler_spectrum"] = ((*both, "velocity"), spectra, {"units": "1"})
     return xr.Dataset(variables)

@@ -25,14 +25,8 @@ def indicators(predicted: xr.DataArray, measured: xr.DataArray) -> xr.Dataset:
     a, b = predicted - mean(predicted), measured - mean(measured)
     scatter = mean((predicted / nonzero(measured) - bias) ** 2) ** 0.5
     r2 = mean(a * b) ** 2 / nonzero(mean(a * a) * mean(b * b))
-    return xr.Dataset(
-        {
-            "bias": bias,
-            "uncertainty": scatter.where((count > 1) & bias.notnull()),
-            "r2": r2.where(count > 2),
-            "compared": count,
-        }
-    )
+    uncertainty, r2 = scatter.where((count > 1) & bias.notnull()), r2.where(count > 2)
+    return xr.Dataset({"bias": bias, "uncertainty": uncertainty, "r2": r2, "compared": count})
 
 
 def speed_bins(speed: Array) -> Array:

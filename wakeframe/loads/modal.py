@@ -48,18 +48,14 @@ def modal_response(
         )
     if controlled and structure.controller is None:
         raise InputError("the deck has no simple controller. Choose `schedule`.", "control")
-    reach = 0.99 * turbine.diameter / 2
-    if (
-        min(-grid.y[0], grid.y[-1], turbine.hub_height - grid.z[0], grid.z[-1] - turbine.hub_height)
-        < reach
-    ):
+    hub = turbine.hub_height
+    if min(-grid.y[0], grid.y[-1], hub - grid.z[0], grid.z[-1] - hub) < 0.99 * turbine.diameter / 2:
         raise InputError("the wind does not cover the rotor. Give a larger grid, around the hub.")
     machine = _blade(structure, blades.count)
     machine |= _tower(structure, turbine.hub_height, blades.count, machine["inertia"])
     speeds = np.linspace(turbine.curves.cut_in, turbine.curves.cut_out, 256)
-    ratio, pitch = (
-        turbine.curves.at(k, speeds, air_density, 0) for k in ("tip_speed_ratio", "pitch")
-    )
+    ratio = turbine.curves.at("tip_speed_ratio", speeds, air_density, 0)
+    pitch = turbine.curves.at("pitch", speeds, air_density, 0)
     schedule = np.column_stack([speeds, 2 * ratio * speeds / turbine.diameter, np.radians(pitch)])
     speed = float(wind.at(grid.time, 0, turbine.hub_height)[0].mean())
     if not speeds[0] <= speed <= speeds[-1]:
@@ -83,24 +79,12 @@ def modal_response(
     }
     spinning = machine["flap_stiffness"] + top_speed**2 * machine["spin_stiffness"]
     squares = (spinning / machine["flap_mass"], machine["tower_stiffness"] / machine["tower_mass"])
-    steps = math.ceil(
-        grid.duration * steps_per_cycle * max(*np.sqrt(squares), 3 * top_speed) / (2 * np.pi)
-    )
+    quickest = max(*np.sqrt(squares), 3 * top_speed)
+    steps = math.ceil(grid.duration * steps_per_cycle * quickest / (2 * np.pi))
     dt, axes = grid.duration / steps, (grid.dt, grid.y[0], grid.dy, grid.z[0], grid.dz)
     elements, polars = _elements(blades, structure)
-    series = simulate(
-        machine,
-        elements,
-        polars,
-        schedule,
-        wind.velocity,
-        axes,
-        wind.periodic,
-        speed,
-        dt,
-        round(spin_up / dt),
-        steps,
-    )
+    inflow, clock = (wind.velocity, axes, wind.periodic, speed), (dt, round(spin_up / dt), steps)
+    series = simulate(machine, elements, polars, schedule, *inflow, *clock)
     if not np.abs(series).max() < 1e15:
         raise InputError(
             "the simulation went unstable. Raise `steps_per_cycle`, or check the deck."

@@ -1,16 +1,14 @@
 """The periods whose loads are predicted: each one's inflow, and what was measured in it."""
 
-from collections.abc import Collection, Iterator, Mapping
-from fnmatch import fnmatch
+from collections.abc import Collection, Iterator
 from typing import Any
 
 import attrs
 import numpy as np
 
-from wakeframe.core.errors import InputError, warn
+from wakeframe.core.errors import InputError
 from wakeframe.core.parameters import Array, Spec, field_with
 from wakeframe.interfaces.wake_model import DISTANCE, OFFSET
-from wakeframe.site.angles import bearing, difference
 from wakeframe.site.conditions import DIRECTION, Condition
 from wakeframe.site.periods import Periods
 from wakeframe.turbulence.spectra import fit_mann, measured_spectra
@@ -18,7 +16,6 @@ from wakeframe.turbulence.spectra import fit_mann, measured_spectra
 WIND = ("u", "v", "w")
 GAP = 10  # usual steps
 FULL_WAKE, PARTIAL_WAKE = 0.25, 1.5  # the largest offsets, in D
-ANGLES = ("direction", "yaw")  # which wrap around
 LEAST_SHARE = 0.5  # of a period that a signal must cover
 
 
@@ -106,54 +103,18 @@ def from_wind(record: Record) -> dict[str, Any]:
         turned = (u + 1j * v) * np.exp(-1j * np.angle(np.nanmean(u + 1j * v)))
         u, v = (np.where(np.isnan(turned), np.nan, part) for part in (turned.real, turned.imag))
     found = {"speed": np.nanmean(u), "ti": np.nanstd(u) / max(np.nanmean(u), 1e-9)}
-    sigmas = {"sigma_v": v, "sigma_w": w}
-    return found | {
-        k: np.nanstd(one) for k, one in sigmas.items() if np.isfinite(one).mean() >= LEAST_SHARE
-    }
+    known = {"sigma_v": v, "sigma_w": w}.items()
+    return found | {k: np.nanstd(one) for k, one in known if np.isfinite(one).mean() >= LEAST_SHARE}
 
 
 def fitted_tensor(record: Record) -> dict[str, float]:
     """Mann's length scale and anisotropy, if the record has all three components, and is fast."""
     wind = np.array([record.signals.get(name, np.nan * record.seconds) for name in WIND])
     known, step = np.isfinite(wind).all(axis=0), float(np.median(np.diff(record.seconds)))
-    if (
-        known.mean() < 0.9
-        or known.sum() < 256
-        or not 0 < step <= 1
-        or not wind[:, known].std(axis=1).all()
-    ):
+    is_enough = known.mean() >= 0.9 and known.sum() >= 256 and 0 < step <= 1
+    if not is_enough or not wind[:, known].std(axis=1).all():
         return {}
     even = np.arange(record.seconds[0], record.seconds[-1], step)
-    fit = fit_mann(
-        *measured_spectra(
-            [np.interp(even, record.seconds[known], one[known]) for one in wind], step
-        )
-    )
+    resampled = [np.interp(even, record.seconds[known], one[known]) for one in wind]
+    fit = fit_mann(*measured_spectra(resampled, step))
     return {key: fit[key] for key in ("length_scale", "gamma")}
-
-
-def chosen(key: str, entry: Any, names: list[str], record: Record | None) -> Any:
-    """One value, a column's mean, or the value of the first pattern that fits one of the names."""
-    if isinstance(entry, Mapping):
-        fits = (v for k, v in entry.items() if any(fnmatch(n, str(k)) for n in names))
-        if (entry := next(fits, None)) is None:
-            warn(f"No pattern under `{key}` fits some periods, so they keep their default.")
-    if isinstance(entry, list):
-        raise InputError("expected one value, but found a list. Give one, or a column.", key)
-    if isinstance(entry, str) and key != "wake":
-        if record is None or not np.isfinite(record.signals.get(entry, np.nan)).any():
-            raise InputError(
-                f"'{names[0]}' has no column '{entry}'. Give a number, or a column.", key
-            )
-        if key not in ANGLES:
-            return np.nanmean(record.signals[entry])
-        turn = complex(np.nanmean(np.exp(1j * np.radians(record.signals[entry]))))
-        mean = bearing(turn.imag, turn.real)
-        return float(mean if key == "direction" else difference(mean, 0))
-    return entry
-
-
-def columns_in(entry: Any) -> list[str]:
-    """Those that `chosen` may ask a record for."""
-    values = entry.values() if isinstance(entry, Mapping) else [entry]
-    return [value for value in values if isinstance(value, str)]

@@ -11,8 +11,7 @@ from wakeframe.core.parameters import Value
 from wakeframe.interfaces.box import Box
 from wakeframe.interfaces.load_model import CHANNELS, LoadModel
 from wakeframe.interfaces.plugin import calling
-from wakeframe.registry.building import Builder
-from wakeframe.registry.catalogue import current
+from wakeframe.registry.building import built
 from wakeframe.site.turbine import AIR_DENSITY, Turbine
 
 if TYPE_CHECKING:
@@ -40,7 +39,7 @@ def load_series(
         raise InputError("expected a turbine and a box. Make them with wf.turbine() and wf.Box().")
     with within("air_density"):
         density = float(AIR_DENSITY.convert(air_density or turbine.air_density))
-    model = Builder(current()).plugin(LoadModel, load_model)
+    model = built(LoadModel, load_model)
     with warning_scope(), calling(model, "series"):
         found = {k: np.asarray(v, float) for k, v in model.series(turbine, wind, density).items()}
         table = np.array(list(found.values()))

@@ -1,4 +1,4 @@
-"""From each run's statistics to the results of a `loads` study."""
+"""From each run's statistics to the Dataset of predicted and measured loads."""
 
 from collections.abc import Callable, Mapping, Sequence
 
@@ -21,12 +21,9 @@ _INDICATORS = {
     "r2": "squared correlation of predicted and measured",
     "compared": "number of periods with both",
 }
+_GROUPINGS = ("", "_by_wake", "_by_speed")
 MEANINGS = {
-    **{
-        k + end: ("1", text)
-        for k, text in _INDICATORS.items()
-        for end in ("", "_by_wake", "_by_speed")
-    },
+    **{key + end: ("1", text) for key, text in _INDICATORS.items() for end in _GROUPINGS},
     "channel": ("", "signal of the turbine"),
     "unit": ("", "unit of the channel"),
     "statistic": ("", "statistic of a period; del is the damage-equivalent range at 1 Hz"),
@@ -79,29 +76,20 @@ def gathered(
     )
     runs = runs.reshape(len(periods), len(seeds), *runs.shape[1:])
     own = [key for key in (*INPUTS, "air_density", "offset") if key in periods]
-    results = xr.Dataset(
-        {
-            "predicted_by_seed": (("period", "seed", "channel", "statistic"), runs[..., :-1]),
-            "predicted_cycles": (("period", "seed", "channel"), runs[..., -1]),
-            "measured": (("period", "channel", "statistic"), real[..., :-1]),
-            "measured_cycles": (("period", "channel"), real[..., -1]),
-            "spikes": (
-                ("period", "channel"),
-                [[one.get(c, 0) for c in channels] for one in spikes],
-            ),
-            "wohler": ("channel", [wohler(name) for name in channels]),
-            "unit": ("channel", [CHANNELS.get(name, ("",))[0] for name in channels]),
-            "wake": ("period", periods["wake"].tolist()),
-            **{key: ("period", periods[key].to_numpy(float)) for key in own},
-        },
-        {
-            "period": periods.index.tolist(),
-            "seed": list(seeds),
-            "channel": channels,
-            "statistic": list(STATISTICS),
-        },
-        {"residue_rule": RESIDUE_RULE, "weibull": [weibull.scale, weibull.shape]},
-    )
+    variables = {
+        "predicted_by_seed": (("period", "seed", "channel", "statistic"), runs[..., :-1]),
+        "predicted_cycles": (("period", "seed", "channel"), runs[..., -1]),
+        "measured": (("period", "channel", "statistic"), real[..., :-1]),
+        "measured_cycles": (("period", "channel"), real[..., -1]),
+        "spikes": (("period", "channel"), [[one.get(c, 0) for c in channels] for one in spikes]),
+        "wohler": ("channel", [wohler(name) for name in channels]),
+        "unit": ("channel", [CHANNELS.get(name, ("",))[0] for name in channels]),
+        "wake": ("period", periods["wake"].tolist()),
+        **{key: ("period", periods[key].to_numpy(float)) for key in own},
+    }
+    about = {"residue_rule": RESIDUE_RULE, "weibull": [weibull.scale, weibull.shape]}
+    axes = {"period": periods.index, "seed": seeds, "channel": channels, "statistic": STATISTICS}
+    results = xr.Dataset(variables, {key: list(labels) for key, labels in axes.items()}, about)
     # Damage adds up, so equivalent loads are averaged in their Woehler power.
     exponent = results["wohler"].where(results["statistic"] == "del", 1)
     largest = abs(results["predicted_by_seed"]).fillna(0).max("seed").clip(1e-300)
@@ -121,9 +109,6 @@ def _announce_spikes(names: Sequence[str], spikes: Sequence[Mapping[str, int]]) 
 
 
 def _compared(results: xr.Dataset) -> xr.Dataset:
-    def of(periods: xr.Dataset) -> xr.Dataset:
-        return indicators(periods["predicted"], periods["measured"])
-
     def surface(periods: xr.Dataset) -> xr.DataArray:
         inputs = periods[INPUTS].to_dataframe()[INPUTS].astype(float)
         outputs = periods["predicted"].values.reshape(len(inputs), -1)
@@ -131,14 +116,14 @@ def _compared(results: xr.Dataset) -> xr.Dataset:
         dims = ("input", "channel", "statistic")
         return xr.DataArray(slopes.reshape(-1, *periods["predicted"].shape[1:]), dims=dims)
 
-    found = of(results)
+    found = indicators(results["predicted"], results["measured"])
     groups = {
         "wake": ("wake_class", results["wake"].values),
         "speed": ("speed_bin", speed_bins(results["speed"].values)),
     }
     for key, (dimension, labels) in groups.items():
         parts = [results.isel(period=labels == one) for one in np.unique(labels)]
-        joined = xr.concat([of(part) for part in parts], dimension)
+        joined = xr.concat([indicators(p["predicted"], p["measured"]) for p in parts], dimension)
         found = found.assign({f"{name}_by_{key}": values for name, values in joined.items()})
         found.coords[dimension] = np.unique(labels)
         if key == "wake":

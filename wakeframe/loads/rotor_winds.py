@@ -32,7 +32,7 @@ class RotorWinds:
 
     @property
     def takes_length_scale(self) -> bool:
-        """Whether a period's own applies: not if the case sets one, or the spectrum's level."""
+        """Whether a period's own applies: not if the turbulence has one, or a spectrum's level."""
         own = self._turbulence
         keys = ("length_scale", "alpha_epsilon", "fit")
         return own.name == "mann" and all(getattr(own, key, None) is None for key in keys)
@@ -85,10 +85,8 @@ class RotorWinds:
             own: dict[str, Any] = {"length_scale": period.length_scale}
             if period.gamma is not None and self.takes_tensor:
                 # A measured spectrum's variance includes eddies that the grid is too coarse for.
-                own |= {
-                    "gamma": period.gamma,
-                    "scale": getattr(turbulence, "scale", None) or "spectrum",
-                }
+                own["gamma"] = period.gamma
+                own["scale"] = getattr(turbulence, "scale", None) or "spectrum"
             turbulence = attrs.evolve(turbulence, **own)
         layout = self._layout.around(BoxEntry(), flow, x)
         half = (aside + 1) * self._turbine.diameter

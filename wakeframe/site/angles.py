@@ -20,6 +20,8 @@ def circular_std(sine: Value, cosine: Value) -> Array:
     return np.degrees(np.sqrt(np.abs(2 * np.log(np.clip(np.hypot(sine, cosine), 1e-300, 1)))))
 
 
-def in_sector(direction: Array, start: float, end: float) -> np.ndarray:
-    """Clockwise from start to end, so 350 to 10 holds north and 0 to 360 holds all."""
-    return (direction - start) % 360 <= (360 if abs(end - start) >= 360 else (end - start) % 360)
+def in_sectors(direction: Value, sectors: Array) -> np.ndarray:
+    """Each pair runs clockwise, so 350 to 10 holds north and 0 to 360 holds all."""
+    start, end = sectors.reshape(-1, 2).T
+    width = np.where(abs(end - start) >= 360, 360, (end - start) % 360)
+    return ((np.asarray(direction)[..., None] - start) % 360 <= width).any(axis=-1)

@@ -48,19 +48,15 @@ class Batch(Generic[Model]):
             if np.any(yaw := columns.get("yaw", self._flow.yaw)):
                 exponent = columns.get("thrust_exponent", self._flow.thrust_exponent)
                 columns |= {"ct": columns["ct"] * yaw_factor(yaw, exponent), "thrust_exponent": 0.0}
-            yield (
-                rows,
-                with_values(self._model, {k: v[rows] for k, v in self._model_columns.items()}),
-                attrs.evolve(self._flow, **columns),
-            )
+            model = with_values(self._model, {k: v[rows] for k, v in self._model_columns.items()})
+            yield rows, model, attrs.evolve(self._flow, **columns)
 
     def singles(self) -> Iterator[tuple[Model, Flow]]:
         """Each wake's model and flow, with plain numbers."""
         for row in range(self.size):
-            yield (
-                with_values(self._model, {k: v[row, 0] for k, v in self._model_columns.items()}),
-                attrs.evolve(self._flow, **{k: v[row, 0] for k, v in self._flow_columns.items()}),
-            )
+            model = with_values(self._model, {k: v[row, 0] for k, v in self._model_columns.items()})
+            numbers = {key: values[row, 0] for key, values in self._flow_columns.items()}
+            yield model, attrs.evolve(self._flow, **numbers)
 
     def unflatten(self, values: Array) -> Array:
         """Give an array on (wake, ...) the batch's own shape."""

@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 from wakeframe.core.errors import InputError
-from wakeframe.core.parameters import Array, Spec, field_with
+from wakeframe.core.parameters import Array, Spec, Value, field_with
 from wakeframe.site.flow import CT, YAW
 
 TIME = Spec("s", (-1e9, 1e9))
@@ -14,11 +14,23 @@ STEPS = {"speed": 0.5, "ct": 0.01, "yaw": 1.0}
 
 
 @attrs.frozen(eq=False, kw_only=True)
-class History:
-    """Values at the rotor, joined by straight lines and held before and after."""
-
+class Timeline:
     time: Array = field_with(TIME)
     """Values are joined by straight lines, and held before and after."""
+
+    def __attrs_post_init__(self) -> None:
+        if np.ndim(self.time) != 1 or len(self.time) < 2 or (np.diff(self.time) < 0).any():
+            raise InputError("give two or more rising times; one given twice is a step.", "time")
+
+    def require_length(self, values: Value | None, *keys: str) -> None:
+        if values is not None and np.shape(values) != self.time.shape:
+            raise InputError(f"expected a list of {len(self.time)}: one for each time.", *keys)
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class History(Timeline):
+    """Values at the rotor, joined by straight lines and held before and after."""
+
     speed: Array | None = field_with(Spec("m/s", (0.1, 100)), None)
     """At the rotor, at each time."""
     ct: Array | None = field_with(CT, None)
@@ -27,13 +39,11 @@ class History:
     """At each time."""
 
     def __attrs_post_init__(self) -> None:
-        if np.ndim(self.time) != 1 or len(self.time) < 2 or (np.diff(self.time) < 0).any():
-            raise InputError("give two or more rising times; one given twice is a step.", "time")
+        super().__attrs_post_init__()
         if not self.series():
             raise InputError(f"nothing changes. Add one of: {', '.join(STEPS)}.")
         for key, values in self.series().items():
-            if np.shape(values) != self.time.shape:
-                raise InputError(f"expected a list of {len(self.time)}: one for each time.", key)
+            self.require_length(values, key)
 
     def series(self) -> dict[str, Array]:
         return {key: getattr(self, key) for key in STEPS if getattr(self, key) is not None}
@@ -46,12 +56,8 @@ class History:
         index = np.concatenate([[0], np.repeat(1 / counts, counts).cumsum()]).round(9)
         gaps = STEP_WIDTH * np.arange(len(self.time))
         time = np.maximum.accumulate(self.time - gaps) + gaps
-        return History(
-            **{
-                key: np.interp(index, np.arange(len(self.time)), values)
-                for key, values in ({"time": time} | self.series()).items()
-            }
-        )
+        series, places = {"time": time} | self.series(), np.arange(len(self.time))
+        return History(**{key: np.interp(index, places, values) for key, values in series.items()})
 
     def levels(self, key: str, coarseness: int = 1) -> Array:
         """Even steps through a series' range, and exactly those values at which it rests."""

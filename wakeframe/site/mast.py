@@ -59,10 +59,9 @@ def statistics(
         vanes = sonics | vanes
     if vanes:
         found |= {k: vanes[_nearest(vanes, level)][k] for k in ("direction", "direction_std")}
-        turned = {
-            z: angles.difference(v["direction"], found["direction"]) for z, v in vanes.items()
-        }
-        found["veer_rate"] = _slope({z: turn for z, turn in turned.items() if z})
+        direction = found["direction"]
+        turns = {z: angles.difference(v["direction"], direction) for z, v in vanes.items() if z}
+        found["veer_rate"] = _slope(turns)
     with np.errstate(divide="ignore"):
         found["shear"] = _slope({np.log(z): np.log(v["speed"]) for z, v in levels.items() if z})
 
@@ -128,15 +127,11 @@ def _cups(
 
 
 def _vanes(periods: Periods, records: Records, averaged: bool) -> dict[float, Statistics]:
-    return {
-        z: sensors.vane(
-            periods,
-            _at(records, "direction", z)[0],
-            next(iter(_at(records, "direction_std", z)), None),
-            averaged,
-        )
-        for z in _heights(records, "direction")
-    }
+    found = {}
+    for z in _heights(records, "direction"):
+        std = next(iter(_at(records, "direction_std", z)), None)
+        found[z] = sensors.vane(periods, _at(records, "direction", z)[0], std, averaged)
+    return found
 
 
 def _booms(channels: list[Array]) -> Array | None:

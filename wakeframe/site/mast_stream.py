@@ -62,9 +62,8 @@ class PeriodStream:
             self.repeated += sum(part._closed[n] for n in numbers if n in self._closed)
             self._closed |= {number: part._closed[number] for number in numbers}
             self.found.append({key: values[is_new] for key, values in found.items()})
-        for time, records, step in filter(
-            None, [part._head, (part._time, part._waiting, part._step)]
-        ):
+        last = (part._time, part._waiting, part._step)
+        for time, records, step in filter(None, [part._head, last]):
             self._step = self._step if np.isnan(step) else step
             self._take(time, records)
 
@@ -85,16 +84,12 @@ class PeriodStream:
     def _joined(self, time: np.ndarray, records: Records) -> tuple[np.ndarray, Records]:
         """The waiting samples and these. A channel that one of them lacks is NaN there."""
         parts = ((self._waiting, len(self._time)), (records, len(time)))
-        return np.concatenate([self._time, time]), {
-            channel: np.concatenate(
-                [
-                    part[channel] if channel in part else np.full(size, np.nan)
-                    for part, size in parts
-                ]
-            )
-            for channel in {**records, **self._waiting}
-            if channel in records or not np.isnan(self._waiting[channel]).all()
-        }
+        joined = {}
+        for channel in {**records, **self._waiting}:
+            if channel in records or not np.isnan(self._waiting[channel]).all():
+                own = [one[channel] if channel in one else np.full(n, np.nan) for one, n in parts]
+                joined[channel] = np.concatenate(own)
+        return np.concatenate([self._time, time]), joined
 
     def _close(self, time: np.ndarray, records: Records) -> None:
         if len(time) and ((np.diff(time) <= 0).any() or not self._is_new(time)):

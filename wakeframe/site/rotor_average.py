@@ -74,9 +74,8 @@ def rotor_average(
         return RotorAverage(speed, np.nan * speed)
     known = np.nan_to_num(speed).clip(*SPEED.range)
     power = turbine.power(known, air_density) * cube / np.maximum(known, 1e-9) ** 3
-    return RotorAverage(
-        speed, np.clip(power, 0, turbine.rated_power) * turbine.yaw_loss.of_power(yaw)
-    )
+    power = np.clip(power, 0, turbine.rated_power)
+    return RotorAverage(speed, power * turbine.yaw_loss.of_power(yaw))
 
 
 def _interpolated(field: "xr.DataArray", y: Array, z: Array) -> Array:

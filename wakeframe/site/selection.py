@@ -51,8 +51,7 @@ class Filters:
                     "the sonic's `processing: {orientation: ...}`.",
                     "sectors",
                 )
-            pairs = self.sectors.reshape(-1, 2)
-            found["sector"] = np.any([angles.in_sector(direction, *pair) for pair in pairs], axis=0)
+            found["sector"] = angles.in_sectors(direction, self.sectors)
         return found | {"turbulence": periods["ti"].to_numpy() <= 1}  # a calm has no TI
 
 

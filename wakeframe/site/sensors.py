@@ -69,9 +69,8 @@ def _wind_axes(mean: Array, heading: Array, how: Processing) -> Array:
     """Rows: along the mean wind, to its left, and normal to both, in the instrument's axes."""
     tilt = np.arctan2(mean[:, 2], np.hypot(mean[:, 0], mean[:, 1])) * (how.rotation == "double")
     c, s, ct, st = np.cos(heading), np.sin(heading), np.cos(tilt), np.sin(tilt)
-    return np.array([[c * ct, s * ct, st], [-s, c, 0 * c], [-c * st, -s * st, ct]]).transpose(
-        2, 0, 1
-    )
+    rows = [[c * ct, s * ct, st], [-s, c, 0 * c], [-c * st, -s * st, ct]]
+    return np.array(rows).transpose(2, 0, 1)
 
 
 def cup(

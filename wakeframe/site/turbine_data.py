@@ -26,16 +26,10 @@ def blades_of(data: "xr.Dataset") -> Blades | None:
     tip = data["radius"].values[-1]
     lift, drag = (data[name].values[data["airfoil_index"].values] for name in ("lift", "drag"))
     tilt, cone = np.radians([scalar(data, "tilt", 0), scalar(data, "precone", 0)])
-    return Blades.from_nodes(
-        int(scalar(data, "blade_count", 3)),
-        data["radius"].values / tip,
-        data["chord"].values / tip,
-        data["twist"].values,
-        data["angle_of_attack"].values,
-        lift,
-        drag,
-        float(np.cos(tilt) * np.cos(cone)),
-    )
+    count, inclination = int(scalar(data, "blade_count", 3)), float(np.cos(tilt) * np.cos(cone))
+    radius, chord = data["radius"].values / tip, data["chord"].values / tip
+    twist, angle = data["twist"].values, data["angle_of_attack"].values
+    return Blades.from_nodes(count, radius, chord, twist, angle, lift, drag, inclination)
 
 
 def structure_of(data: "xr.Dataset") -> Structure | None:
@@ -85,9 +79,8 @@ def _with_blade_loads(
         speed = speed[speed > 0]
         rotor_speed = np.interp(speed, given, data["rotor_speed"].values)
         pitch = np.interp(speed, given, _pitch(data))
-        others = {
-            n: ("speed", np.interp(speed, given, v), v.attrs) for n, v in _on_speed(data).items()
-        }
+        on_speed = {name: values for name, values in data.items() if values.dims == ("speed",)}
+        others = {n: ("speed", np.interp(speed, given, v), v.attrs) for n, v in on_speed.items()}
         data = data.drop_dims("speed").assign(others)
     else:
         speed, rotor_speed, pitch = _own_schedule(data, blades, radius, density)
@@ -116,10 +109,6 @@ def _own_schedule(
 def _pitch(data: "xr.Dataset") -> Array:
     fine = np.full(data.sizes["speed"], scalar(data, "fine_pitch", 0))
     return data["pitch"].values if "pitch" in data else fine
-
-
-def _on_speed(data: "xr.Dataset") -> dict[str, "xr.DataArray"]:
-    return {str(name): values for name, values in data.items() if values.dims == ("speed",)}
 
 
 def curves_of(data: "xr.Dataset") -> Curves | None:

@@ -36,10 +36,8 @@ def mann_box(
 
     _, ny, nz = grid.shape
     dk1 = 2 * np.pi * length_scale / (speed * grid.duration)
-    k2, k3 = (
-        2 * np.pi * length_scale * fft.fftfreq(n, step)
-        for n, step in ((ny, grid.dy), (nz, grid.dz))
-    )
+    k2 = 2 * np.pi * length_scale * fft.fftfreq(ny, grid.dy)
+    k3 = 2 * np.pi * length_scale * fft.fftfreq(nz, grid.dz)
     dk2, dk3 = abs(k2[1]), abs(k3[1])
     # The noise has a variance of 2, being complex.
     level = np.sqrt(alpha_epsilon * length_scale ** (2 / 3) * dk1 * dk2 * dk3 / 2)

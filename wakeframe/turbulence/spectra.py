@@ -25,9 +25,8 @@ def band_spectrum(series: Any, dt: float, other: Any = None) -> tuple[Array, Arr
     first = np.fft.rfft(series)[..., 1:]
     second = first if other is None else np.fft.rfft(other)[..., 1:]
     power = 2 * dt / count * (first * second.conj()).real
-    _, starts, sizes = np.unique(
-        (BANDS_PER_DECADE * np.log10(lines)).astype(int), return_index=True, return_counts=True
-    )
+    bands = (BANDS_PER_DECADE * np.log10(lines)).astype(int)
+    _, starts, sizes = np.unique(bands, return_index=True, return_counts=True)
     frequency = np.exp(np.add.reduceat(np.log(lines), starts) / sizes) / (count * dt)
     return frequency, np.add.reduceat(power, starts, axis=-1) / sizes
 
@@ -86,20 +85,14 @@ def fit_mann(k1: ArrayLike, spectra: ArrayLike) -> dict[str, float]:
         return level, (level * model - target) / target.max()
 
     limits = np.array([np.log(FIT_LIMITS["length_scale"]), FIT_LIMITS["gamma"]])
-    start = min(
-        np.linspace(limits[0, 0], limits[0, 1], 30)[1:-1],
-        key=lambda ln: np.sum(fitted(ln, 3)[1] ** 2),
-    )
+    lengths = np.linspace(limits[0, 0], limits[0, 1], 30)[1:-1]
+    start = min(lengths, key=lambda ln: np.sum(fitted(ln, 3)[1] ** 2))
     best = least_squares(lambda p: fitted(*p)[1], [start, 3], bounds=limits.T, xtol=1e-5).x
-    length = float(np.exp(best[0]))
-    if not 0.5 * k.min() < 1 / length < k.max() or best[1] > limits[1, 1] - 0.01:
+    length, gamma = float(np.exp(best[0])), float(best[1])
+    if not 0.5 * k.min() < 1 / length < k.max() or gamma > limits[1, 1] - 0.01:
         warn(
-            f"The Mann fit (L {length:.3g} m, gamma {best[1]:.2f}) is not held by the spectra: "
+            f"The Mann fit (L {length:.3g} m, gamma {gamma:.2f}) is not held by the spectra: "
             "their peak lies outside the measured band, or the shear is beyond the model's. Use a "
             "longer, steadier record."
         )
-    return {
-        "length_scale": length,
-        "gamma": float(best[1]),
-        "alpha_epsilon": float(fitted(*best)[0]),
-    }
+    return {"length_scale": length, "gamma": gamma, "alpha_epsilon": float(fitted(*best)[0])}

@@ -28,22 +28,18 @@ class Centres:
         found = np.zeros((2, *y.shape, z.shape[1]))
         for row, eddies in enumerate(self.eddies):
             if eddies is not None:
-                found[:, row] = eddies.at(
-                    self.index, y[row] + self.mean[0, row], z[row] + self.mean[1, row]
-                )
+                across, up = y[row] + self.mean[0, row], z[row] + self.mean[1, row]
+                found[:, row] = eddies.at(self.index, across, up)
         return found
 
     def axes(self, y: Array, z: Array, section: Section, stride: int = 1) -> tuple[Axis, Axis]:
         """For targets on (wakes, targets), measured from the mean centre."""
-        radii = np.array(
-            [one * np.ones((len(y), 1)) for one in (half_width(section), section.radius)]
-        )
+        column = np.ones((len(y), 1))
+        radii = np.array([half_width(section) * column, section.radius * column])
         if self.samples is not None:
             return over_samples(y, z, self.samples, radii)
-        across, up = (
-            Axis.over(*one, stride=stride) for one in zip((y, z), self.sigma, radii, strict=True)
-        )
-        return across, up
+        across = Axis.over(y, self.sigma[0], radii[0], stride)
+        return across, Axis.over(z, self.sigma[1], radii[1], stride)
 
 
 def centres_at(model: WakeModel, x: Array, flow: Flow, ensemble: Ensemble) -> list[Centres]:

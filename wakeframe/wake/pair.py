@@ -1,7 +1,5 @@
 """The power of two equal turbines, of which the first may be yawed."""
 
-from contextlib import nullcontext
-
 import attrs
 import numpy as np
 
@@ -34,9 +32,7 @@ class Pair:
 
     def power(self, model: WakeModel, flow: Flow, direction: Array, density: Array) -> Array:
         """On (*the arguments' broadcast shape, 2): the first turbine's, then the second's."""
-        shape = np.broadcast_shapes(
-            Batch(model, flow).shape, np.shape(direction), np.shape(density)
-        )
+        shape = np.broadcast_shapes(Batch(model, flow).shape, direction.shape, np.shape(density))
         arrays = {key: np.broadcast_to(v, shape).ravel() for key, v in arrays_in(flow).items()}
         x, y = self.position(np.broadcast_to(direction, shape).ravel())
         density, power = np.broadcast_to(density, shape).ravel(), np.empty((len(x), 2))
@@ -46,7 +42,7 @@ class Pair:
             own = with_values(flow, {key: values[rows, None] for key, values in arrays.items()})
             here = x[rows[0]]
             # A rotor far to the side may be level with the near wake, but is not in it.
-            with muted() if np.abs(y[rows]).min() > BESIDE + here / 10 else nullcontext():
+            with muted(bool(np.abs(y[rows]).min() > BESIDE + here / 10)):
                 power[rows] = self._at(model, own, here, y[rows, None], density[rows])
         return power.reshape(*shape, 2)
 

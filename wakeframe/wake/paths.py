@@ -14,8 +14,7 @@ from wakeframe.interfaces.meandering import Meandering, Slices
 from wakeframe.interfaces.plugin import calling, checked
 from wakeframe.interfaces.turbulence import SLOWEST, Turbulence, checked_box
 from wakeframe.interfaces.wake_model import WakeModel
-from wakeframe.registry.building import Builder
-from wakeframe.registry.catalogue import current
+from wakeframe.registry.building import built
 from wakeframe.site.batch import Batch
 from wakeframe.site.flow import Flow
 
@@ -62,23 +61,16 @@ class TabulatedPath(Meandering):
     def path(self, slices: Slices, flow: Flow, box: Box) -> tuple[Array, Array]:
         pace = float(flow.radius / (self.advection_speed * flow.speed))  # seconds for a radius
         steps = (TABLE_STEPS[0] * pace, TABLE_STEPS[1])
-        first, last = (
-            [
-                rounding(end(values) / step)
-                for values, step in zip((slices.release, slices.x), steps, strict=True)
-            ]
-            for end, rounding in ((np.min, math.floor), (np.max, math.ceil))
-        )
+        spans = list(zip((slices.release, slices.x), steps, strict=True))
+        first = [math.floor(values.min() / step) for values, step in spans]
+        last = [math.ceil(values.max() / step) for values, step in spans]
         if (last[0] - first[0] + 2) * (last[1] - first[1] + 2) > len(slices.x):
             return checked_path(self.source, slices, flow, box)
-        release, x = np.meshgrid(
-            *(step * np.arange(a, b + 2) for step, a, b in zip(steps, first, last, strict=True)),
-            indexing="ij",
-        )
+        axes = [step * np.arange(a, b + 2) for step, a, b in zip(steps, first, last, strict=True)]
+        release, x = np.meshgrid(*axes, indexing="ij")
         nodes = Slices(x=x.ravel(), release=release.ravel(), time=(release + pace * x).ravel())
-        table = np.reshape(
-            [*checked_path(self.source, nodes, flow, box), nodes.x], (3, *x.shape, 1)
-        )
+        path = checked_path(self.source, nodes, flow, box)
+        table = np.reshape([*path, nodes.x], (3, *x.shape, 1))
         lattice = Lattice(table.astype(np.float32), steps[0], x[0, 0], steps[1], 0, 1, False)
         y, z, _ = lattice.at(slices.release - release[0, 0], slices.x, 0 * slices.x).astype(float)
         return y, z
@@ -100,10 +92,8 @@ class Excursion:
             self._left = grid
 
     def merge(self, other: "Excursion") -> None:
-        self._needed, self._left = (
-            np.maximum(self._needed, other._needed),
-            other._left or self._left,
-        )
+        self._needed = np.maximum(self._needed, other._needed)
+        self._left = other._left or self._left
 
     def announce(self) -> None:
         if (grid := self._left) is not None:
@@ -179,13 +169,12 @@ class Ensemble:
             return [self.source]
         flow = attrs.evolve(flow, ct=0, blades=None, tip_speed_ratio=0, pitch=0)
         if self._kept is None or self._kept[0] != flow:
-            turbulence = Builder(current()).plugin(Turbulence, self.source)
+            turbulence = built(Turbulence, self.source)
             spacing = float(flow.diameter) / PER_DIAMETER
             steps = 16 * math.ceil(self.duration * flow.speed / spacing / 16)
             y, z = (spacing * (np.arange(count, dtype=float) - count // 2) for count in NODES)
-            grid = Grid(
-                y=y, z=flow.hub_height + z, dt=self.duration / steps, steps=min(steps, MOST_STEPS)
-            )
+            dt = self.duration / steps
+            grid = Grid(y=y, z=flow.hub_height + z, dt=dt, steps=min(steps, MOST_STEPS))
             self._kept = flow, [checked_box(turbulence, grid, flow, seed) for seed in self.seeds]
             self.is_used = True
         return self._kept[1]

@@ -1,6 +1,7 @@
 """The thin-shear-layer march: a documented function over the compiled kernel."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import attrs
@@ -64,15 +65,10 @@ def march(
         scale = scale_weights(eddy_viscosity)._asdict()
         if tabulated:
             knots = grid.gradient_knots(refinement)
-            table = evaluate(
-                eddy_viscosity, "gradient_factor", (flow.wakes, knots.size), knots, flow
-            )
+            shape = (flow.wakes, knots.size)
+            table = evaluate(eddy_viscosity, "gradient_factor", shape, knots, flow)
             wakes.scale_by(table, grid.FIRST_OCTAVE, grid.KNOTS_PER_OCTAVE * refinement)
-        split(
-            lambda first, last: wakes.standard(ambient, shear, scale, first, last),
-            wakes.blocks,
-            BLOCKS_PER_THREAD,
-        )
+        split(partial(wakes.standard, ambient, shear, scale), wakes.blocks, BLOCKS_PER_THREAD)
     else:
 
         def viscosity(step: int, profiles: Any) -> Array:

@@ -26,12 +26,10 @@ class Sweep:
         count = len(next(iter(lists.values())))
         for path, values in lists.items():
             if values.shape != (count,) or count == 0:
-                raise InputError(
-                    "a model's lists are read side by side. Make them flat, and of one length.",
-                    "models",
-                    name,
-                    path,
-                )
+                with within("models", name, path):
+                    raise InputError(
+                        "a model's lists are read side by side. Make them flat, and of one length."
+                    )
         labels = [
             ", ".join(f"{path.rpartition('.')[2]}={v[row]:g}" for path, v in lists.items())
             for row in range(count)
@@ -46,7 +44,7 @@ class Sweep:
 
 
 def checked_sweeps(models: Mapping[str, WakeModel]) -> list[Sweep]:
-    """A case's models, if they have distinct labels and their files can be read."""
+    """The sweeps of these models, if they have distinct labels and their files can be read."""
     require_some(models, "models")
     for name, model in models.items():
         with within("models", name, "meandering"):
@@ -59,7 +57,7 @@ def checked_sweeps(models: Mapping[str, WakeModel]) -> list[Sweep]:
 
 
 def one_by_one(models: Mapping[str, WakeModel]) -> dict[str, tuple[str, WakeModel]]:
-    """By label: the model's name in the case, and the model with plain numbers."""
+    """By label: the name that the model was given, and the model with plain numbers."""
     return {
         label: (sweep.name, sweep.one(row))
         for sweep in checked_sweeps(models)

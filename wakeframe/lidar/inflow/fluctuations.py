@@ -48,9 +48,8 @@ class Fluctuations:
 def radial_variance(probes: Probes, wind: MeanWind) -> Array:
     """Of each probe, or NaN if it has too few samples."""
     logged, own = probes.mean(probes.gates.logged_variance), probes.mean(wind.fluctuation**2)
-    return np.where(
-        np.isnan(logged), np.where(probes.count >= LEAST_SAMPLES, own, np.nan), logged + own
-    )
+    sampled = np.where(probes.count >= LEAST_SAMPLES, own, np.nan)
+    return np.where(np.isnan(logged), sampled, logged + own)
 
 
 def fluctuations(

@@ -8,18 +8,52 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from wakeframe.core.errors import warn, within
-from wakeframe.core.parameters import Spec, field_with
+from wakeframe.core.errors import InputError, warn, within
+from wakeframe.core.parameters import Spec, field_with, specs
 from wakeframe.interfaces.lidar import Lidar
+from wakeframe.lidar.filters import ScanFilters
 from wakeframe.lidar.geometry import WEST
 from wakeframe.lidar.inflow.beam_spectra import LENGTH_SCALES
-from wakeframe.lidar.inflow.filters import InflowFilters
 from wakeframe.lidar.inflow.fluctuations import fit_length_scale
 from wakeframe.lidar.inflow.results import COLUMNS, Reduced, classes_of, profiles_of, results_of
 from wakeframe.lidar.inflow.wakes import WakeDetection
-from wakeframe.lidar.periods import PERIOD, Series
+from wakeframe.lidar.periods import PERIOD, Inflow, Series
 from wakeframe.site.angles import difference
+from wakeframe.site.conditions import Condition
 from wakeframe.site.turbine import Turbine
+
+LIMITED = ("speed", "ti", "veer", "yaw")  # beyond a condition's range, the fit has failed
+
+
+@attrs.frozen(kw_only=True)
+class InflowFilters(ScanFilters):
+    availability: float = field_with(Spec("fraction", (0, 1)), 0.5)
+    """The least share of a period's minutes with rays, times that of valid gates."""
+
+    def reasons(self, periods: pd.DataFrame, scada: dict[str, Series]) -> pd.Series:
+        """The first filter that removes each period, or ''."""
+        known = periods[[*LIMITED, "direction"]].fillna({"veer": 0, "yaw": 0})
+        possible = [known[key].between(*specs(Condition)[key].range) for key in LIMITED]
+        undirected = known["direction"].isna() & (self.sectors is not None)
+        tests = {
+            "availability": periods["availability"] < self.availability - 1e-9,
+            "no inflow": known["speed"].isna(),
+            "turbulence": ~possible[1],
+            "implausible": ~np.all(possible, axis=0),
+            "sector": undirected,
+        }
+        if undirected.all():
+            message = "the wind's direction is unknown. Give it in `scada` or `mast`."
+            raise InputError(message, "filters", "sectors")
+        reasons = pd.Series(np.select(list(tests.values()), list(tests), ""), periods.index, object)
+        left = known[reasons == ""]
+        conditions = [Condition(**row.dropna()) for _, row in left.iterrows()]
+        # The angles are settled, so only the records of operation are passed on.
+        operation = {k: v for k, v in scada.items() if k in ("power", "rotor_speed", "state")}
+        inflow, filters = Inflow(conditions, operation, left.index.to_numpy()), self.completed()
+        for start in left.index:
+            reasons[start] = filters.reason(inflow.period_at(start), 0, np.inf)
+        return reasons
 
 
 @attrs.frozen(kw_only=True)
@@ -80,11 +114,11 @@ class InflowPeriods:
                 periods.loc[start, "sigma_u_unfiltered"] = one.turbulence.unfiltered
                 periods.loc[start, "ti"] = one.turbulence.filtered / one.values["speed"]
 
+        def means(key: str) -> list[float]:
+            return [scada[key].mean(start, start + PERIOD) for start in periods.index]
+
         vane, nacelle = (
-            pd.Series(
-                [scada[key].mean(s, s + PERIOD) if key in scada else np.nan for s in periods.index],
-                periods.index,
-            )
+            pd.Series(means(key) if key in scada else np.nan, periods.index)
             for key in ("direction", "nacelle")
         )
         if self.lidar and self.lidar.mount == "nacelle":
@@ -118,10 +152,9 @@ class InflowPeriods:
                     f"turbulence is corrected with {usual:.3g} m. Give `length_scale` to set it."
                 )
             periods.loc[own.index, "length_scale"] = length
+            used = usual if np.isnan(length) else length
             for start, one in found.items():
-                periods.loc[start, "sigma_u_corrected"] = one.corrected(
-                    usual if np.isnan(length) else length
-                )
+                periods.loc[start, "sigma_u_corrected"] = one.corrected(used)
         periods["sigma_u"] = periods["sigma_u_unfiltered"].fillna(periods["sigma_u_corrected"])
         periods["ti"] = periods["sigma_u"] / periods["speed"]
         impossible = periods["kept"] & (periods["ti"] > 1)

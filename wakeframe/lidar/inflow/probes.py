@@ -1,7 +1,6 @@
 """A period's gates, gathered by the place that they look at."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import attrs
 import numpy as np
@@ -46,9 +45,8 @@ class Gates:
         return size < slowest * np.where(self.brightness > BRIGHT, 2, 1)
 
     def without(self, removed: np.ndarray) -> "Gates":
-        return attrs.evolve(
-            self, speed=np.where(removed, np.nan, self.speed), share=self.share * ~removed
-        )
+        speed = np.where(removed, np.nan, self.speed)
+        return attrs.evolve(self, speed=speed, share=self.share * ~removed)
 
     @staticmethod
     def joined(parts: Sequence["Gates"]) -> "Gates":
@@ -56,28 +54,26 @@ class Gates:
         return Gates(**{k: np.concatenate([getattr(p, k) for p in parts], -1) for k in names})
 
 
-@attrs.frozen(eq=False, slots=False)
 class Probes:
-    """Valid gates in the order of their probe and time. A fixed beam has a probe at each range."""
+    """Valid gates in the order of their probe and time. A fixed beam has a probe at each range.
 
-    gates: Gates
-    index: np.ndarray  # of each gate's probe
+    `index` is each gate's probe. The other attributes are those of the probes.
+    """
 
-    @classmethod
-    def of(cls, gates: Gates) -> "Probes":
+    def __init__(self, gates: Gates) -> None:
         cells = np.rint([*gates.along / DIRECTION_CELL, np.log(gates.distance) / DISTANCE_CELL])
         index = np.unique(64.0 ** np.arange(4) @ cells, return_inverse=True)[1]
         trusted = np.bincount(index, gates.share) >= LEAST_VALID * np.bincount(index)
         order = np.lexsort((gates.time, index))
         order = order[(trusted[index] & np.isfinite(gates.speed))[order]]
-        return cls(gates[order], np.unique(index[order], return_inverse=True)[1])
+        self.gates = gates = gates[order]
+        self.index = np.unique(index[order], return_inverse=True)[1]
+        self.count = np.bincount(self.index)
+        self.along, self.place = self.mean(gates.along), self.mean(gates.place)
+        self.distance, self.speed = self.mean(gates.distance), self.mean(gates.speed)
 
     def __len__(self) -> int:
         return len(self.count)
-
-    @cached_property
-    def count(self) -> np.ndarray:
-        return np.bincount(self.index)
 
     def mean(self, values: Array) -> Array:
         """For each probe, of the finite values along the last axis."""
@@ -85,19 +81,3 @@ class Probes:
         counts = np.add.reduceat(known.astype(float), starts, axis=-1)
         sums = np.add.reduceat(np.where(known, values, 0), starts, axis=-1)
         return sums / np.where(counts > 0, counts, np.nan)
-
-    @cached_property
-    def along(self) -> Array:
-        return self.mean(self.gates.along)
-
-    @cached_property
-    def place(self) -> Array:
-        return self.mean(self.gates.place)
-
-    @cached_property
-    def distance(self) -> Array:
-        return self.mean(self.gates.distance)
-
-    @cached_property
-    def speed(self) -> Array:
-        return self.mean(self.gates.speed)

@@ -1,7 +1,6 @@
 """The mean wind that explains a period's radial speeds: Conti et al. (2020), section 3.1."""
 
 from collections.abc import Callable
-from functools import cached_property
 
 import attrs
 import numpy as np
@@ -31,12 +30,8 @@ UNDETERMINED = {
     "veer": "The beams cannot determine the veer, which needs two directions at each of two "
     "heights. It is taken as 0.",
 }
-IN_A_WAKE = {
-    **dict.fromkeys(
-        (YAW, VEER), "The beams cannot tell yaw and veer from a wake, so both are taken as 0."
-    ),
-    INDUCTION: "The beams cannot tell the induction from a wake.",
-}
+TURN_IN_A_WAKE = "The beams cannot tell yaw and veer from a wake, so both are taken as 0."
+INDUCTION_IN_A_WAKE = "The beams cannot tell the induction from a wake."
 FROM_THRUST = " It is taken from the turbine's thrust."
 NOT_UNDONE = " The speed is the slowed one at the beams; give the turbine's `ct` to correct it."
 NO_ERRORS = "There are no standard errors: they need samples from three tenths of the period."
@@ -72,7 +67,7 @@ class MeanWind:
         return found
 
 
-@attrs.frozen(eq=False, kw_only=True, slots=False)
+@attrs.frozen(eq=False, kw_only=True)
 class Reconstruction:
     lidar: Lidar
     turbine: Turbine
@@ -90,9 +85,8 @@ class Reconstruction:
         shape, weight = shapes.mean(axis=1), np.sqrt(probes.count / probes.count.sum())
 
         def misfit(values: Array) -> Array:
-            return weight * (
-                self._seen(values, probes.along, probes.place[2], shape) - probes.speed
-            )
+            seen = self._seen(values, probes.along, probes.place[2], shape)
+            return weight * (seen - probes.speed)
 
         values = self._first_guess(probes, weight)
         knows_thrust = self.turbine.fixed_ct is not None or self.turbine.has("ct")
@@ -102,7 +96,7 @@ class Reconstruction:
         if SPEED not in fitted or (self.lidar.mount == "ground" and YAW not in fitted):
             return None
         notes = {i: UNDETERMINED[name] for i, name in enumerate(NOTICEABLE) if i not in fitted}
-        notes |= {index: IN_A_WAKE[index] for index in held}
+        notes |= {i: INDUCTION_IN_A_WAKE if i == INDUCTION else TURN_IN_A_WAKE for i in held}
         values = _solved(misfit, np.where(np.isin(range(5), fitted), values, 0), fitted)
         if not shape.any():
             del notes[INDUCTION]
@@ -111,13 +105,11 @@ class Reconstruction:
             for _ in range(3 * knows_thrust):  # the thrust depends on the speed that it corrects
                 with muted():
                     ct = float(self.turbine.ct(min(abs(values[SPEED]), 100)))
-                    values[INDUCTION] = self._deficit(ct, self._hub)[0]
+                    values[INDUCTION] = self._deficit_at_hub(ct)
                 values = _solved(misfit, values, fitted)
 
-        gates = probes.gates
-        residual = gates.speed - self._seen(
-            values, gates.along, gates.place[2], shape[probes.index]
-        )
+        seen = self._seen(values, probes.gates.along, probes.gates.place[2], shape[probes.index])
+        residual = probes.gates.speed - seen
         fluctuation = residual - probes.mean(residual)[probes.index]
         errors = np.full(5, np.nan)
         if len(np.unique(block)) >= LEAST_BLOCKS:
@@ -150,8 +142,7 @@ class Reconstruction:
 
     def _shape(self, points: Array) -> Array:
         """The slow-down, as a share of that at the rotor's centre."""
-        at_hub = self._deficit(REFERENCE_CT, self._hub)[0]
-        return self._deficit(REFERENCE_CT, points) / (at_hub or np.inf)
+        return self._deficit(REFERENCE_CT, points) / (self._deficit_at_hub(REFERENCE_CT) or np.inf)
 
     def _deficit(self, ct: float, points: Array) -> Array:
         if self.lidar.mount == "ground":
@@ -160,9 +151,8 @@ class Reconstruction:
         ratio = slowing(self.induction, flow, np.zeros((1, 2)), np.minimum(x, 0), y, z)
         return 1 - ratio.reshape(points.shape[1:])
 
-    @cached_property
-    def _hub(self) -> Array:
-        return np.array([[0], [0], [self.turbine.hub_height]])
+    def _deficit_at_hub(self, ct: float) -> float:
+        return self._deficit(ct, np.array([[0], [0], [self.turbine.hub_height]]))[0]
 
 
 def _jacobian(misfit: Callable[[Array], Array], values: Array) -> Array:

@@ -1,4 +1,4 @@
-"""The thresholds of a wake, given or fitted, and the classes of periods that they make."""
+"""Telling wakes from free wind by their turbulence: Conti et al. (2020), section 3.4."""
 
 from typing import Any
 
@@ -8,9 +8,72 @@ import pandas as pd
 
 from wakeframe.core.errors import InputError, warn
 from wakeframe.core.parameters import Array, Spec, field_with
-from wakeframe.lidar.inflow import wake_detection as detection
-from wakeframe.site.angles import in_sector
+from wakeframe.lidar.inflow.probes import Probes
+from wakeframe.site.angles import in_sectors
 from wakeframe.site.flow import SHEAR, TI
+
+PERCENTILE_99 = 2.3263  # of the standard normal distribution
+LEAST_FREE = 10  # periods, to fit a threshold
+NEARBY = 0.25  # of the distance: ranges this close to it are pooled
+OUTER = 0.6  # of the widest beam's angle
+LEAST_SIDEWAYS = 0.05  # of a unit vector
+
+
+def side_intensities(probes: Probes, variance: Array, distance: float) -> tuple[float, float]:
+    """Eq. 17's TI of the outer beams to the left and right, near this distance upwind in metres.
+
+    The paper uses the upper beams alone. The lower ones are added where both sides have them,
+    since veer moves the top of a full wake to one side.
+    """
+    upwind, (_, left, up) = -probes.place[0], probes.along
+    known = np.isfinite(variance) & (np.abs(left) > LEAST_SIDEWAYS) & (probes.speed < 0)
+    if not known.any():
+        return np.nan, np.nan
+    nearest = upwind[known][np.abs(upwind[known] - distance).argmin()]
+    known &= np.abs(upwind - nearest) <= NEARBY * nearest
+    known &= np.abs(left) >= OUTER * np.abs(left[known]).max()
+    for half in (up > -LEAST_SIDEWAYS, up <= -LEAST_SIDEWAYS):
+        if len(np.unique(left[known & half] > 0)) < 2:
+            known &= ~half
+    if not known.any():
+        return np.nan, np.nan
+    one, other = (
+        np.average(variance[side] / probes.speed[side] ** 2, weights=probes.count[side])
+        for side in (known & (left > 0), known & (left < 0))
+    )
+    return float(np.sqrt(one)), float(np.sqrt(other))
+
+
+def normal_limits(values: Array) -> tuple[float, float]:
+    """The 1st and 99th percentiles of the fitted distribution; NaN from too few values."""
+    values = values[np.isfinite(values)]
+    if len(values) < LEAST_FREE:
+        return np.nan, np.nan
+    reach = PERCENTILE_99 * values.std(ddof=1)
+    return values.mean() - reach, values.mean() + reach
+
+
+def log_normal_limit(values: Array) -> float:
+    return float(np.exp(normal_limits(np.log(values[values > 0]))[1]))
+
+
+def lidar_classes(
+    left: Array, right: Array, difference: Array, ti: float, ti_difference: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each period's class and the side of a partial wake, given the two thresholds."""
+    tests = [
+        np.isnan(difference + ti + ti_difference),
+        np.abs(difference) > ti_difference,
+        np.minimum(left, right) > ti,
+    ]
+    wake = np.select(tests, ["", "partial", "full"], "free")
+    return wake, np.where(wake == "partial", np.where(difference > 0, "left", "right"), "")
+
+
+def mast_classes(ti: Array, shear: Array, highest_ti: float, lowest_shear: float) -> np.ndarray:
+    """A wake raises a mast's TI, and lowers the shear below the hub. Either sign is enough."""
+    tests = [np.isnan(ti + highest_ti), (ti > highest_ti) | (shear < lowest_shear)]
+    return np.select(tests, ["", "waked"], "free")
 
 
 @attrs.frozen(kw_only=True)
@@ -45,18 +108,16 @@ class WakeDetection:
         left, right, mast_ti, mast_shear = (
             periods[key].to_numpy() for key in ("ti_left", "ti_right", "mast_ti", "mast_shear")
         )
-        free, difference = self._free(periods), detection.relative_difference(left, right)
+        free, difference = self._free(periods), 2 * (left - right) / np.maximum(left + right, 1e-12)
         fitted = {
-            "ti": detection.log_normal_limit(np.append(left, right)[np.tile(free, 2)]),
-            "ti_difference": np.abs(detection.normal_limits(difference[free])).max(),
-            "mast_ti": detection.log_normal_limit(mast_ti[free]),
-            "mast_shear": detection.normal_limits(mast_shear[free])[0],
+            "ti": log_normal_limit(np.append(left, right)[np.tile(free, 2)]),
+            "ti_difference": np.abs(normal_limits(difference[free])).max(),
+            "mast_ti": log_normal_limit(mast_ti[free]),
+            "mast_shear": normal_limits(mast_shear[free])[0],
         }
         limits = {k: v if getattr(self, k) is None else getattr(self, k) for k, v in fitted.items()}
-        wake, side = detection.lidar_classes(left, right, limits["ti"], limits["ti_difference"])
-        at_mast = detection.mast_classes(
-            mast_ti, mast_shear, limits["mast_ti"], limits["mast_shear"]
-        )
+        wake, side = lidar_classes(left, right, difference, limits["ti"], limits["ti_difference"])
+        at_mast = mast_classes(mast_ti, mast_shear, limits["mast_ti"], limits["mast_shear"])
         if self.is_wanted and not (wake != "").any() and not (at_mast != "").any():
             warn(self._why_unknown(difference, mast_ti, free))
         signs = {"ti_left": left, "ti_right": right, "ti_difference": difference}
@@ -72,8 +133,7 @@ class WakeDetection:
                 "these times, or a `mast`; or give the thresholds instead.",
                 "free_sectors",
             )
-        inside = [in_sector(direction, *pair) for pair in self.free_sectors.reshape(-1, 2)]
-        return np.any(inside, axis=0) & periods["kept"].to_numpy()
+        return in_sectors(direction, self.free_sectors) & periods["kept"].to_numpy()
 
     def _why_unknown(self, difference: Array, mast_ti: Array, free: np.ndarray) -> str:
         has_sides, has_mast = np.isfinite(difference).any(), np.isfinite(mast_ti).any()
@@ -87,5 +147,5 @@ class WakeDetection:
             return f"Wakes cannot be detected without thresholds. Give {keys} in `wakes`."
         return (
             f"Wakes cannot be detected: {free.sum()} kept period(s) lie in the free sectors, and a "
-            f"threshold needs {detection.LEAST_FREE}. Widen them, or give the thresholds."
+            f"threshold needs {LEAST_FREE}. Widen them, or give the thresholds."
         )

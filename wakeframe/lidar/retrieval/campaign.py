@@ -10,12 +10,12 @@ import xarray as xr
 from wakeframe.core.errors import InputError, within
 from wakeframe.core.parameters import Array
 from wakeframe.lidar.filters import ScanBins, ScanFilters
-from wakeframe.lidar.gates import probe_variance, signed
+from wakeframe.lidar.gates import beams_of, probe_variance, signed
 from wakeframe.lidar.periods import Inflow, Period
 from wakeframe.lidar.retrieval.ensembles import Shift, Sums
 from wakeframe.lidar.retrieval.gallery import Gallery
 from wakeframe.lidar.retrieval.gridding import Cut
-from wakeframe.lidar.retrieval.scans import Retrieval, Scan
+from wakeframe.lidar.retrieval.scans import Record, Retrieval, Scan
 from wakeframe.lidar.sweeps import scans_of, sweeps_of
 from wakeframe.site.conditions import Condition
 from wakeframe.site.flow import Flow
@@ -28,23 +28,19 @@ NOT_FOCUSED = "not scanned"
 
 
 @attrs.define(eq=False)
-class Record:
-    """What is kept of one scan."""
-
-    time: float
-    period: Period | None
-    centre: Array  # (2, stations), from the hub
-    reason: np.ndarray  # (stations,)
-    removed_by: str
-    delay: Array  # (stations,), from `time` until the beam passed the centre
-    label: str = ""
-
-
-@attrs.define(eq=False)
 class Bin:
     order: tuple[float, ...]
     sums: dict[str, list[Sums]]  # by frame and station
     periods: Counter[Period] = attrs.Factory(Counter)
+
+    @classmethod
+    def empty(cls, retrieval: Retrieval, order: tuple[float, ...] = ()) -> "Bin":
+        return cls(order, {f: [Sums(retrieval.cells) for _ in retrieval.stations] for f in FRAMES})
+
+    def add_sums(self, other: "Bin") -> None:
+        for frame in FRAMES:
+            for sums, more in zip(self.sums[frame], other.sums[frame], strict=True):
+                sums.merge(more)
 
 
 @attrs.frozen(eq=False)
@@ -57,7 +53,7 @@ class Yield:
     gallery: Gallery
 
 
-@attrs.define(eq=False, kw_only=True)
+@attrs.define(eq=False)
 class Campaign:
     retrieval: Retrieval
     turbine: Turbine
@@ -81,9 +77,7 @@ class Campaign:
     def absorb(self, part: Yield) -> None:
         for label, new in part.bins.items():
             if (old := self.bins.setdefault(label, new)) is not new:
-                for frame in FRAMES:
-                    for sums, more in zip(old.sums[frame], new.sums[frame], strict=True):
-                        sums.merge(more)
+                old.add_sums(new)
         for record in part.records:
             record.period = self.inflow.period_at(record.time)
             if record.period and not record.removed_by:
@@ -95,16 +89,11 @@ class Campaign:
     def add(self, data: xr.Dataset, time: Array) -> int:
         """A file's rays, at these seconds in UTC. Returns the number of its scans."""
         speed, removed = self.filters.applied(data)
-        azimuth, elevation = (
-            data.variables[key].values.astype(float) for key in ("azimuth", "elevation")
-        )
+        azimuth, elevation, distance = beams_of(data)
         speed = signed(speed, data, self.retrieval.lidar)
         sweep = np.where(np.isfinite(time + azimuth + elevation), sweeps_of(data), -1)
         removed["between sweeps"] = int(np.isfinite(speed[sweep < 0]).sum())
         self.gates.update(removed, all=speed.size)
-        distance = np.broadcast_to(
-            data.variables["distance" if "distance" in data else "range"].values, speed.shape
-        )
         variance, waiting = probe_variance(data), []
         for rays in (scans := scans_of(sweep, azimuth, elevation)):
             record = self._record(time[rays])
@@ -134,24 +123,18 @@ class Campaign:
         middle, count = (time.min() + time.max()) / 2, len(self.retrieval.stations)
         period = self.inflow.period_at(middle)
         reason = self.filters.reason(period, np.ptp(time), self.turbine.diameter)
-        reasons = np.full(count, reason or NOT_FOCUSED, object)
-        self.records.append(
-            record := Record(
-                middle, period, np.full((2, count), np.nan), reasons, reason, np.zeros(count)
-            )
-        )
+        centre, reasons = np.full((2, count), np.nan), np.full(count, reason or NOT_FOCUSED, object)
+        record = Record(middle, period, centre, reasons, reason, np.zeros(count))
+        self.records.append(record)
         if period and not reason:
             order, record.label = self.binning.key_of(period.condition)
             if record.label not in self.bins:
-                sums = {frame: [Sums(self.retrieval.cells) for _ in reasons] for frame in FRAMES}
-                self.bins[record.label] = Bin(order, sums)
+                self.bins[record.label] = Bin.empty(self.retrieval, order)
         return record
 
     def _flow(self, wind: Condition) -> Flow:
         if wind not in self._flows:
-            fields: dict[str, Any] = {
-                key: getattr(wind, key) for key in ("speed", "ti", "shear", "veer", "yaw")
-            }
+            fields = {key: getattr(wind, key) for key in ("speed", "ti", "shear", "veer", "yaw")}
             if wind.ct is not None or self.retrieval.induction is None:
                 fields["ct"] = wind.ct or 0.0  # only the induction asks for it
             with within("turbine"):

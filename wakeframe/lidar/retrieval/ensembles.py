@@ -27,9 +27,8 @@ class Sums:
         count, total = np.isfinite(planes).sum(axis=0), np.nansum(planes, axis=0)
         self._blocks += [count, total, count > 0, count**2, count * total, total**2]
         # Interpolation smooths, so the variance is taken from the points themselves.
-        index = np.concatenate(
-            [cut.cells_of(self.cells, s) for cut, s in zip(cuts, shifts, strict=True)]
-        )
+        cells = [cut.cells_of(self.cells, shift) for cut, shift in zip(cuts, shifts, strict=True)]
+        index = np.concatenate(cells)
         deficit = np.concatenate([cut.deficit for cut in cuts])
         within = np.concatenate(
             [np.nan * c.deficit if c.probe_variance is None else c.probe_variance for c in cuts]
@@ -53,9 +52,8 @@ class Sums:
         count, _, blocks, counts, products, squares = self._blocks
         mean = self.mean()
         scatter = np.maximum(squares - 2 * mean * products + mean**2 * counts, 0)
-        return np.sqrt(scatter * blocks / np.where(blocks > 1, blocks - 1, np.nan)) / np.maximum(
-            count, 1
-        )
+        error_of_sum = np.sqrt(scatter * blocks / np.where(blocks > 1, blocks - 1, np.nan))
+        return error_of_sum / np.maximum(count, 1)
 
     def variances(self) -> tuple[Array, Array]:
         """As the lidar sees it, and that within its probe volume."""

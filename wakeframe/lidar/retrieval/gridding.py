@@ -24,9 +24,8 @@ class Cells:
     @classmethod
     def around(cls, diameter: float, hub_height: float, farthest: float, spacing: float) -> "Cells":
         """Wide enough for a wake that meanders at a distance in metres."""
-        across, up = (
-            int(size / spacing) for size in (1.5 * diameter + 0.15 * farthest, 1.25 * diameter)
-        )
+        across = int((1.5 * diameter + 0.15 * farthest) / spacing)
+        up = int(1.25 * diameter / spacing)
         z = hub_height + spacing * np.arange(-up, up + 1)
         return cls(spacing * np.arange(-across, across + 1.0), z[z > 0], diameter, hub_height)
 
@@ -72,17 +71,13 @@ class Cut:
         plane = np.full(cells.shape, np.nan)
         if len(self.y) > 1:
             across = np.ptp(self.y) >= np.ptp(self.z)
-            along, axis, level, levels = (
-                (self.y, y, self.z, z) if across else (self.z, z, self.y, y)
-            )
+            along, level = (self.y, self.z) if across else (self.z, self.y)
+            axis, levels = (y, z) if across else (z, y)
             order, row = np.argsort(along), np.abs(levels - np.median(level)).argmin()
-            gaps = np.diff(along[order], prepend=-np.inf, append=np.inf)[
-                along[order].searchsorted(axis)
-            ]
+            along, deficit = along[order], self.deficit[order]
+            gaps = np.diff(along, prepend=-np.inf, append=np.inf)[along.searchsorted(axis)]
             if abs(levels[row] - np.median(level)) <= cells.spacing:
-                line = np.where(
-                    gaps <= widest, np.interp(axis, along[order], self.deficit[order]), np.nan
-                )
+                line = np.where(gaps <= widest, np.interp(axis, along, deficit), np.nan)
                 (plane.T if across else plane)[row] = line
         return plane
 

@@ -9,9 +9,10 @@ from wakeframe.core.errors import muted, warn
 from wakeframe.core.parameters import Array
 from wakeframe.core.variables import as_stamps
 from wakeframe.lidar.filters import REASONS
-from wakeframe.lidar.retrieval.campaign import FRAMES, Bin, Campaign, Record
+from wakeframe.lidar.retrieval.campaign import FRAMES, Bin, Campaign
 from wakeframe.lidar.retrieval.ensembles import Sums
-from wakeframe.site.conditions import flow_of, mean_condition
+from wakeframe.lidar.retrieval.scans import Record
+from wakeframe.site.conditions import flow_of, gathered, mean_condition
 from wakeframe.site.rotor_average import rotor_average
 
 STROUHAL_EDGES = np.geomspace(0.005, 5, 22)
@@ -32,43 +33,36 @@ MEANINGS = {
 def results_of(campaign: Campaign) -> xr.Dataset:
     retrieval, cells = campaign.retrieval, campaign.retrieval.cells
     records = sorted(campaign.records, key=lambda record: record.time)
-    bins = {
-        label: one
-        for label, one in sorted(campaign.bins.items(), key=lambda item: item[1].order)
-        if len(one.periods) >= campaign.binning.min_count
-    }
-    pooled = {frame: [Sums(cells) for _ in retrieval.stations] for frame in FRAMES}
+    ordered = sorted(campaign.bins.items(), key=lambda item: item[1].order)
+    bins = {label: one for label, one in ordered if len(one.periods) >= campaign.binning.min_count}
+    pooled = Bin.empty(retrieval)
     for one in campaign.bins.values():
-        for frame in FRAMES:
-            for total, part in zip(pooled[frame], one.sums[frame], strict=True):
-                total.merge(part)
+        pooled.add_sums(one)
     centres, per_scan = np.array([record.centre for record in records]), ("scan", "x")
     gates = {key: count for key, count in campaign.gates.items() if key != "all"}
-    results = xr.Dataset(
-        {
-            "centre_y": (per_scan, centres[:, 0]),
-            "centre_z": (per_scan, cells.hub_height + centres[:, 1]),
-            "centre_delay": (per_scan, np.array([record.delay for record in records])),
-            "reason": (per_scan, np.array([record.reason for record in records]).astype(str)),
-            "scan_condition": ("scan", np.array([record.label for record in records], str)),
-            "removed": ("filter", [sum(r.removed_by == name for r in records) for name in REASONS]),
-            "gates": campaign.gates["all"],
-            "gates_removed": ("gate_filter", list(gates.values())),
-            "diameter": cells.diameter,
-            "hub_height": cells.hub_height,
-            **{key: ("x", values) for key, values in _peaks(pooled).items()},
-            **campaign.gallery.variables(retrieval, {r: i for i, r in enumerate(records)}),
-        },
-        {
-            "time": ("scan", as_stamps(np.array([record.time for record in records]))),
-            "x": retrieval.stations,
-            "x_D": ("x", retrieval.stations / cells.diameter),
-            "y": cells.y,
-            "z": cells.z,
-            "filter": list(REASONS),
-            "gate_filter": list(gates),
-        },
-    )
+    variables = {
+        "centre_y": (per_scan, centres[:, 0]),
+        "centre_z": (per_scan, cells.hub_height + centres[:, 1]),
+        "centre_delay": (per_scan, np.array([record.delay for record in records])),
+        "reason": (per_scan, np.array([record.reason for record in records]).astype(str)),
+        "scan_condition": ("scan", np.array([record.label for record in records], str)),
+        "removed": ("filter", [sum(r.removed_by == name for r in records) for name in REASONS]),
+        "gates": campaign.gates["all"],
+        "gates_removed": ("gate_filter", list(gates.values())),
+        **campaign.turbine.sizes,
+        **{key: ("x", values) for key, values in _peaks(pooled.sums).items()},
+        **campaign.gallery.variables(retrieval, {r: i for i, r in enumerate(records)}),
+    }
+    coordinates = {
+        "time": ("scan", as_stamps(np.array([record.time for record in records]))),
+        "x": retrieval.stations,
+        "x_D": ("x", retrieval.stations / cells.diameter),
+        "y": cells.y,
+        "z": cells.z,
+        "filter": list(REASONS),
+        "gate_filter": list(gates),
+    }
+    results = xr.Dataset(variables, coordinates)
     if not bins:
         return results
     parts = [
@@ -124,29 +118,23 @@ def _of_bin(campaign: Campaign, one: Bin, records: list[Record]) -> xr.Dataset:
     with muted():  # a line covers no rotor, and gives NaN
         wind_field = xr.DataArray(fields["u"], {"y": cells.y, "z": cells.z}, ("x", "y", "z"))
         rotor = rotor_average(turbine, wind_field, air_density=wind.air_density)
-    centres = xr.DataArray([record.centre for record in records], dims=("scan", "axis", "x"))
+    centres = np.ma.masked_invalid([record.centre for record in records])
+    spread = centres.std(axis=0).filled(np.nan)
     along_x = {
-        "scans": centres[:, 0].count("scan").values,
+        "scans": centres[:, 0].count(axis=0),
         "deflection": campaign.retrieval.centres(fields["deficit_fixed"])[0][0],
         "u_eff": rotor.speed,
         "power": rotor.power,
-        **{f"centre_{axis}_std": _std(centres.values[:, i]) for i, axis in enumerate("yz")},
+        **{f"centre_{axis}_std": spread[i] for i, axis in enumerate("yz")},
         **{f"condition_{key}": values for key, values in _peaks(one.sums).items()},
     }
     found: dict[str, Any] = {key: (("x", "y", "z"), values) for key, values in fields.items()}
     found |= {key: ("x", values) for key, values in along_x.items()}
-    found |= {
-        key: np.nan if getattr(wind, key) is None else getattr(wind, key)
-        for key in INFLOW + OPTIONAL
-    }
+    found |= {key: gathered([wind], key)[0] for key in INFLOW + OPTIONAL}
     for axis, spectra in zip("yz", _spectra(records, cells.diameter), strict=True):
         found[f"centre_{axis}_spectrum"] = (("x", "strouhal"), spectra)
     middles = np.sqrt(STROUHAL_EDGES[1:] * STROUHAL_EDGES[:-1])
     return xr.Dataset(found | {"periods": len(one.periods)}, {"strouhal": middles})
-
-
-def _std(values: Array) -> Array:
-    return np.ma.masked_invalid(values).std(axis=0).filled(np.nan)
 
 
 def _spectra(records: list[Record], diameter: float) -> Array:
@@ -160,15 +148,10 @@ def _spectra(records: list[Record], diameter: float) -> Array:
         time = (time - time[0]) * period.condition.speed / diameter
         for index in np.ndindex(centres.shape[1:]):
             valid = np.isfinite(path := centres[(slice(None), *index)])
-            if (
-                valid.sum() < 12
-                or not np.ptp(path[valid])
-                or not (step := np.median(np.diff(time[valid])))
-            ):
+            when, path = time[valid], path[valid]
+            if len(path) < 12 or not np.ptp(path) or not (step := np.median(np.diff(when))):
                 continue
-            even = np.interp(
-                np.arange(time[valid][0], time[valid][-1], step), time[valid], path[valid]
-            )
+            even = np.interp(np.arange(when[0], when[-1], step), when, path)
             power = 2 * step * np.abs(np.fft.rfft(even)) ** 2 / (len(even) * even.var())
             strouhal = np.fft.rfftfreq(len(even), step)
             totals[index] += np.histogram(strouhal, STROUHAL_EDGES, weights=power)[0]

@@ -65,5 +65,4 @@ class Retrieving:
             induction=self.induction,
             rotors=all_rotors(self.rotors, turbine.diameter),
         )
-        keys = {"filters": self.filters.completed(), "binning": self.bins or ONE_BIN}
-        return Campaign(retrieval=retrieval, turbine=turbine, inflow=inflow, **keys)  # type: ignore[arg-type]
+        return Campaign(retrieval, turbine, inflow, self.filters.completed(), self.bins or ONE_BIN)

@@ -10,6 +10,7 @@ from wakeframe.interfaces.induction import InductionModel, slowing
 from wakeframe.interfaces.lidar import Lidar
 from wakeframe.interfaces.wake_tracker import WakeTracker, tracked
 from wakeframe.lidar.geometry import rays
+from wakeframe.lidar.periods import Period
 from wakeframe.lidar.retrieval.gridding import Cells, Cut, crossings
 from wakeframe.lidar.virtual import probe_nodes
 from wakeframe.site.flow import Flow
@@ -32,6 +33,19 @@ class Scan:
     probe_variance: Array | None
 
 
+@attrs.define(eq=False)
+class Record:
+    """What is kept of one scan."""
+
+    time: float
+    period: Period | None
+    centre: Array  # (2, stations), from the hub
+    reason: np.ndarray  # (stations,)
+    removed_by: str
+    delay: Array  # (stations,), from `time` until the beam passed the centre
+    label: str = ""
+
+
 @attrs.frozen(eq=False, kw_only=True)
 class Retrieval:
     lidar: Lidar
@@ -46,19 +60,14 @@ class Retrieval:
 
         Conti et al. (2021), Eqs. 7 and 8: the wind is level, and blows the smoothed way.
         """
-        origin, along = rays(
-            self.lidar, scan.azimuth, scan.elevation, scan.turn, self.cells.hub_height
-        )
+        hub_height = self.cells.hub_height
+        origin, along = rays(self.lidar, scan.azimuth, scan.elevation, scan.turn, hub_height)
         place = origin[..., None] + along[..., None] * scan.distance
-        aside = np.tan(np.radians(scan.swing))[:, None] + (
-            flow.veer_slope(place[2]) if flow.veer else 0
-        )
-        cosine = (along[0, :, None] - aside * along[1, :, None]) / np.sqrt(
-            1 + np.tan(np.radians(scan.swing[:, None])) ** 2
-        )
-        free = flow.ambient_speed(place[2]) * np.where(
-            np.abs(cosine) >= LEAST_COSINE, cosine, np.nan
-        )
+        swing = np.tan(np.radians(scan.swing))[:, None]
+        aside = swing + (flow.veer_slope(place[2]) if flow.veer else 0)
+        cosine = (along[0, :, None] - aside * along[1, :, None]) / np.sqrt(1 + swing**2)
+        cosine = np.where(np.abs(cosine) >= LEAST_COSINE, cosine, np.nan)
+        free = flow.ambient_speed(place[2]) * cosine
         if self.induction is not None:
             free = free * slowing(self.induction, flow, self.rotors, *place)
         factor = 1 / np.where(place[2] > 0, free, np.nan)
@@ -67,9 +76,9 @@ class Retrieval:
     def cuts(self, scan: Scan, flow: Flow) -> list[Cut | None]:
         """For each station; None for those at which the lidar was not focused."""
         (x, y, z), deficit, factor = self.points(scan, flow)
-        values = [y, z, deficit, scan.time[:, None] + 0 * x] + (
-            [] if scan.probe_variance is None else [scan.probe_variance * factor**2]
-        )
+        values = [y, z, deficit, scan.time[:, None] + 0 * x]
+        if scan.probe_variance is not None:
+            values.append(scan.probe_variance * factor**2)
         found: list[Cut | None] = []
         for station in self.stations:
             if x.shape[1] > 1:
@@ -97,18 +106,16 @@ class Retrieval:
             return mean
         cells = self.cells
         filled = mean[tuple(distance_transform_edt(np.isnan(mean), return_indices=True)[1])]
-        origin = rays(self.lidar, np.zeros(1), np.zeros(1), 0, cells.hub_height)[0][
-            :, :1, None, None
-        ]
+        origins, _ = rays(self.lidar, np.zeros(1), np.zeros(1), 0, cells.hub_height)
+        origin = origins[..., None, None]
         reach = max(abs(station - origin[0].item()), 1e-3)
         focus = np.array(np.broadcast_arrays(station, cells.y[:, None], cells.z))[..., None]
         x, y, z = focus + (focus - origin) * probe_nodes(self.lidar, np.array(reach)) / reach
         growth = np.cbrt(np.maximum(x, 2 * cells.diameter) / max(station, 2 * cells.diameter))
-        alike = (
-            y / growth - cells.y[0],
-            (z - cells.hub_height) / growth + cells.hub_height - cells.z[0],
-        )
-        deficit = map_coordinates(filled, np.array(alike) / cells.spacing, order=1, mode="nearest")
+        across = y / growth - cells.y[0]
+        up = (z - cells.hub_height) / growth + cells.hub_height - cells.z[0]
+        alike = np.array([across, up]) / cells.spacing
+        deficit = map_coordinates(filled, alike, order=1, mode="nearest")
         speeds = np.interp(z, cells.z, ambient) * (1 - deficit / growth**2)
         return speeds.var(axis=-1) / ambient**2
 

@@ -29,24 +29,21 @@ def find_wakes(sweep: "xr.Dataset", diameter: float, threshold: float = THRESHOL
     if not {"radial_speed", "azimuth", "elevation"} <= set(getattr(sweep, "variables", ())):
         raise InputError("expected one sweep of a scan, as wf.read gives it.")
     azimuth, reach = np.radians(sweep["azimuth"].values), sweep["range"].values
-    along = np.cos(np.radians(sweep["elevation"].values)) * np.array(
-        [np.sin(azimuth), np.cos(azimuth)]
-    )
+    level = np.cos(np.radians(sweep["elevation"].values))
+    along = level * np.array([np.sin(azimuth), np.cos(azimuth)])
     speed = np.where(reach > NEAREST * diameter, sweep["radial_speed"].values, np.nan)
     wind, deficit = free_wind(along, speed)
     step = np.abs(np.gradient(np.unwrap(azimuth)))[:, None] * reach * np.gradient(reach)
     both = ("time", "range")
-    return xr.Dataset(
-        {
-            "wake": (both, numbered(deficit, step / diameter**2, threshold)),
-            "deficit": (both, deficit),
-            "east": (both, along[0, :, None] * reach),
-            "north": (both, along[1, :, None] * reach),
-            "wind_speed": np.hypot(*wind),
-            "wind_direction": np.degrees(np.arctan2(*-wind)) % 360,
-        },
-        {key: sweep[key] for key in both},
-    )
+    variables = {
+        "wake": (both, numbered(deficit, step / diameter**2, threshold)),
+        "deficit": (both, deficit),
+        "east": (both, along[0, :, None] * reach),
+        "north": (both, along[1, :, None] * reach),
+        "wind_speed": np.hypot(*wind),
+        "wind_direction": np.degrees(np.arctan2(*-wind)) % 360,
+    }
+    return xr.Dataset(variables, {key: sweep[key] for key in both})
 
 
 def free_wind(along: Array, speed: Array) -> tuple[Array, Array]:
@@ -68,9 +65,8 @@ def numbered(deficit: Array, area: Array, threshold: float) -> np.ndarray:
     from scipy import ndimage
 
     seen = np.isfinite(deficit)
-    total, weight = (
-        ndimage.gaussian_filter(one, 0.7) for one in (np.nan_to_num(deficit), 1.0 * seen)
-    )
+    total = ndimage.gaussian_filter(np.nan_to_num(deficit), 0.7)
+    weight = ndimage.gaussian_filter(1.0 * seen, 0.7)
     labels, _ = ndimage.label(seen & (total > threshold * weight))
     sizes = np.bincount(labels.ravel(), area.ravel())
     sizes[0] = 0

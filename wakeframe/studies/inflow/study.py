@@ -7,7 +7,7 @@ from wakeframe.inputs.mast_files import InflowFiles
 from wakeframe.inputs.turbine import TurbineEntry
 from wakeframe.interfaces.induction import InductionModel
 from wakeframe.interfaces.lidar import Lidar
-from wakeframe.lidar.inflow.filters import InflowFilters
+from wakeframe.lidar.inflow.periods import InflowFilters
 from wakeframe.lidar.inflow.wakes import WakeDetection
 from wakeframe.studies.base import LibraryStudy, keys_for
 

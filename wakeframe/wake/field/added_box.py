@@ -10,8 +10,7 @@ from wakeframe._ext.field import Lattice
 from wakeframe.core.errors import InputError
 from wakeframe.interfaces.box import Box, Grid, lattice
 from wakeframe.interfaces.turbulence import Turbulence, checked_box
-from wakeframe.registry.building import Builder
-from wakeframe.registry.catalogue import current
+from wakeframe.registry.building import built
 from wakeframe.site.flow import Flow
 
 PER_DIAMETER = 16
@@ -25,12 +24,13 @@ _scaled: WeakKeyDictionary[Box, Lattice] = WeakKeyDictionary()  # many fields ma
 
 def isotropic(flow: Flow) -> Turbulence:
     """The default, with IEC 61400-1's length scale of one diameter."""
-    entry = {"type": "mann", "gamma": 0, "length_scale": flow.diameter}
-    return Builder(current()).plugin(Turbulence, entry)
+    return built(Turbulence, {"type": "mann", "gamma": 0, "length_scale": flow.diameter})
 
 
 def added_box(turbulence: Turbulence, flow: Flow, period: float, seed: int) -> Box:
-    return checked_box(turbulence, _grid(flow, period), _unit(flow), seed ^ OWN_STREAM)
+    # Any level will do, but the ambient one may be zero.
+    unit = attrs.evolve(flow, ti=0.1, sigma_v=math.nan, sigma_w=math.nan)
+    return checked_box(turbulence, _grid(flow, period), unit, seed ^ OWN_STREAM)
 
 
 def added_lattice(source: Box | Turbulence, flow: Flow, period: float, seed: int) -> Lattice:
@@ -46,9 +46,8 @@ def _standardised(source: Box) -> Lattice:
     grid = source.grid
     # Interpolation smooths, so the deviation is measured between the nodes, as the wake reads it.
     shares = np.random.default_rng(0).random((3, PROBES))
-    time, y, z = (
-        a[0] + np.ptp(a) * s for a, s in zip((grid.time, grid.y, grid.z), shares, strict=True)
-    )
+    axes = (grid.time, grid.y, grid.z)
+    time, y, z = (a[0] + np.ptp(a) * share for a, share in zip(axes, shares, strict=True))
     sigma = source.at(time, y, z).std(axis=1, dtype=float)
     mean = source.velocity.mean(axis=(1, 2, 3), dtype=float)
     varies = sigma > 1e-5 * np.abs(mean)
@@ -56,9 +55,7 @@ def _standardised(source: Box) -> Lattice:
         raise InputError(
             "its u does not vary, so it adds no turbulence. Give another.", "added_box"
         )
-    shift, scale = (
-        a.astype(np.float32)[:, None, None, None] for a in (mean, varies / (sigma + ~varies))
-    )
+    shift, scale = np.array([mean, varies / (sigma + ~varies)], np.float32)[..., None, None, None]
     centred = attrs.evolve(grid, y=grid.y - grid.y.mean(), z=grid.z - grid.z.mean())
     return lattice(Box((source.velocity - shift) * scale, centred, periodic=source.periodic))
 
@@ -71,8 +68,3 @@ def _grid(flow: Flow, period: float) -> Grid:
     steps = MOST_STEPS if repeats > 1 else 16 * math.ceil(planes / 16)
     across = spacing * (np.arange(ACROSS) - (ACROSS - 1) / 2)
     return Grid(y=across, z=flow.hub_height + across, dt=period / (repeats * steps), steps=steps)
-
-
-def _unit(flow: Flow) -> Flow:
-    """Any level will do, but the ambient one may be zero."""
-    return attrs.evolve(flow, ti=0.1, sigma_v=math.nan, sigma_w=math.nan)

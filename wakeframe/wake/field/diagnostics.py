@@ -1,4 +1,4 @@
-"""What a `wind_field` stores beside its fields: checks on the turbulence, and an animation."""
+"""What is stored beside planes of wind: checks on the turbulence, and an animation."""
 
 import math
 from typing import Any
@@ -46,10 +46,9 @@ def ambient(sampler: FieldSampler, grid: Grid) -> dict[str, Any]:
     series = sampler.box.at(grid.time, y[:, None, None], z[:, None]).reshape(3, -1, grid.steps)
     frequency, spectra = band_spectrum(series, grid.dt)
     hub = sampler.plane(0, grid.time, np.zeros(1), np.atleast_1d(sampler.flow.hub_height))
-    history = {
-        f"history_{k}": ("time", sampler.at_rotor(k, grid.time)) for k in STEPS if sampler.history
-    }
-    return history | {
+    keys = STEPS if sampler.history else ()
+    return {
+        **{f"history_{key}": ("time", sampler.at_rotor(key, grid.time)) for key in keys},
         "frequency": ("frequency", frequency),
         "sigma_achieved": ("component", np.sqrt(series.var(axis=2, dtype=float).mean(axis=1))),
         "spectrum_achieved": (("component", "frequency"), spectra.mean(axis=1)),
@@ -105,10 +104,8 @@ def animation(sampler: FieldSampler, grid: Grid, distance: float) -> xr.Dataset:
     with muted():  # nobody asked for the near wake
         top = sampler.wind(rows[0], rows[1], y[None], np.full((1, len(y)), hub_height))[0]
         front = sampler.plane(distance, time, y, z)[0]
-    return xr.Dataset(
-        {
-            "plot_top": (("plot_time", "plot_x", "plot_y"), top.reshape(len(time), len(x), -1)),
-            "plot_front": (("plot_time", "plot_y", "plot_z"), front),
-        },
-        {"plot_time": time, "plot_x": x, "plot_y": y, "plot_z": z},
-    )
+    views = {
+        "plot_top": (("plot_time", "plot_x", "plot_y"), top.reshape(len(time), len(x), -1)),
+        "plot_front": (("plot_time", "plot_y", "plot_z"), front),
+    }
+    return xr.Dataset(views, {"plot_time": time, "plot_x": x, "plot_y": y, "plot_z": z})

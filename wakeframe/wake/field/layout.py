@@ -1,4 +1,4 @@
-"""Where a `wind_field` is sampled, and how large a turbulence box that takes."""
+"""Where a wind field is sampled, and how large a turbulence box that takes."""
 
 import math
 
@@ -78,9 +78,8 @@ class Span:
 
         before = max(math.ceil((self.first - low) / self.step - 1e-6), 0)
         count = before + self.count + max(math.ceil((high - self.last) / self.step - 1e-6), 0)
-        return Span(
-            self.first - before * self.step, self.step, next_fast_len(count) if fast else count
-        )
+        count = next_fast_len(count) if fast else count
+        return Span(self.first - before * self.step, self.step, count)
 
 
 @attrs.frozen

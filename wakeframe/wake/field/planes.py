@@ -32,12 +32,8 @@ from wakeframe.wake.field.storage import DIMENSIONS, Planes, put_aside
 from wakeframe.wake.paths import Excursion, is_recorded
 from wakeframe.wake.setting import Setting, check_axis
 
-OVER_SEEDS = (
-    "sigma_target",
-    "spectrum_target",
-    "spectrum_achieved",
-    *(f"history_{key}" for key in STEPS),
-)
+HISTORIES = [f"history_{key}" for key in STEPS]
+OVER_SEEDS = ("sigma_target", "spectrum_target", "spectrum_achieved", *HISTORIES)
 MEANINGS = {
     **storage.MEANINGS,
     "u_std": ("m s-1", "standard deviation of the streamwise speed in time"),
@@ -93,13 +89,9 @@ class WindPlanes(Setting, Analysis):
         return self.seeds
 
     def outline(self) -> str:
-        box = self._largest_box
-        return (
-            "{} conditions x {} seeds x {} distances x {} steps x {} by {} points".format(
-                *self._sizes.values()
-            )
-            + f", in a `box` of {box.y.count} by {box.z.count} points at the grid's spacing"
-        )
+        box, sizes = self._largest_box, self._sizes.values()
+        grid = "{} conditions x {} seeds x {} distances x {} steps x {} by {} points".format(*sizes)
+        return f"{grid}, in a `box` of {box.y.count} by {box.z.count} points at the grid's spacing"
 
     def memory(self) -> int:
         """A box twice over while it is made; a plane and its exports; and the paths."""
@@ -112,18 +104,14 @@ class WindPlanes(Setting, Analysis):
 
     def disk(self) -> int:
         """The planes are there twice until the run ends: as pieces, and in the results."""
-        winds, wakes = (
-            sum(one.planes for one in able(self.export, method))
-            for method in ("write_wind", "write_wake")
-        )
+        winds = sum(one.planes for one in able(self.export, "write_wind"))
+        wakes = sum(one.planes for one in able(self.export, "write_wake"))
         return int(self.bulk() * (2 + winds + wakes / len(self._x_D)))
 
     def run(self, folder: Path | None) -> xr.Dataset:
         grid, excursion, names = self._layout.grid(), Excursion(), list(self.conditions)
-        planes, boxes = (
-            Planes(self._sizes, None if self.keeps_planes else folder),
-            self.seeded(names),
-        )
+        planes = Planes(self._sizes, None if self.keeps_planes else folder)
+        boxes = self.seeded(names)
         parts: list[Part] = []
         frames = None
         for (i, j), one in each(lambda at: self._box(*at, own_folder(folder)), boxes, "boxes"):
@@ -149,19 +137,17 @@ class WindPlanes(Setting, Analysis):
             found = diagnostics.statistics(velocity[0], grid, self.turbine.diameter / 2)
             records.append(xr.Dataset(found | {"centre_y": ("time", y), "centre_z": ("time", z)}))
             if folder and able(self.export, "write_wind"):
-                self._export(folder, sampler, grid, velocity, (i, j, k))
+                self._export(folder, sampler, velocity, i, self._x_D[k])
             del velocity
         record = xr.concat(records, "x").assign(diagnostics.ambient(sampler, grid))
         record.update(diagnostics.targets(self.turbulence, sampler, record["frequency"].values))
         if folder and self.export:
             in_time: dict[str, Any] = {"plane": sampler.plane, "at_rotor": sampler.at_rotor}
             in_time["turbulence"] = f"{self.turbulence.name} turbulence, seed {sampler.seed}"
-            wake = attrs.evolve(
-                self.exported(self.model, name), flow=sampler.flow, grid=grid, **in_time
-            )
-            export(
-                self.export, "write_wake", wake, folder, f"{self._file_names[i]}/seed{sampler.seed}"
-            )
+            steady = self.exported(self.model, name)
+            wake = attrs.evolve(steady, flow=sampler.flow, grid=grid, **in_time)
+            stem = f"{self._file_names[i]}/seed{sampler.seed}"
+            export(self.export, "write_wake", wake, folder, stem)
         return Piece(record, planes, excursion, None if i or j else self._frames(sampler))
 
     def _frames(self, sampler: FieldSampler) -> xr.Dataset:
@@ -213,25 +199,16 @@ class WindPlanes(Setting, Analysis):
         with within("turbulence"):
             box = checked_box(self.turbulence, self._box_layout(flow).grid(), flow, seed)
         require_cover(box.grid, box.periodic, self._layout.grid())
-        added, rotors = (
-            self.added_box or isotropic(flow),
-            all_rotors(self.rotors, self.turbine.diameter),
-        )
+        added = self.added_box or isotropic(flow)
+        rotors = all_rotors(self.rotors, self.turbine.diameter)
         return FieldSampler(self.model, flow, box, history, added, seed, self.induction, rotors)
 
     def _export(
-        self,
-        folder: Path,
-        sampler: FieldSampler,
-        grid: Grid,
-        velocity: Velocity,
-        index: tuple[int, ...],
+        self, folder: Path, sampler: FieldSampler, velocity: Velocity, condition: int, x_D: float
     ) -> None:
-        flow, x_D, height = sampler.flow, self._x_D[index[2]], self._layout.z.middle
-        speed, periods = (
-            float(flow.ambient_speed(height)),
-            grid.duration / sampler.box.grid.duration,
-        )
+        flow, grid, height = sampler.flow, self._layout.grid(), self._layout.z.middle
+        speed = float(flow.ambient_speed(height))
+        periods = grid.duration / sampler.box.grid.duration
         seamless = sampler.box.periodic and math.isclose(periods, round(periods))
         if not seamless or sampler.history or is_recorded(self.model.meandering):
             # Solvers wrap a box around, and read a little beyond both ends. Those times are added.
@@ -246,9 +223,9 @@ class WindPlanes(Setting, Analysis):
             speed=speed,
             shear=float(flow.shear),
             ti=float(flow.ti),
-            air_density=self.density_in(list(self.conditions)[index[0]]),
+            air_density=self.density_in(list(self.conditions)[condition]),
         )
-        stem = f"{self._file_names[index[0]]}_seed{sampler.seed}_{x_D:.10g}D"
+        stem = f"{self._file_names[condition]}_seed{sampler.seed}_{x_D:.10g}D"
         export(self.export, "write_wind", wind, folder, stem)
 
     def _gathered(self, results: xr.Dataset, grid: Grid) -> xr.Dataset:
@@ -257,10 +234,8 @@ class WindPlanes(Setting, Analysis):
         for name in filter(results.__contains__, OVER_SEEDS):
             results[name] = results[name].mean("seed")
         keys = ("speed", "ti", "shear", "veer", "yaw", "ct")
-        return results.assign(
-            {key: ("condition", [getattr(flow, key) for flow in flows]) for key in keys}
-            | self.turbine.sizes
-        ).assign_coords(
+        inflow = {key: ("condition", [getattr(flow, key) for flow in flows]) for key in keys}
+        return results.assign(inflow | self.turbine.sizes).assign_coords(
             condition=names,
             seed=list(self.seeds),
             component=list("uvw"),

@@ -72,23 +72,14 @@ class FieldSampler:
         position = np.maximum(x, 0) / (self._tables.spacing * flow.radius)
         station = (position + 1e-9).astype(np.intp)
         far = np.where(position - station > 1e-9, position - station, 0)
-        rows = np.column_stack(
-            [
-                time - dt * np.rint((time - passed) / dt),  # interpolating would lose variance
-                speed,
-                speed / flow.speed,
-                release,
-                *self._centre(x, time, release),
-                (1 - far) * (x > 0),
-                far,
-            ]
-        )
+        box_time = time - dt * np.rint((time - passed) / dt)  # interpolating would lose variance
+        centre, near = self._centre(x, time, release), (1 - far) * (x > 0)
+        rows = np.column_stack([box_time, speed, speed / flow.speed, release, *centre, near, far])
         profile = flow.ambient_speed(z) / flow.speed
         sideways = -profile * flow.veer_slope(z) if flow.veer else np.zeros_like(profile)
         points = np.stack([y, z, profile, sideways], axis=-1)
-        keys = STATIONS * self._state(release)[:, None] + np.column_stack(
-            [station, station + (far > 0)]
-        )
+        stations = np.column_stack([station, station + (far > 0)])
+        keys = STATIONS * self._state(release)[:, None] + stations
         out = np.empty((3, len(x), y.shape[1]), np.float32)
         self._fill(rows, points, np.where(x[:, None] > 0, keys, -1), out)
         if self.induction is not None:
@@ -117,9 +108,8 @@ class FieldSampler:
         if len(distinct) > MOST_KEPT // 2:
             for half in np.array_split(np.argsort(keys[:, 0], kind="stable"), 2):
                 part = np.empty((3, len(half), out.shape[2]), np.float32)
-                self._fill(
-                    rows[half], points[half] if len(points) > 1 else points, keys[half], part
-                )
+                own_points = points[half] if len(points) > 1 else points
+                self._fill(rows[half], own_points, keys[half], part)
                 out[:, half] = part
             return
         values, frames, adds = self._tables.stacked(*np.divmod(distinct[distinct >= 0], STATIONS))
@@ -180,12 +170,9 @@ class FieldSampler:
 
     @cached_property
     def _levels(self) -> dict[str, Array]:
-        history = self.history
-        return (
-            {key: history.levels(key, self.coarseness) for key in history.series()}
-            if history
-            else {}
-        )
+        if self.history is None:
+            return {}
+        return {key: self.history.levels(key, self.coarseness) for key in self.history.series()}
 
     @cached_property
     def _tables(self) -> Tables:

@@ -1,4 +1,4 @@
-"""The planes of a `wind_field`, which pass through the memory one by one if there is a folder."""
+"""Planes of wind, which pass through the memory one by one if there is a folder."""
 
 from collections.abc import Mapping
 from pathlib import Path

@@ -24,12 +24,8 @@ def release_times(
     for rows in np.split(order, np.flatnonzero(np.diff(groups[order])) + 1):
         here = groups[rows[0]] * RESOLUTION * diameter
         margin = 1 + 2 * abs(here) * slowness.max()  # so far out that nothing is overtaken
-        left = np.concatenate(
-            [[history.time[0] - margin], history.time, [history.time[-1] + margin]]
-        )
-        paces = np.pad(slowness, 1, "edge")
-        arrival = left + here * paces
-        left, arrival = _survivors(left, arrival)
+        left = np.r_[history.time[0] - margin, history.time, history.time[-1] + margin]
+        left, arrival = _survivors(left, left + here * np.pad(slowness, 1, "edge"))
         found = time[rows] - np.interp(time[rows], arrival, arrival - left)
         release[rows] = found - (x[rows] - here) * np.interp(found, history.time, slowness)
     return release

@@ -12,7 +12,7 @@ from wakeframe.interfaces.box import COORDINATE, Box, Grid, Velocity
 from wakeframe.interfaces.induction import InductionModel
 from wakeframe.interfaces.turbulence import Turbulence, checked_box, require_one_case
 from wakeframe.interfaces.wake_model import DISTANCE, WakeModel
-from wakeframe.registry.building import Builder
+from wakeframe.registry.building import Builder, built
 from wakeframe.registry.catalogue import current
 from wakeframe.site.flow import Flow
 from wakeframe.site.history import TIME, History
@@ -30,7 +30,7 @@ def turbulence_box(turbulence: Entry, flow: Flow, grid: Grid, seed: int = 1) -> 
     if not (isinstance(flow, Flow) and isinstance(grid, Grid)):
         raise InputError("expected a flow and a grid. Make them with wf.Flow() and wf.Grid().")
     with warning_scope():
-        return checked_box(Builder(current()).plugin(Turbulence, turbulence), grid, flow, seed)
+        return checked_box(built(Turbulence, turbulence), grid, flow, seed)
 
 
 class WindField:
@@ -59,19 +59,14 @@ class WindField:
                 "wf.turbulence_box()."
             )
         require_one_case(model, flow)
-        builder = Builder(current())
         with within("history"):
-            changes = None if history is None else builder.instance(History, history)
+            changes = None if history is None else Builder(current()).instance(History, history)
         if not isinstance(added_box, Box):
-            with within("added_box"):
-                added_box = builder.plugin(Turbulence, added_box or isotropic(flow))
-        with within("induction"):
-            slows = induction and builder.plugin(InductionModel, induction)
+            added_box = built(Turbulence, added_box or isotropic(flow), "added_box")
+        slows = built(InductionModel, induction, "induction") if induction else None
         with within("rotors"):
             places = all_rotors(None if rotors is None else np.asarray(ROTORS.convert(rotors)))
-        self._sampler = FieldSampler(
-            model, flow, box, changes, added_box, seed, slows or None, places
-        )
+        self._sampler = FieldSampler(model, flow, box, changes, added_box, seed, slows, places)
         self._distance = Spec("m", (-1e6, DISTANCE.range[1] * float(flow.diameter)))
 
     def at(self, x: ArrayLike, y: ArrayLike, z: ArrayLike, time: ArrayLike) -> Velocity:
