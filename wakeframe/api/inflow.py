@@ -147,11 +147,8 @@ class InflowReconstruction(InflowPeriods, Analysis):
                 "lidar",
             )
         gates = dict(stream.gates)
-        counts = {
-            "gates": gates.pop("all"),
-            "cause": list(gates),
-            "gates_removed": ("cause", list(gates.values())),
-        }
+        counts = {"gates": gates.pop("all"), "cause": list(gates)}
+        counts["gates_removed"] = ("cause", list(gates.values()))
         return found, counts | files.reported(rays=rays)
 
     def _from_mast(self) -> pd.DataFrame:

@@ -29,13 +29,13 @@ from wakeframe.interfaces.writer import ExportedWind, Writer, able, export
 from wakeframe.io.output import file_names, write_csv
 from wakeframe.io.units import plain_name
 from wakeframe.loads.fatigue import WOHLER, statistics, usual_wohler
-from wakeframe.loads.periods import LEAST_SHARE, WIND, Neighbour, Period, Record, wake_class
+from wakeframe.loads.periods import LEAST_SHARE, WIND, LoadPeriod, Neighbour, Record, wake_class
 from wakeframe.loads.response import in_nacelle_frame, load_series
 from wakeframe.loads.results import Weibull, gathered
 from wakeframe.loads.rotor_winds import RotorWinds
 from wakeframe.registry.building import named
 from wakeframe.site.turbine import Turbine
-from wakeframe.wake.field.layout import Layout, RotorGrid
+from wakeframe.wake.field.layout import PlaneGrid, RotorGrid
 from wakeframe.wake.setting import Turbulent
 
 OFFSETS_AT_ONCE = 8
@@ -78,7 +78,7 @@ class LoadPrediction(Turbulent, Analysis):
     periods: Measurements | None = None
     columns: dict[str, str] = attrs.Factory(dict)
     units: dict[str, str] = attrs.Factory(dict)
-    conditions: dict[str, Period]
+    conditions: dict[str, LoadPeriod]
     shear: Any = None
     veer: Any = None
     yaw: Any = None
@@ -138,7 +138,7 @@ class LoadPrediction(Turbulent, Analysis):
         exports, names = folder if self._writers else None, list(self._items)
         stems = dict(zip(names, file_names(names), strict=True))
         runs = {f"{stems[n]}_seed{seed}": (n, seed) for n, seed in product(names, self.seeds)}
-        alike: dict[tuple[Period, int], list[str]] = {}  # a neighbour's offsets share their boxes
+        alike: dict[tuple[LoadPeriod, int], list[str]] = {}  # a neighbour's offsets share boxes
         for stem, (name, seed) in runs.items():
             alike.setdefault((self._items[name].inflow, seed), []).append(stem)
         pieces: dict[str, list[str | Path]] = {
@@ -197,8 +197,8 @@ class LoadPrediction(Turbulent, Analysis):
         return {key: getattr(self.periods, key, {}) | given for key, given in own.items()}
 
     @cached_property
-    def _layout(self) -> Layout:
-        return Layout.of(self.grid, self.turbine, self.duration)
+    def _layout(self) -> PlaneGrid:
+        return PlaneGrid.of(self.grid, self.turbine, self.duration)
 
     @cached_property
     def _items(self) -> dict[str, Item]:
@@ -230,7 +230,7 @@ class LoadPrediction(Turbulent, Analysis):
                 for label, upwind, offset in self.neighbour.places(name, item.inflow)
             }
 
-    def _density(self, inflow: Period) -> float:
+    def _density(self, inflow: LoadPeriod) -> float:
         return inflow.air_density or self.turbine.air_density
 
     def _wohler(self, channel: str) -> float:

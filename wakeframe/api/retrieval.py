@@ -25,7 +25,7 @@ from wakeframe.interfaces.lidar import Lidar
 from wakeframe.interfaces.plugin import Plugin
 from wakeframe.interfaces.study import Analysis
 from wakeframe.interfaces.wake_model import WakeModel
-from wakeframe.lidar.periods import Inflow
+from wakeframe.lidar.periods import ScanInflow
 from wakeframe.lidar.retrieval.campaign import Campaign, Yield
 from wakeframe.lidar.retrieval.results import MEANINGS, results_of
 from wakeframe.lidar.retrieval.retrieving import Retrieving
@@ -103,11 +103,11 @@ class WakeRetrieval(Retrieving, Analysis):
     def run(self, folder: Path | None) -> xr.Dataset:
         turbine, scada = self.turbine, read_scada(self.scada)
         if isinstance(self.inflow, Condition):
-            inflow = Inflow([self.inflow], scada)
+            inflow = ScanInflow([self.inflow], scada)
         else:
             with within("inflow"):
                 starts, length, conditions = self.inflow.periods(turbine)
-            inflow = Inflow(conditions, scada, starts, length)
+            inflow = ScanInflow(conditions, scada, starts, length)
         results = retrieved(self.campaign(turbine, self.lidar, inflow), self.scans)
         return labelled(scored(results, self.models, turbine), MEANINGS)
 

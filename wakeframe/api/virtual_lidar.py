@@ -28,7 +28,7 @@ from wakeframe.io.hpl_file import has_even_gates, write_hpl
 from wakeframe.io.netcdf import write_netcdf
 from wakeframe.io.output import file_names
 from wakeframe.io.yaml_file import to_yaml
-from wakeframe.lidar.periods import Inflow
+from wakeframe.lidar.periods import ScanInflow
 from wakeframe.lidar.retrieval.results import MEANINGS
 from wakeframe.lidar.retrieval.retrieving import Retrieving
 from wakeframe.lidar.scene import Scene, Truth
@@ -210,7 +210,7 @@ class VirtualLidar(Scene, Retrieving, Analysis):
                 write_hpl(piece, home / f"{index:05}.hpl")
         pattern, inflow = "*.hpl" if as_text else "*.nc", self.inflow(name)
         self._write_case(home, lidar, inflow, pattern)
-        campaign = self.campaign(self.turbine, lidar, Inflow([inflow]))
+        campaign = self.campaign(self.turbine, lidar, ScanInflow([inflow]))
         found = retrieved(campaign, TimedFiles(file=(home / pattern,)))
         return found, scores(found, campaign.retrieval, self.true_flow(name), *truth[:2])
 

@@ -25,7 +25,7 @@ from wakeframe.farm.weather import Weather
 from wakeframe.interfaces.turbulence import SLOWEST
 from wakeframe.interfaces.wake_model import WakeModel
 from wakeframe.io.output import file_names
-from wakeframe.wake.field.layout import Layout
+from wakeframe.wake.field.layout import PlaneGrid
 
 SLOWEST_WAKE = 0.75  # of the wind; it sets the spin-up
 MOST_STEPS = 10**7
@@ -162,7 +162,7 @@ class InTime:
         labels, loads = file_names(farm.plant.names), []
         for index in indices(self.setting.plant.names, inflow.turbines):
             turbine = farm.plant.turbine(index)
-            grid = Layout.of(inflow.grid, turbine, self.setting.duration).grid()
+            grid = PlaneGrid.of(inflow.grid, turbine, self.setting.duration).grid()
             wind = LocalWind(farm, index, self.setting.turbulence, grid, seed)
             if folder is not None:
                 inflow.write(wind, folder, f"{stem}_{labels[index]}", seed)

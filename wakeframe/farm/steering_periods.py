@@ -18,7 +18,7 @@ SWINGS = 15
 
 
 @attrs.frozen(kw_only=True)
-class Period(Condition):
+class SteeredPeriod(Condition):
     direction: float | None = field_with(DIRECTION)
     yaw: float = field_with(YAW)
     power_upstream: float | None = field_with(POWER, None)

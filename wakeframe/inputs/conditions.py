@@ -117,14 +117,14 @@ class ConditionsFile(Source):
 
 @attrs.frozen(kw_only=True)
 class LoadPeriodsFile(ConditionsFile):
-    row: ClassVar[type[Condition]] = load_periods.Period
+    row: ClassVar[type[Condition]] = load_periods.LoadPeriod
 
     use: Any = "periods"
 
 
 @attrs.frozen(kw_only=True)
 class SteeredPeriodsFile(ConditionsFile):
-    row: ClassVar[type[Condition]] = steering_periods.Period
+    row: ClassVar[type[Condition]] = steering_periods.SteeredPeriod
 
 
 def _in_row(names: list[str], error: InputError) -> InputError:

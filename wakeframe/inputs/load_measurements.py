@@ -16,7 +16,7 @@ from wakeframe.core.parameters import Array
 from wakeframe.core.splitting import each
 from wakeframe.inputs.load_records import Measurements, read_record, require_columns
 from wakeframe.io.units import plain_name
-from wakeframe.loads.periods import LEAST_SHARE, WIND, Period, Record, fitted_tensor, from_wind
+from wakeframe.loads.periods import LEAST_SHARE, WIND, LoadPeriod, Record, fitted_tensor, from_wind
 from wakeframe.site.angles import bearing, difference
 
 BY_PERIOD = ("shear", "veer", "yaw", "air_density", "direction", "wake")
@@ -26,7 +26,7 @@ Statistics = dict[str, Array]  # by channel
 
 @attrs.frozen(eq=False)
 class Item:
-    inflow: Period
+    inflow: LoadPeriod
     measured: Statistics
     spikes: dict[str, int]
     upwind: float = np.nan  # the neighbour, in D
@@ -37,7 +37,7 @@ class Item:
 class Logged:
     """One period in one file. If an earlier file has its inflow, this one need not."""
 
-    inflow: Period | InputError | None  # None without a wind
+    inflow: LoadPeriod | InputError | None  # None without a wind
     measured: Statistics
     spikes: dict[str, int]
 
@@ -55,14 +55,14 @@ def period_of(
     entries: Mapping[str, Any],
     record: Record | None = None,
     file: str = "",
-) -> Period:
-    """`entries` are the case's keys that hold for all periods, or for some by their names."""
+) -> LoadPeriod:
+    """`entries` are the options that hold for all periods, or for some by their names."""
     for key, entry in entries.items():
         if (value := _chosen(key, entry, [name, file], record)) is not None:
             values[key] = value
     values["wake"] = str(values.get("wake", ""))
     try:
-        return Period(**values)
+        return LoadPeriod(**values)
     except InputError as error:
         raise InputError(f"in the period '{name}', {error}") from None
 
@@ -91,7 +91,7 @@ class Measuring:
     """A file is one period. With conditions it is that of its name, or those whose times it has."""
 
     files: Measurements
-    conditions: Mapping[str, Period]
+    conditions: Mapping[str, LoadPeriod]
     entries: Mapping[str, Any]
     duration: float
     spike_threshold: float

@@ -177,7 +177,7 @@ class Observations(ReadOptions):
         return {key: values[chosen] for key, values in columns.items()}, np.flatnonzero(chosen)
 
     def _from_file(self, given: Collection[str], table: xr.Dataset | None) -> dict[str, Array]:
-        """One of each group of alternatives that the case has left open, flattened."""
+        """One of each group of alternatives that was not given, flattened."""
         if self.file is None:
             return {}
         source = self.applied_to(self.file)

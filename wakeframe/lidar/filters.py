@@ -8,7 +8,7 @@ import numpy as np
 from wakeframe.core.errors import InputError, warn
 from wakeframe.core.parameters import Array, Spec, field_with
 from wakeframe.lidar.gates import GateFilters
-from wakeframe.lidar.periods import Period
+from wakeframe.lidar.periods import ScanPeriod
 from wakeframe.site.angles import in_sectors
 from wakeframe.site.conditions import Condition
 from wakeframe.site.flow import SPEED, STABILITY_CLASSES
@@ -60,7 +60,7 @@ class ScanFilters(GateFilters):
         unset = [k for k in preset if np.array_equal(getattr(self, k), getattr(plain, k))]
         return attrs.evolve(self, **{key: preset[key] for key in unset})
 
-    def reason(self, period: Period | None, duration: float, diameter: float) -> str:
+    def reason(self, period: ScanPeriod | None, duration: float, diameter: float) -> str:
         """The first of REASONS that removes a scan, or ''."""
         if period is None or period.condition.speed < SLOWEST:
             return REASONS[0]
@@ -85,7 +85,7 @@ class ScanFilters(GateFilters):
             raise InputError(message, "filters", "sectors")
         return bool(in_sectors(wind.direction, self.sectors))
 
-    def _operates(self, period: Period) -> bool:
+    def _operates(self, period: ScanPeriod) -> bool:
         """Throughout the period. Without a record of it, it did not."""
         tests = {key: lambda values: values > 0 for key in ("power", "rotor_speed") if self.running}
         if self.states:

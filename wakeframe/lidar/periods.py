@@ -49,7 +49,7 @@ class Series:
 
 
 @attrs.frozen(eq=False)
-class Period:
+class ScanPeriod:
     start: float
     end: float
     condition: Condition  # with the period's mean yaw, and its direction if that is known
@@ -78,16 +78,16 @@ class Period:
 
 
 @attrs.define(eq=False)
-class Inflow:
+class ScanInflow:
     """One condition for all times, or one for each period that begins at `starts`."""
 
     conditions: list[Condition]
     scada: dict[str, Series] = attrs.Factory(dict)
     starts: Array | None = None
     length: float = PERIOD
-    _known: dict[float, Period] = attrs.Factory(dict)
+    _known: dict[float, ScanPeriod] = attrs.Factory(dict)
 
-    def period_at(self, time: float) -> Period | None:
+    def period_at(self, time: float) -> ScanPeriod | None:
         if self.starts is None:
             index, start = 0, time // self.length * self.length
         else:
@@ -99,7 +99,7 @@ class Inflow:
             self._known[start] = self._period(index, start)
         return self._known[start]
 
-    def _period(self, index: int, start: float) -> Period:
+    def _period(self, index: int, start: float) -> ScanPeriod:
         own = self.conditions[index]
         around = [own]
         if self.starts is not None:
@@ -108,7 +108,7 @@ class Inflow:
         directions = np.array([one.direction for one in around if one.direction is not None] or [0])
         speeds, turns = [one.speed for one in around], difference(directions, directions[0])
         changes = np.ptp(speeds), np.ptp(turns)
-        period = Period(start, start + self.length, own, changes, self.scada)
+        period = ScanPeriod(start, start + self.length, own, changes, self.scada)
         wind, nacelle, yaw = (period.mean(key) for key in ("direction", "nacelle", "yaw"))
         given = np.nan if own.direction is None else own.direction
         direction = _first_known(given, wind, nacelle + yaw)

@@ -51,7 +51,7 @@ class Record:
 
 
 @attrs.frozen(kw_only=True)
-class Period(Condition):
+class LoadPeriod(Condition):
     wake: str = ""
     """The period's class, such as free, partial or full."""
     length_scale: float | None = field_with(Spec("m", (1e-3, 1e4)), None)
@@ -75,7 +75,7 @@ class Neighbour:
         if self.offset is not None and (self.direction is not None or np.ndim(self.offset) > 1):
             raise InputError("give a number or a flat list, or give `direction` alone.", "offset")
 
-    def places(self, name: str, period: Period) -> Iterator[tuple[str, float, float]]:
+    def places(self, name: str, period: LoadPeriod) -> Iterator[tuple[str, float, float]]:
         """Names, each with how far upwind and to the left the neighbour is."""
         if self.direction is None:
             offsets = np.atleast_1d(0.0 if self.offset is None else self.offset)

@@ -10,12 +10,12 @@ from wakeframe.core.errors import within
 from wakeframe.interfaces.box import Box
 from wakeframe.interfaces.turbulence import Turbulence, checked_box
 from wakeframe.interfaces.wake_model import WakeModel
-from wakeframe.loads.periods import Period
+from wakeframe.loads.periods import LoadPeriod
 from wakeframe.site.conditions import single_flow
 from wakeframe.site.flow import Flow
 from wakeframe.site.turbine import Turbine
 from wakeframe.wake.field.added_box import added_box, isotropic
-from wakeframe.wake.field.layout import BoxEntry, Layout, require_cover
+from wakeframe.wake.field.layout import BoxEntry, PlaneGrid, require_cover
 from wakeframe.wake.field.sampler import FieldSampler
 
 
@@ -24,7 +24,7 @@ class RotorWinds:
     """All offsets up to `reach`, in D, meet the same eddies, so that they can be compared."""
 
     _turbine: Turbine
-    _layout: Layout
+    _layout: PlaneGrid
     _turbulence: Turbulence
     _model: WakeModel
     _reach: float
@@ -43,7 +43,7 @@ class RotorWinds:
         own = self._turbulence
         return self.takes_length_scale and own.parameters() == type(own)().parameters()
 
-    def of(self, period: Period, upwind: float, offset: float, seed: int) -> Box:
+    def of(self, period: LoadPeriod, upwind: float, offset: float, seed: int) -> Box:
         """The neighbour is so many D upwind and to the left; NaN if there is none."""
         grid, widest = self._layout.grid(), 2 + 0.2 * upwind  # no wake reaches further aside
         x, y = np.nan_to_num([upwind, offset]) * self._turbine.diameter * (upwind > 0)
@@ -62,7 +62,7 @@ class RotorWinds:
             velocity = sampler.plane(x, grid.time, grid.y - y, grid.z)
         return Box(velocity, grid, periodic=box.periodic)
 
-    def flow(self, period: Period, is_waked: bool = False) -> Flow:
+    def flow(self, period: LoadPeriod, is_waked: bool = False) -> Flow:
         """Only a neighbour needs the turbine's curves, and stands still beyond them."""
         if is_waked:
             return single_flow(self._turbine, period)
@@ -75,11 +75,11 @@ class RotorWinds:
         self._last[make.__name__] = (arguments, box)
         return box
 
-    def _made_added(self, period: Period, duration: float, seed: int) -> Box:
+    def _made_added(self, period: LoadPeriod, duration: float, seed: int) -> Box:
         flow = self.flow(period)
         return added_box(isotropic(flow), flow, duration, seed)
 
-    def _made(self, period: Period, x: float, aside: float, seed: int) -> Box:
+    def _made(self, period: LoadPeriod, x: float, aside: float, seed: int) -> Box:
         flow, turbulence = self.flow(period, x != 0), self._turbulence
         if self.takes_length_scale:
             own: dict[str, Any] = {"length_scale": period.length_scale}

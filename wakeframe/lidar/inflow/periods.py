@@ -17,7 +17,7 @@ from wakeframe.lidar.inflow.beam_spectra import LENGTH_SCALES
 from wakeframe.lidar.inflow.fluctuations import fit_length_scale
 from wakeframe.lidar.inflow.results import COLUMNS, Reduced, classes_of, profiles_of, results_of
 from wakeframe.lidar.inflow.wakes import WakeDetection
-from wakeframe.lidar.periods import PERIOD, Inflow, Series
+from wakeframe.lidar.periods import PERIOD, ScanInflow, Series
 from wakeframe.site.angles import difference
 from wakeframe.site.conditions import Condition
 from wakeframe.site.turbine import Turbine
@@ -50,7 +50,7 @@ class InflowFilters(ScanFilters):
         conditions = [Condition(**row.dropna()) for _, row in left.iterrows()]
         # The angles are settled, so only the records of operation are passed on.
         operation = {k: v for k, v in scada.items() if k in ("power", "rotor_speed", "state")}
-        inflow, filters = Inflow(conditions, operation, left.index.to_numpy()), self.completed()
+        inflow, filters = ScanInflow(conditions, operation, left.index.to_numpy()), self.completed()
         for start in left.index:
             reasons[start] = filters.reason(inflow.period_at(start), 0, np.inf)
         return reasons

@@ -11,7 +11,7 @@ from wakeframe.core.errors import InputError, within
 from wakeframe.core.parameters import Array
 from wakeframe.lidar.filters import ScanBins, ScanFilters
 from wakeframe.lidar.gates import beams_of, probe_variance, signed
-from wakeframe.lidar.periods import Inflow, Period
+from wakeframe.lidar.periods import ScanInflow, ScanPeriod
 from wakeframe.lidar.retrieval.ensembles import Shift, Sums
 from wakeframe.lidar.retrieval.gallery import Gallery
 from wakeframe.lidar.retrieval.gridding import Cut
@@ -31,7 +31,7 @@ NOT_FOCUSED = "not scanned"
 class Bin:
     order: tuple[float, ...]
     sums: dict[str, list[Sums]]  # by frame and station
-    periods: Counter[Period] = attrs.Factory(Counter)
+    periods: Counter[ScanPeriod] = attrs.Factory(Counter)
 
     @classmethod
     def empty(cls, retrieval: Retrieval, order: tuple[float, ...] = ()) -> "Bin":
@@ -57,7 +57,7 @@ class Yield:
 class Campaign:
     retrieval: Retrieval
     turbine: Turbine
-    inflow: Inflow
+    inflow: ScanInflow
     filters: ScanFilters
     binning: ScanBins
     records: list[Record] = attrs.field(init=False, factory=list)

@@ -13,7 +13,7 @@ from wakeframe.interfaces.plugin import Plugin
 from wakeframe.interfaces.wake_model import DISTANCE, WakeModel
 from wakeframe.interfaces.wake_tracker import WakeTracker
 from wakeframe.lidar.filters import ONE_BIN, ScanBins, ScanFilters
-from wakeframe.lidar.periods import Inflow
+from wakeframe.lidar.periods import ScanInflow
 from wakeframe.lidar.retrieval.campaign import Campaign
 from wakeframe.lidar.retrieval.gridding import Cells
 from wakeframe.lidar.retrieval.scans import Retrieval
@@ -55,7 +55,7 @@ class Retrieving:
         parts = {"tracker": self.tracker, "induction": self.induction}
         return {role: part for role, part in parts.items() if part is not None}
 
-    def campaign(self, turbine: Turbine, lidar: Lidar, inflow: Inflow) -> Campaign:
+    def campaign(self, turbine: Turbine, lidar: Lidar, inflow: ScanInflow) -> Campaign:
         line, plane = (built(WakeTracker, self.tracker or f"gaussian-{n}d") for n in (1, 2))
         retrieval = Retrieval(
             lidar=lidar,

@@ -10,7 +10,7 @@ from wakeframe.interfaces.induction import InductionModel, slowing
 from wakeframe.interfaces.lidar import Lidar
 from wakeframe.interfaces.wake_tracker import WakeTracker, tracked
 from wakeframe.lidar.geometry import rays
-from wakeframe.lidar.periods import Period
+from wakeframe.lidar.periods import ScanPeriod
 from wakeframe.lidar.retrieval.gridding import Cells, Cut, crossings
 from wakeframe.lidar.virtual import probe_nodes
 from wakeframe.site.flow import Flow
@@ -38,7 +38,7 @@ class Record:
     """What is kept of one scan."""
 
     time: float
-    period: Period | None
+    period: ScanPeriod | None
     centre: Array  # (2, stations), from the hub
     reason: np.ndarray  # (stations,)
     removed_by: str

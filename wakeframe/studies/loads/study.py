@@ -11,7 +11,7 @@ from wakeframe.inputs.turbine import TurbineEntry
 from wakeframe.interfaces.load_model import LoadModel
 from wakeframe.interfaces.wake_model import WakeModel
 from wakeframe.interfaces.writer import Writer
-from wakeframe.loads.periods import Neighbour, Period
+from wakeframe.loads.periods import LoadPeriod, Neighbour
 from wakeframe.loads.results import Weibull
 from wakeframe.studies.base import keys_for
 from wakeframe.studies.shared_keys import SettingKeys
@@ -36,7 +36,7 @@ class LoadsStudy(SettingKeys):
     """For the files of `periods`, our name and the file's header or position."""
     units: dict[str, str]
     """For the files of `periods`, a column and its unit."""
-    conditions: dict[str, Period] | LoadPeriodsFile = attrs.Factory(dict)  # type: ignore[assignment]
+    conditions: dict[str, LoadPeriod] | LoadPeriodsFile = attrs.Factory(dict)  # type: ignore[assignment]
     """Each period's inflow. A mapping, a table, or the results of `inflow` or `site`."""
     shear: Any
     """The power law's exponent. One value, a column's name, or values by pattern of the period's

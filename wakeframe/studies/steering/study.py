@@ -5,7 +5,7 @@ import attrs
 from wakeframe.api.wakes import plan_steering
 from wakeframe.core.parameters import Array
 from wakeframe.farm.steering import Steering
-from wakeframe.farm.steering_periods import Period
+from wakeframe.farm.steering_periods import SteeredPeriod
 from wakeframe.farm.steering_schedule import Vane
 from wakeframe.inputs.conditions import SteeredPeriodsFile
 from wakeframe.inputs.turbine import TurbineEntry
@@ -27,7 +27,7 @@ class SteeringStudy(SettingKeys):
     """Both turbines, with a power curve."""
     conditions: Conditions = attrs.Factory(dict)
     """Each is swept over all directions and yaws. By default the mean of the periods."""
-    periods: dict[str, Period] | SteeredPeriodsFile
+    periods: dict[str, SteeredPeriod] | SteeredPeriodsFile
     """Measured conditions, each with its direction and true yaw; or a table of them."""
     models: dict[str, WakeModel]
     """Wake models under names of your choice, or a list of presets."""

@@ -83,14 +83,14 @@ class Span:
 
 
 @attrs.frozen
-class Layout:
+class PlaneGrid:
     y: Span
     z: Span
     dt: float
     steps: int
 
     @classmethod
-    def of(cls, entry: GridEntry, turbine: Turbine, duration: float) -> "Layout":
+    def of(cls, entry: GridEntry, turbine: Turbine, duration: float) -> "PlaneGrid":
         middle, usual = turbine.hub_height + entry.offset_z, DEFAULT_SIZE * turbine.diameter
         width, height = entry.width or usual, entry.height or min(usual, 1.98 * abs(middle) + 1e-3)
         if middle - height / 2 <= 0:
@@ -116,7 +116,7 @@ class Layout:
         y, z = (span.first + span.step * np.arange(span.count) for span in (self.y, self.z))
         return Grid(y=y, z=z, dt=self.dt, steps=self.steps)
 
-    def around(self, entry: BoxEntry, flow: Flow, farthest: float) -> "Layout":
+    def around(self, entry: BoxEntry, flow: Flow, farthest: float) -> "PlaneGrid":
         """The ambient box, for wakes out to a distance in metres.
 
         A Mann box is periodic across, so it is made twice as large as the grid and the rotor

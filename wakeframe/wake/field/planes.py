@@ -26,7 +26,7 @@ from wakeframe.site.flow import Flow
 from wakeframe.site.history import STEPS, History
 from wakeframe.wake.field import diagnostics, storage
 from wakeframe.wake.field.added_box import isotropic
-from wakeframe.wake.field.layout import BoxEntry, GridEntry, Layout, require_cover
+from wakeframe.wake.field.layout import BoxEntry, GridEntry, PlaneGrid, require_cover
 from wakeframe.wake.field.sampler import ROTORS, FieldSampler, all_rotors
 from wakeframe.wake.field.storage import DIMENSIONS, Planes, put_aside
 from wakeframe.wake.paths import Excursion, is_recorded
@@ -159,8 +159,8 @@ class WindPlanes(Setting, Analysis):
         return np.atleast_1d(self.distances)
 
     @cached_property
-    def _layout(self) -> Layout:
-        return Layout.of(self.grid, self.turbine, self.duration)
+    def _layout(self) -> PlaneGrid:
+        return PlaneGrid.of(self.grid, self.turbine, self.duration)
 
     @cached_property
     def _file_names(self) -> list[str]:
@@ -173,11 +173,11 @@ class WindPlanes(Setting, Analysis):
         return dict(zip(DIMENSIONS, (*counts, *plane), strict=True))
 
     @cached_property
-    def _largest_box(self) -> Layout:
+    def _largest_box(self) -> PlaneGrid:
         boxes = (self._box_layout(self._inflow(name)[0]) for name in self.conditions)
         return max(boxes, key=lambda box: box.nbytes)
 
-    def _box_layout(self, flow: Flow) -> Layout:
+    def _box_layout(self, flow: Flow) -> PlaneGrid:
         return self._layout.around(self.box, flow, self._x_D.max() * self.turbine.diameter)
 
     def _inflow(self, condition: str) -> tuple[Flow, History | None]:
