@@ -1,6 +1,7 @@
 """The public names, which `wakeframe` hands on."""
 
 from wakeframe.cases.running import run
+from wakeframe.core.content import Chapter, Picture, Table
 from wakeframe.core.errors import IncompleteRun, InputError, WakeframeWarning, warn
 from wakeframe.core.parameters import Array, Value, parameter
 from wakeframe.inference.sobol import sobol_indices
@@ -32,6 +33,8 @@ from wakeframe.loads.response import load_series
 from wakeframe.registry.catalogue import register
 from wakeframe.registry.hooks import hookimpl
 from wakeframe.registry.lookup import model
+from wakeframe.report.figures import figures, plot
+from wakeframe.report.page import summary, write_report
 from wakeframe.site.flow import Flow
 from wakeframe.site.rotor_average import RotorAverage, rotor_average
 from wakeframe.site.turbine import Turbine
@@ -49,6 +52,7 @@ __all__ = [
     "Array",
     "Beams",
     "Box",
+    "Chapter",
     "EddyViscosity",
     "FixedFrame",
     "Flow",
@@ -60,6 +64,7 @@ __all__ = [
     "Lidar",
     "LoadModel",
     "Meandering",
+    "Picture",
     "Plane",
     "RadialProfile",
     "ReadOptions",
@@ -72,6 +77,7 @@ __all__ = [
     "Slices",
     "Source",
     "Superposition",
+    "Table",
     "Track",
     "Turbine",
     "Turbulence",
@@ -86,6 +92,7 @@ __all__ = [
     "__version__",
     "coherent_box",
     "equivalent_load",
+    "figures",
     "find_wakes",
     "fit_mann",
     "fixed_frame",
@@ -99,6 +106,7 @@ __all__ = [
     "model",
     "momentum_induction",
     "parameter",
+    "plot",
     "rainflow",
     "read",
     "register",
@@ -106,8 +114,10 @@ __all__ = [
     "run",
     "scan",
     "sobol_indices",
+    "summary",
     "track",
     "turbine",
     "turbulence_box",
     "warn",
+    "write_report",
 ]

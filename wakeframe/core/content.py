@@ -1,29 +1,113 @@
 """What a study's report is made of."""
 
+from collections.abc import Callable, Iterable, Mapping
+from itertools import takewhile
+from typing import TYPE_CHECKING, Any
+
 import attrs
+
+from wakeframe.core.errors import InputError, suggest
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @attrs.frozen
 class Table:
+    """A table of a report, with its cells as text. `Table.from_frame` makes one from a DataFrame.
+
+    title: stands above it.
+    header: the heading of each column.
+    rows: for each row, the text of its cells.
+    text_columns: how many columns, from the left, hold text. The others are aligned as numbers,
+        unless a cell of theirs starts with a letter.
+    stressed: the indices of the rows to set in bold.
+    note: stands below it.
+    """
+
     title: str
     header: list[str]
     rows: list[list[str]]
-    text_columns: int = 1  # those after them hold numbers, unless they start with letters
-    stressed: frozenset[int] = frozenset()  # rows
+    text_columns: int = 1
+    stressed: frozenset[int] = frozenset()
     note: str = ""
 
+    @classmethod
+    def from_frame(
+        cls,
+        title: str,
+        frame: "pd.DataFrame",
+        formats: str | Mapping[Any, str] = ".4g",
+        note: str = "",
+    ) -> "Table":
+        """A table of all the rows and columns of a DataFrame. Missing values are left empty.
+
+        frame: its index comes first, unless that merely numbers the rows.
+        formats: a format such as ".2f" for all floats, or one for each column that needs it.
+        note: stands below the table.
+        """
+        own, usual = ({}, formats) if isinstance(formats, str) else (formats, ".4g")
+        for name in own.keys() - set(frame):
+            raise InputError(f"there is no column {name!r}. {suggest(name, map(str, frame))}")
+        forms = [own.get(k, usual if kind.kind == "f" else "") for k, kind in frame.dtypes.items()]
+        header = list(map(str, frame))
+        if any(frame.index.names) or frame.index.tolist() != list(range(len(frame))):
+            forms = [""] * frame.index.nlevels + forms
+            header = [str(name or "") for name in frame.index.names] + header
+            frame = frame.reset_index(allow_duplicates=True)
+        cells = frame.astype(object).where(frame.notna(), None).to_numpy()
+        rows = [list(map(_cell, row, forms)) for row in cells]
+        return cls(title, header, rows, len(list(takewhile("".__eq__, forms))), note=note)
+
     def is_text(self, column: int) -> bool:
+        """Whether a column is aligned to the left."""
         return column < self.text_columns or any(row[column][:1].isalpha() for row in self.rows)
+
+
+def _cell(value: Any, form: str) -> str:
+    if value is None:
+        return ""
+    unsigned_zero = "z" * (form.startswith(".") and isinstance(value, float))
+    return format(value, unsigned_zero + form) if form else str(value)
 
 
 @attrs.frozen
 class Picture:
+    """A figure of a report, which is drawn only when it is needed.
+
+        wf.Picture("power", "The power curve.", lambda ax: ax.plot(speed, power))
+
+    name: what `wf.figures` and `wf.plot` call it. If a report repeats a name, the later figures
+        are called "power_2", "power_3" and so on.
+    caption: stands below it.
+    draw: draws on the matplotlib Axes that it is given, which may be a user's own. It may be called
+        more than once. Add a legend with `ax.legend()` and a colour bar with
+        `ax.figure.colorbar(image, ax=ax)`, and leave the rest of the figure alone. A dollar sign
+        stays a dollar sign, unless a label is set with `parse_math=True`.
+    panels: the numbers of rows and columns. With several panels, `draw` is given an array of Axes
+        in the shape that `plt.subplots(*panels)` returns.
+    """
+
+    name: str
     caption: str
-    uri: str
+    draw: Callable[[Any], object] = attrs.field(validator=attrs.validators.is_callable())
+    panels: tuple[int, int] = (1, 1)
+
+
+def _present(items: Iterable[Table | Picture | None]) -> list[Table | Picture]:
+    return [item for item in items if item is not None]
 
 
 @attrs.frozen
 class Chapter:
+    """A part of a report.
+
+    title: its heading.
+    text: a paragraph of plain text under the heading.
+    items: its tables and pictures, in order. None is skipped, so `picture if wanted else None`
+        leaves one out.
+    """
+
     title: str
-    text: str
-    items: list[Table | Picture]
+    text: str = ""
+    items: list[Table | Picture] = attrs.field(default=(), converter=_present)

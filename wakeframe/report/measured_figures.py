@@ -7,9 +7,9 @@ import pandas as pd
 import xarray as xr
 
 from wakeframe.core.content import Picture
-from wakeframe.report.drawing import MEASURED, colour_bar, legend, line_style, panels, picture
-from wakeframe.report.measurements import FRAMES, error_bars, measurements
+from wakeframe.report.measurements import FRAMES, best_first, measurements, some_models
 from wakeframe.report.selection import evenly
+from wakeframe.report.sheet import Sheet, picture
 from wakeframe.report.words import short
 
 MOST_FIGURES = 12
@@ -23,33 +23,27 @@ LABELS = {
 }
 
 
-def best_first(results: xr.Dataset) -> np.ndarray:
-    """The models' indices. Those that lack a score come last."""
-    return np.lexsort((results["rank"].values, results["score"].isnull().values))
-
-
 def against_measurements(results: xr.Dataset) -> Iterator[Picture]:
+    results, diameter = some_models(results), results["diameter"].item()
     points = measurements(results).query("quantity != 'max_deficit'")
-    points = points.assign(
-        y_D=points["y"] / results["diameter"].item(),
-        z_D=(points["z"] - results["hub_height"].item()) / results["diameter"].item(),
-    )
+    above_hub = points["z"] - results["hub_height"].item()
+    points = points.assign(y_D=points["y"] / diameter, z_D=above_hub / diameter)
     figures = list(points.groupby(["group", "frame", "quantity", "condition"], sort=False))
     for (group, frame, quantity, _), own in figures[:MOST_FIGURES]:
-        at = [one for _, one in own.groupby(own["x_D"].round(3))]
+        at, label = [one for _, one in own.groupby(own["x_D"].round(3))], LABELS[quantity]
         caption = f"The models at the measured points of “{group}”, in the {FRAMES[frame]}."
         if len(at) > len(own) / 2 and len(own) > 1:  # a line downwind
-            yield _profiles(results, [own], "x_D", LABELS[quantity], caption)
+            yield picture("measured_profiles", caption, _profiles, results, [own], "x_D", label)
             continue
         caption += f" {MOST_PANELS} of {len(at)} distances." * (len(at) > MOST_PANELS)
         at = [at[index] for index in evenly(len(at), MOST_PANELS)]
         across, up = (max(one[key].nunique() for one in at) for key in ("y_D", "z_D"))
         if min(across, up) > 2:
-            yield _planes(results, at, LABELS[quantity], caption)
+            caption += " The best-ranked models are drawn."
+            yield picture("measured_planes", caption, _planes, results, at, label)
         else:
-            yield _profiles(
-                results, at, "y_D" if across >= up else "z_D", LABELS[quantity], caption
-            )
+            along = "y_D" if across >= up else "z_D"
+            yield picture("measured_profiles", caption, _profiles, results, at, along, label)
 
 
 def _titles(sets: list[pd.DataFrame]) -> list[str]:
@@ -57,28 +51,23 @@ def _titles(sets: list[pd.DataFrame]) -> list[str]:
 
 
 def _profiles(
-    results: xr.Dataset, sets: list[pd.DataFrame], along: str, label: str, caption: str
-) -> Picture:
+    sheet: Sheet, results: xr.Dataset, sets: list[pd.DataFrame], along: str, label: str
+) -> None:
     bottom = {"x_D": "x / D", "y_D": "y / D", "z_D": "Height above the hub / D"}[along]
-    figure, axes = panels([label], _titles(sets), bottom, 2.6, sharey=True)
-    for axis, one in zip(axes[0], sets, strict=True):
+    for axis, one in zip(sheet.row(label, _titles(sets), bottom, 2.6), sets, strict=True):
         one = one.sort_values(along)
-        for index, values in enumerate(results["predicted"].values[:, one.index]):
-            axis.plot(one[along], values, marker="x" * (len(one) == 1), **line_style(index))
+        predicted = results["predicted"].values[:, one.index]
+        sheet.lines(axis, one[along], predicted, results["model"], marker="x" * (len(one) == 1))
         size = {"markersize": 4 if len(one) < 25 else 2.5, "elinewidth": 0.8}
-        axis.errorbar(one[along], one["observed"], error_bars(one["error"]), **MEASURED | size)
-    legend(figure, results["model"].values.tolist(), measured=True)
-    return picture(figure, caption)
+        sheet.measured(axis, one[along], one["observed"], one["error"], **size)
 
 
-def _planes(results: xr.Dataset, sets: list[pd.DataFrame], label: str, caption: str) -> Picture:
+def _planes(sheet: Sheet, results: xr.Dataset, sets: list[pd.DataFrame], label: str) -> None:
     """Distances down; the measurement and the three best models across."""
     best = best_first(results)[:3]
     titles = ["measured", *map(short, results["model"].values[best])]
     rows = [f"{title}\nz / D, from the hub" for title in _titles(sets)]
-    figure, axes = panels(
-        rows, titles, "y / D", 2.0, 1.1 + 2.2 * len(titles), sharex=True, sharey=True
-    )
+    axes = sheet.panels(rows, titles, "y / D", 2.0, 1.1 + 2.2 * len(titles))
     low, high = np.percentile(np.concatenate([one["observed"] for one in sets]), [0.5, 100])
     colours = {"vmin": low, "vmax": high, "cmap": "YlGnBu" + "_r" * label.startswith(("U", "S"))}
     for row, one in zip(axes, sets, strict=True):
@@ -89,5 +78,4 @@ def _planes(results: xr.Dataset, sets: list[pd.DataFrame], label: str, caption: 
                 image = axis.pcolormesh(grid.columns, grid.index, grid, rasterized=True, **colours)
             else:
                 image = axis.scatter(one["y_D"], one["z_D"], 12, values, rasterized=True, **colours)
-    colour_bar(figure, image, label)
-    return picture(figure, f"{caption} The best-ranked models are drawn.")
+    sheet.colour_bar(image, label)

@@ -1,54 +1,94 @@
-"""The one frame around every study's report."""
+"""The one frame around every study's report. Heavy packages are loaded when they are needed."""
 
 import json
 from functools import cache
-
-import jinja2
-import pandas as pd
-import xarray as xr
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from wakeframe.core.content import Chapter, Table
-from wakeframe.report.drawing import styled
-from wakeframe.report.lookup import report_of
+from wakeframe.core.errors import InputError
 from wakeframe.report.references import references
-from wakeframe.report.tables import table_of
+from wakeframe.report.stored import Results, loaded
 from wakeframe.report.words import printable
 
+if TYPE_CHECKING:
+    import jinja2
+    import pandas as pd
 
-def summary(results: xr.Dataset) -> pd.DataFrame:
-    return report_of(results).summary(results)
-
-
-def headline(results: xr.Dataset) -> list[Table]:
-    return report_of(results).headline(results)
+MOST_FAILURES = 60
 
 
-def render(results: xr.Dataset) -> str:
+def _from_study(part: str, results: Results) -> Any:
+    from wakeframe.report.lookup import report_of
+
+    results = loaded(results)
+    return getattr(report_of(results), part)(results)
+
+
+def summary(results: Results) -> "pd.DataFrame":
+    """The main numbers of a study, as the DataFrame that a run writes to summary.csv.
+
+    results: the Dataset that `wf.run` returns, or the path of a results.nc.
+    """
+    return _from_study("summary", results)
+
+
+def headline(results: Results) -> list[Table]:
+    return _from_study("headline", results)
+
+
+def chapters(results: Results) -> list[Chapter]:
+    return list(_from_study("chapters", results))
+
+
+def write_report(results: Results, path: str | PathLike[str]) -> Path:
+    """Write a study's report: the self-contained page that a run writes to report.html.
+
+    results: the Dataset that `wf.run` returns, or the path of a results.nc.
+    path: the HTML file to write or replace. Missing folders are made.
+
+    Returns that path.
+    """
+    page, path = render(results), Path(path)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(page, encoding="utf-8")
+    except OSError as error:
+        remedy = "Name a file, such as report.html, in a folder that you can write to."
+        raise InputError(f"{error.strerror}. {remedy}", place=str(path)) from error
+    return path
+
+
+def render(results: Results) -> str:
     """A self-contained HTML page."""
-    with styled():
-        chapters = list(report_of(results).chapters(results))
-    if "failed_pieces" in results.attrs:
-        chapters.append(_failures(json.loads(results.attrs["failed_pieces"])))
-    chapters += references(*(json.loads(results.attrs[key]) for key in ("models", "instruments")))
-    return _template().render(
-        about=results.attrs,
-        chapters=chapters,
-        **{key: json.loads(results.attrs[key]) for key in ("versions", "warnings")},
-    )
+    from wakeframe.report.embedding import embedded
+
+    results = loaded(results)
+    keys = ("models", "instruments", "versions", "warnings", "failed_pieces")
+    listed = {key: json.loads(results.attrs.get(key, "{}")) for key in keys}
+    parts = chapters(results)
+    if listed["failed_pieces"]:
+        parts.append(_failures(listed["failed_pieces"]))
+    parts += references(listed["models"], listed["instruments"])
+    return _template().render(about=results.attrs, chapters=parts, embedded=embedded, **listed)
 
 
 def _failures(causes: dict[str, str]) -> Chapter:
-    table = pd.DataFrame({"cause": causes})
-    return Chapter(
-        "Failed pieces",
+    text = (
         "These leave gaps in the tables and figures above, and a mean may be over the rest alone. "
-        "The attribute failed_pieces of results.nc lists them all.",
-        [table_of("What failed, and why", "Piece", table, {"cause": ("Cause", "")})],
+        "The attribute failed_pieces of results.nc lists them all."
     )
+    rows = [list(row) for row in causes.items()][:MOST_FAILURES]
+    note = f"The first {len(rows)} of {len(causes)} rows." * (len(rows) < len(causes))
+    table = Table("What failed, and why", ["Piece", "Cause"], rows, 2, note=note)
+    return Chapter("Failed pieces", text, [table])
 
 
 @cache
-def _template() -> jinja2.Template:
+def _template() -> "jinja2.Template":
+    import jinja2
+
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader("wakeframe.report", "."),
         autoescape=True,

@@ -1,5 +1,7 @@
 """Which part of large or incomplete results a figure shows."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import xarray as xr
 
@@ -22,6 +24,11 @@ def some_distances(results: xr.Dataset) -> xr.Dataset:
 
 def thinned(results: xr.Dataset) -> xr.Dataset:
     return results.isel(time=slice(None, None, results.sizes["time"] // MOST_POINTS + 1))
+
+
+def stacked(results: xr.Dataset, names: Iterable[str], *dims: str) -> np.ndarray:
+    """Variables on (name, *dims, the other dimensions)."""
+    return np.array([results[name].transpose(*dims, ...).values for name in names])
 
 
 def first_made(results: xr.Dataset, name: str, *dims: str) -> xr.Dataset:

@@ -2,15 +2,19 @@
 
 import math
 from collections.abc import Mapping
-from itertools import takewhile
+from typing import Any
 
+import attrs
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from wakeframe.core.content import Table
 
-WIND_COLUMNS = {  # variable: heading, format
+MOST_ROWS = 60
+# A column is given by its variable, with its heading and its format. Text has an empty format.
+PLACE_COLUMNS = {"condition": ("Condition", ""), "x_D": ("x/D", "g")}
+WIND_COLUMNS = {
     "speed": ("Speed, m/s", ".2f"),
     "ti": ("TI", ".3f"),
     "shear": ("Shear", ".2f"),
@@ -49,8 +53,9 @@ def along(results: xr.Dataset, dim: str) -> pd.DataFrame:
     return variables_on(results, dim).rename(columns=lambda name: name.removeprefix(f"{dim}_"))
 
 
-def filter_table(title: str, total: int, removed: pd.Series, meanings: Mapping[str, str]) -> Table:
-    """What each filter removed, in their order."""
+def filter_table(title: str, total: int, removed: Any, meanings: Mapping[str, str]) -> Table:
+    """What each filter removed, in their order: a Series or a DataArray of counts."""
+    removed = removed.to_series() if isinstance(removed, xr.DataArray) else removed
     rows = [["all", "", "", str(total)]]
     for (name, count), left in zip(removed.items(), total - removed.cumsum(), strict=True):
         rows.append([str(name), meanings.get(str(name), ""), str(count), str(left)])
@@ -69,7 +74,7 @@ def file_table(results: xr.Dataset, own: dict[str, tuple[str, str]]) -> Table:
     sound = (files["damaged_lines"] == "") & (files["problem"] == "")
     files = files.iloc[np.argsort(sound.to_numpy(), kind="stable")]
     title = "The files that were read" + ", the damaged ones first" * (not sound.all())
-    return table_of(title, "File", files, columns, max(10, min(sum(~sound), 60)))
+    return table_of(title, "File", files, columns, max(10, min(sum(~sound), MOST_ROWS)))
 
 
 def condition_table(results: xr.Dataset) -> Table:
@@ -99,26 +104,12 @@ def table_of(
     index: str,
     data: pd.DataFrame,
     columns: dict[str, tuple[str, str]],
-    most: int = 60,
+    most: int = MOST_ROWS,
     note: str = "",
 ) -> Table:
-    """The first rows of those columns that hold anything.
-
-    columns: the heading and the format of each. Text has an empty format.
-    """
+    """The first rows of those columns that hold anything."""
     shown = {k: v for k, v in columns.items() if k in data and (data[k].dropna() != "").any()}
-    first = data.head(most)
-    cells = [
-        [
-            number(value, form) if form else "" if pd.isna(value) else str(value)
-            for value in first[k]
-        ]
-        for k, (_, form) in shown.items()
-    ]
-    return Table(
-        title,
-        [index, *(heading for heading, _ in shown.values())],
-        [list(row) for row in zip(map(str, first.index), *cells, strict=True)],
-        1 + len(list(takewhile(lambda column: not column[1], shown.values()))),
-        note=(note + f" The first {most} of {len(data)} rows." * (len(data) > most)).strip(),
-    )
+    note = (note + f" The first {most} of {len(data)} rows." * (len(data) > most)).strip()
+    first, forms = data.head(most)[list(shown)], {key: form for key, (_, form) in shown.items()}
+    table = Table.from_frame(title, first.rename_axis(index), forms, note)
+    return attrs.evolve(table, header=[index, *(heading for heading, _ in shown.values())])

@@ -2,19 +2,19 @@
 
 from collections.abc import Iterator
 
+import attrs
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from wakeframe.core.content import Chapter, Table
-from wakeframe.report.measured_figures import against_measurements, best_first
-from wakeframe.report.measurements import measurements
-from wakeframe.report.selection import at_most
-from wakeframe.report.tables import condition_table, number, table_of, variables_on
-from wakeframe.studies.compare import figures as wake_figures
+from wakeframe.core.content import Chapter, Picture, Table
+from wakeframe.report.measured_figures import against_measurements
+from wakeframe.report.measurements import best_first, measurements, score_tables, some_models
+from wakeframe.report.sheet import picture
+from wakeframe.report.tables import MOST_ROWS, condition_table, table_of, variables_on
+from wakeframe.studies.compare import figures
 
-MOST_ROWS = 60
-MOST_MODELS = 16  # side by side; line styles repeat beyond
+MOST_MAPS = 8
 
 
 def summary(results: xr.Dataset) -> pd.DataFrame:
@@ -29,7 +29,9 @@ def summary(results: xr.Dataset) -> pd.DataFrame:
 
 
 def headline(results: xr.Dataset) -> list[Table]:
-    return [_peak_table(results), *score_tables(results)]
+    measured = _measured_peaks(results) if "observed" in results else None
+    title = "Maximum deficit, meandering frame"
+    return [_by_model(results, "max_deficit", title, ".3f", measured), *score_tables(results)]
 
 
 def chapters(results: xr.Dataset) -> Iterator[Chapter]:
@@ -49,44 +51,52 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
         [condition_table(results), *headline(results)],
     )
     if "observed" in results:
-        yield Chapter(
-            "Measurements", "", [_observation_table(results), *against_measurements(some)]
-        )
+        table = _observation_table(results)
+        yield Chapter("Measurements", "", [table, *against_measurements(results)])
     if "curve_power" in results or "curve_ct" in results:
-        yield Chapter("The turbine", "", [wake_figures.turbine_curves(results)])
-    yield Chapter("Recovery with distance", "", [wake_figures.recovery(some)])
+        caption = "The turbine's curves, and the conditions at their own density and yaw."
+        curves = picture("turbine_curves", caption, figures.turbine_curves, results)
+        yield Chapter("The turbine", "", [curves])
+    caption = (
+        "The largest deficit of the mean wake. Meandering spreads the wake, so it is shallower in "
+        "the fixed frame. In the shaded near wake the models do not apply."
+    )
+    recovery = picture("recovery", caption, figures.recovery, some)
+    yield Chapter("Recovery with distance", "", [recovery])
     if results["deflection"].fillna(0).any():
+        caption = "The wake's mean centre, seen from above."
         table = _by_model(results, "deflection", "The centre's y, m", ".1f")
         text = "Positive yaw is anticlockwise seen from above, and sends the wake towards −y."
-        yield Chapter("Deflection", text, [wake_figures.deflection(some), table])
-    yield Chapter("Lateral profiles", "", list(wake_figures.profiles(some)))
-    yield Chapter("Hub-height maps", "", [wake_figures.maps(some)])
+        centre = picture("deflection", caption, figures.deflection, some)
+        yield Chapter("Deflection", text, [centre, table])
+    yield Chapter("Lateral profiles", "", _profiles(some))
+    caption = "Mean speed at hub height in the fixed frame, seen from above. The wind blows from "
+    caption += "the left; the near wake ends at the dotted line."
+    caption += f" The first {MOST_MAPS} models." * (some.sizes["model"] > MOST_MAPS)
+    maps = picture("flow_map", caption, figures.maps, some, MOST_MAPS)
+    yield Chapter("Hub-height maps", "", [maps])
+    caption = "Rotor means. The dotted lines are the ambient values at hub height."
     yield Chapter(
         "A turbine in the wake",
         "Means over the disc of an equal rotor, standing straight downwind.",
         [
-            wake_figures.rotor_means(some),
+            picture("rotor_means", caption, figures.rotor_means, some),
             _by_model(results, "u_eff", "Rotor-averaged speed, m/s", ".2f"),
             _by_model(results, "sigma_eff", "Rotor-averaged standard deviation, m/s", ".2f"),
         ],
     )
 
 
-def some_models(results: xr.Dataset) -> xr.Dataset:
-    """The best, or without measurements an even choice."""
-    if "score" not in results:
-        return at_most(results, "model", MOST_MODELS)
-    return results.isel(model=np.sort(best_first(results)[:MOST_MODELS]))
+def _profiles(results: xr.Dataset) -> Iterator[Picture]:
+    known = results["plot_u"].notnull().any(["model", "plot_x", "plot_y"]).values
+    for name in results["plot_condition"].values[known]:
+        caption = f"{name}: profiles at hub height. Positive y is to the left, looking downwind."
+        yield picture("profiles", caption, figures.profiles, results, name)
 
 
 def _measured_peaks(results: xr.Dataset) -> pd.Series:
     peaks = measurements(results).query("quantity == 'max_deficit' and frame == 'meandering'")
     return peaks.groupby(["condition", "x_D"])["observed"].mean()
-
-
-def _peak_table(results: xr.Dataset) -> Table:
-    measured = _measured_peaks(results) if "observed" in results else None
-    return _by_model(results, "max_deficit", "Maximum deficit, meandering frame", ".3f", measured)
 
 
 def _by_model(
@@ -96,48 +106,18 @@ def _by_model(
     some = some_models(results)
     values = some[name].transpose("condition", "x", "model").values
     places = pd.MultiIndex.from_product([results["condition"].values, results["x_D"].values])
-    columns = list(zip(some["model"].values, values.reshape(len(places), -1).T, strict=True))
-    stressed: frozenset[int] = frozenset()
+    table = pd.DataFrame(values.reshape(len(places), -1), places, some["model"].values)
+    table, stressed = table.head(MOST_ROWS).rename_axis(["Condition", "x/D"]), []
     if measured is not None and len(measured):
-        peaks = np.array([measured.get(place, np.nan) for place in places[:MOST_ROWS]])
-        columns.insert(0, ("measured", peaks))
-        stressed = frozenset(np.flatnonzero(np.isfinite(peaks)).tolist())
-    rows = [
-        [str(condition), f"{x:g}", *(number(column[row], form) for _, column in columns)]
-        for row, (condition, x) in enumerate(places[:MOST_ROWS])
-    ]
+        peaks = [measured.get(place, np.nan) for place in table.index]
+        table.insert(0, "measured", peaks, allow_duplicates=True)
+        stressed = np.flatnonzero(np.isfinite(peaks)).tolist()
     note = ""
-    if len(rows) < len(places) or some.sizes["model"] < results.sizes["model"]:
-        note = (
-            f"{len(rows)} of {len(places)} rows, and {some.sizes['model']} of "
-            f"{results.sizes['model']} models. summary.csv holds them all."
-        )
-    header = ["Condition", "x/D", *(str(label) for label, _ in columns)]
-    return Table(title, header, rows, stressed=stressed, note=note)
-
-
-def score_tables(results: xr.Dataset) -> list[Table]:
-    if "score" not in results:
-        return []
-    names = ["rank", "model", "score", "group_rmse", "group_bias"]
-    ranked = (results[name].values[best_first(results)[:MOST_ROWS]] for name in names)
-    rows = [
-        [
-            f"{rank:.0f}" if np.isfinite(score) else "",
-            str(model),
-            number(score),
-            *(
-                f"{a:.3f} ({b:+z.3f})" if np.isfinite(a) else ""
-                for a, b in zip(*groups, strict=True)
-            ),
-        ]
-        for rank, model, score, *groups in zip(*ranked, strict=True)
-    ]
-    header = ["Rank", "Model", "Mean RMSE", *map(str, results["group"].values)]
-    note = "Bias is model minus measurement. Speeds are divided by the ambient speed."
-    if len(rows) < results.sizes["model"]:
-        note += f" The best {len(rows)} of {results.sizes['model']} models."
-    return [Table("Against the measurements: RMSE (bias)", header, rows, 2, note=note)]
+    if len(table) < len(places) or some.sizes["model"] < results.sizes["model"]:
+        note = f"{len(table)} of {len(places)} rows, and {some.sizes['model']} of "
+        note += f"{results.sizes['model']} models. summary.csv holds them all."
+    made = Table.from_frame(title, table.rename(index="{:g}".format, level="x/D"), form, note)
+    return attrs.evolve(made, text_columns=1, stressed=frozenset(stressed))
 
 
 def _observation_table(results: xr.Dataset) -> Table:

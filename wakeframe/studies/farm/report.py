@@ -6,15 +6,16 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from wakeframe.core.content import Chapter, Table
-from wakeframe.report.selection import at_most
+from wakeframe.core.content import Chapter, Picture, Table
+from wakeframe.farm.totals import means, rotor_speeds, totals
+from wakeframe.report.selection import at_most, first_made, thinned
+from wakeframe.report.sheet import picture
 from wakeframe.report.tables import WIND_COLUMNS, table_of
-from wakeframe.report.words import counted
-from wakeframe.studies.farm import figures as farm_figures
-from wakeframe.studies.farm import plans as farm_plans
-from wakeframe.studies.farm.figures import MOST_PANELS, means
+from wakeframe.report.words import counted, run_of
+from wakeframe.studies.farm import figures, plans
 
 NO_LOADS = ("power", "rotor_speed", "pitch")
+MOST_PANELS = 3
 MOST_SUMMARY_CONDITIONS = 100
 LEAST_YEAR = 12  # fewer conditions than this stand for no year
 
@@ -25,29 +26,25 @@ def _has_power(results: xr.Dataset) -> bool:
     return bool(free.notnull().any(set(free.dims) - {"turbine"}).all())
 
 
-def _rotor_speeds(results: xr.Dataset) -> xr.DataArray:
-    weights = results["probability"]
-    return means(results)["turbine_speed"].weighted(weights).mean("condition")
+def _drawn_condition(results: xr.Dataset) -> str:
+    if "map" in results:
+        return str(results["map"].values[0])
+    return str(first_made(results, "turbine_speed", "condition")["condition"].item())
 
 
 def summary(results: xr.Dataset) -> pd.DataFrame:
     """One row for each model and turbine, and for each condition unless there are many."""
     table = results[["east", "north", "annual_energy", "turbine_loss"]]
     if results.sizes["condition"] <= MOST_SUMMARY_CONDITIONS:
-        return (
-            means(results)
-            .merge(table)
-            .to_dataframe(["model", "condition", "turbine"])
-            .reset_index()
-        )
-    return table.to_dataframe(["model", "turbine"]).reset_index()
+        table = means(results).merge(table)
+    dims = [dim for dim in ("model", "condition", "turbine") if dim in table.dims]
+    return table.to_dataframe(dims).reset_index()
 
 
 def headline(results: xr.Dataset) -> list[Table]:
-    energy = results["annual_energy"].sum("turbine", skipna=False)
-    table = pd.DataFrame(
-        {"power": energy / 8760e6, "loss": results["wake_loss"]}, results["model"].values
-    )
+    table = totals(results).assign(loss=results["wake_loss"]).to_dataframe()
+    table["power"] /= 1e6
+    table["energy"] /= 1e9 if results.sizes["condition"] >= LEAST_YEAR else np.nan
     columns = {
         "power": ("Mean power, MW", ".3f"),
         "energy": ("Annual energy, GWh", ".2f"),
@@ -55,18 +52,10 @@ def headline(results: xr.Dataset) -> list[Table]:
         "speed": ("Mean speed at the rotors, m/s", ".2f"),
     }
     if not _has_power(results):
-        table["speed"] = _rotor_speeds(results).mean("turbine")
-    if results.sizes["condition"] >= LEAST_YEAR:
-        table["energy"] = energy / 1e9
-    if "power_before" in results:
-        table["gain"] = (
-            energy / (8760 * results["power_before"].sum("turbine").dot(results["probability"])) - 1
-        )
+        table["speed"] = rotor_speeds(results).mean("turbine")
     for index, row in enumerate(results["row"].values[:4] if "row" in results else ()):
-        table[str(index)], columns[str(index)] = (
-            results["row_rmse"][:, index],
-            (f"RMSE, {row}", ".3f"),
-        )
+        table[str(index)] = results["row_rmse"][:, index]
+        columns[str(index)] = (f"RMSE, {row}", ".3f")
     turbines, conditions = results.sizes["turbine"], results.sizes["condition"]
     title = counted(turbines, "turbine") + f" in {conditions} conditions" * (conditions > 1)
     columns["gain"] = ("Gain from yaw", ".2%")
@@ -79,22 +68,25 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
     shown = at_most(results, "model", MOST_PANELS)
     yield _power(results, shown)
     if "power_before" in results:
-        yield Chapter("Yaw", "", [farm_plans.best_yaws(shown)])
-    maps = (
-        [farm_plans.flow_map(shown, name) for name in results["map"].values[:4]]
-        if "map" in results
-        else []
-    )
-    if flow := maps + ([farm_plans.animation(results)] if "film_speed" in results else []):
-        yield Chapter("Flow", "", [*flow])
+        name = _drawn_condition(results)
+        caption = f"{name}: the best yaws, positive anticlockwise."
+        yaws = shown["turbine_yaw"].sel(condition=name)
+        yield Chapter("Yaw", "", [plans.on_layout("yaws", caption, shown, yaws, "Yaw, degrees")])
+    if flow := list(_flow(shown)):
+        yield Chapter("Flow", "", flow)
     if "effective_ti" in results:
         text = (
             "A model's values come from its added turbulence and its meandering. Frandsen's method "
             "is that of IEC 61400-1, and needs only the layout and the thrust."
         )
-        yield Chapter("Turbulence", text, [farm_figures.effective_ti(results)])
+        whose = "The worst turbine's" if results.sizes["speed_bin"] > 1 else "Each turbine's"
+        caption = f"{whose} effective turbulence, over the ambient speed."
+        curves = picture("effective_ti", caption, figures.effective_ti, results)
+        yield Chapter("Turbulence", text, [curves])
     if "time" in results.dims and _has_power(results):
-        yield Chapter("In time", "", [farm_figures.series(results)])
+        own = thinned(first_made(results, "power", "condition", "seed"))
+        caption = f"{run_of(own)}: the farm and its worst turbine."
+        yield Chapter("In time", "", [picture("time_series", caption, figures.series, own)])
     if "loads" in results:
         yield Chapter("Loads", "", [_loads(results)])
 
@@ -102,36 +94,47 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
 def _power(results: xr.Dataset, shown: xr.Dataset) -> Chapter:
     counts = shown.sizes["model"], results.sizes["model"]
     text = "The plans show {} of the {} models. ".format(*counts) * (counts[0] < counts[1])
-    names = shown["turbine"].values
-    if not _has_power(results):
-        speeds, caption = _rotor_speeds(shown), "Each rotor's mean wind, below that of the best."
-        lack = 100 * (1 - speeds / speeds.max("turbine").clip(1e-9))
-        plan = farm_plans.on_layout(shown, lack, names, "Loss of speed, %", "YlOrRd", caption)
-        text += "Power needs every turbine's power curve."
-        return Chapter("Speed", text, [*_winds(results), *headline(results), plan])
+    tables = [*_winds(results), *headline(results)]
+    if _has_power(results):
+        return Chapter("Power", text.strip(), [*tables, *_losses(results, shown)])
+    speeds, caption = rotor_speeds(shown), "Each rotor's mean wind, below that of the best."
+    lack = 100 * (1 - speeds / speeds.max("turbine").clip(1e-9))
+    plan = plans.on_layout("layout", caption, shown, lack, "Loss of speed, %")
+    return Chapter("Speed", f"{text}Power needs every turbine's power curve.", [*tables, plan])
+
+
+def _losses(results: xr.Dataset, shown: xr.Dataset) -> Iterator[Picture]:
     caption = "What wakes and yaw cost each turbine."
-    pictures = [
-        farm_plans.on_layout(
-            shown, 100 * shown["turbine_loss"], names, "Loss, %", "YlOrRd", caption
-        )
-    ]
+    yield plans.on_layout("layout", caption, shown, 100 * shown["turbine_loss"], "Loss, %")
     if is_rose := len(np.unique(results["direction"])) >= LEAST_YEAR:
-        pictures.append(farm_figures.by_direction(results))
-    if "row" in results or not is_rose:
-        pictures.append(
-            farm_figures.rows(results) if "row" in results else farm_figures.downwind(results)
-        )
-    return Chapter("Power", text.strip(), [*_winds(results), *headline(results), *pictures])
+        caption = "The share of the farm's energy that is lost in each direction."
+        yield picture("loss_by_direction", caption, figures.by_direction, results)
+    if "row" in results:
+        rows = at_most(results, "row", MOST_PANELS)
+        yield picture("rows", "Power along the rows.", figures.rows, rows)
+    elif not is_rose:
+        own = results.sel(condition=(name := _drawn_condition(results)))
+        yield picture("power", f"{name}: each turbine's power.", figures.downwind, own)
+
+
+def _flow(results: xr.Dataset) -> Iterator[Picture]:
+    for name in results["map"].values[:4] if "map" in results else ():
+        own = results.sel(map=name, condition=name)
+        spread = ", without the spread of directions" * bool(own["direction_spread"])
+        caption = f"{name}: the mean speed at hub height{spread}."
+        yield picture("flow_map", caption, plans.flow, own, "map_")
+    if "film_speed" in results:
+        shown = "the wind from all round"
+        if "film_time" in results.dims:
+            shown = f"the first {results['film_time'].values[-1]:.0f} s"
+        caption = f"{results.attrs['filmed']}: {shown}, at hub height."
+        yield picture("animation", caption, plans.animation, results)
 
 
 def _winds(results: xr.Dataset) -> list[Table]:
     """Unless there are many."""
-    columns = {
-        **WIND_COLUMNS,
-        "direction": ("Direction, °", ".1f"),
-        "direction_spread": ("Spread, °", ".1f"),
-        "probability": ("Share", ".1%"),
-    }
+    columns = WIND_COLUMNS | {"direction": ("Direction, °", ".1f")}
+    columns |= {"direction_spread": ("Spread, °", ".1f"), "probability": ("Share", ".1%")}
     if results.sizes["condition"] >= LEAST_YEAR:
         return []
     return [table_of("The wind", "Condition", results[list(columns)].to_dataframe(), columns)]

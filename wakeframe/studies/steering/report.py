@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
 from wakeframe.core.content import Chapter, Table
+from wakeframe.farm.steering_scores import downstream_rmse, gain_when_yawed, mean_gains
 from wakeframe.report.selection import at_most
+from wakeframe.report.sheet import picture
 from wakeframe.report.tables import condition_table, number, table_of
-from wakeframe.studies.steering import figures as steering_figures
+from wakeframe.studies.steering import figures
 
 OUTCOMES = ("successful", "unnecessary", "harmful", "unyawed")
 MOST_CONDITIONS = 3  # in the figures
@@ -26,13 +27,11 @@ def _flat(results: xr.Dataset, names: list[str], dims: list[str]) -> pd.DataFram
     """With a column for each turbine."""
     columns: dict[str, xr.DataArray] = {}
     for name in names:
-        values = results[name]
-        if "turbine" in values.dims:
-            columns |= {
-                f"{name}_{t}": values.sel(turbine=t, drop=True) for t in values["turbine"].values
-            }
-        else:
-            columns[name] = values
+        if "turbine" not in results[name].dims:
+            columns[name] = results[name]
+            continue
+        for turbine in results["turbine"].values:
+            columns[f"{name}_{turbine}"] = results[name].sel(turbine=turbine, drop=True)
     table = xr.Dataset(columns).to_dataframe(dims).reset_index()
     return table.rename(columns=lambda name: name.removeprefix("period_"))
 
@@ -64,29 +63,37 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
         [condition_table(results), *_schedule_tables(results)],
     )
     if "gain" in results:  # each of these is absent if it failed for every model
-        yield Chapter("Gain", "", [steering_figures.gain_map(drawn)])
-        yield Chapter("Yaw schedule", "", [steering_figures.schedule(drawn)])
+        caption = "Dots mark the best yaw. The colours end before the largest losses."
+        yield Chapter("Gain", "", [picture("gain_map", caption, figures.gain_map, drawn)])
+        caption = "The yaw that gives the pair the most power."
+        if figures.is_uncertain(drawn):
+            caption += (
+                " The naive gain is what remains of it when direction and yaw are not quite those "
+                "that the controller believes in. The robust yaw allows for their errors."
+            )
+        yield Chapter("Yaw schedule", "", [picture("schedule", caption, figures.schedule, drawn)])
     if "plot_deficit_fixed" in results:
-        yield Chapter("The wake", "", [steering_figures.cross_sections(results)])
+        name, distance = results["condition"].values[0], results["spacing"].item() - ahead
+        caption = f"{name}: looking downwind at {distance:.3g} D. The circle is the second rotor, "
+        caption += "when the two are in line."
+        sections = picture("cross_sections", caption, figures.cross_sections, results)
+        yield Chapter("The wake", "", [sections])
     if "period_power" in results:
-        many = results.sizes["period"] > MOST_PERIODS
+        dots = picture("periods", "What the yaw changed in each period.", figures.periods, results)
         yield Chapter(
             "Periods",
             "Steering is successful if the second turbine gains, harmful if it loses, and "
             "unnecessary if it hardly notices. A period with less than 3° of yaw is unyawed.",
-            [*_period_tables(results), *([steering_figures.periods(results)] if many else [])],
+            [*_period_tables(results), dots if results.sizes["period"] > MOST_PERIODS else None],
         )
 
 
 def _schedule_tables(results: xr.Dataset) -> list[Table]:
     if "gain" not in results:
         return []
-    at_best = results[["best_yaw", "best_gain"]].isel(
-        direction=results["best_gain"].fillna(0).argmax("direction")
-    )
-    weights = results["pair_power_unyawed"].fillna(0) + 1e-9
-    means = results[["best_gain", "robust_gain", "naive_gain"]].weighted(weights).mean("direction")
-    table = at_best.to_dataframe().join(100 * means.to_dataframe().add_prefix("mean_"))
+    best = results["best_gain"].fillna(0).argmax("direction")
+    table = results[["best_yaw", "best_gain"]].isel(direction=best).to_dataframe()
+    table = table.join(100 * mean_gains(results).to_dataframe().add_prefix("mean_"))
     table = table.assign(best_gain=100 * table["best_gain"]).reset_index("condition")
     table["direction"] = table["direction"].where(table["best_gain"].notna())
     columns = {
@@ -97,11 +104,8 @@ def _schedule_tables(results: xr.Dataset) -> list[Table]:
         "mean_best_gain": ("Mean gain, %", ".2f"),
     }
     note = "Means are over the directions of the sweep."
-    if steering_figures.is_uncertain(results):
-        columns |= {
-            "mean_naive_gain": ("Naive, %", ".2f"),
-            "mean_robust_gain": ("Robust, %", ".2f"),
-        }
+    if figures.is_uncertain(results):
+        columns |= {f"mean_{k}_gain": (f"{k.capitalize()}, %", ".2f") for k in ("naive", "robust")}
         note += (
             " Naive and robust are under the direction's spread and the vane's error, with the "
             "ideal schedule and with the one that allows for them."
@@ -112,31 +116,14 @@ def _schedule_tables(results: xr.Dataset) -> list[Table]:
 def _period_tables(results: xr.Dataset) -> list[Table]:
     if "period_power" not in results:
         return []
-    table = summary(results)
-    rows = []
-    for model, own in table.groupby("model", sort=False):
-        steered = own[own["outcome"] != "unyawed"]
-        totals = steered[["pair_power", "pair_power_unyawed"]].sum()
-        total_gain = 100 * (totals.iloc[0] / totals.iloc[1] - 1) if totals.iloc[1] else np.nan
-        misses = (own["power_downstream"] - own["power_measured_downstream"]) / 1000
-        is_known = bool(own["outcome"].isin(OUTCOMES).any())
-        counts = [str((own["outcome"] == outcome).sum()) * is_known for outcome in OUTCOMES]
-        rows.append(
-            [
-                str(model),
-                *counts,
-                number(total_gain, ".2f"),
-                number(np.sqrt((misses**2).mean()), ".0f"),
-            ]
-        )
-    header = [
-        "Model",
-        *map(str.capitalize, OUTCOMES),
-        "Pair's gain when yawed, %",
-        "RMSE downstream, kW",
-    ]
-    width = len(header) - table["power_measured_downstream"].isna().all()
-    tables = [Table("Periods by outcome", header[:width], [row[:width] for row in rows])]
+    outcomes = results["period_outcome"].to_pandas()
+    table = pd.DataFrame({name.capitalize(): (outcomes == name).sum(axis=1) for name in OUTCOMES})
+    table = table.where(table.any(axis=1), axis=0)  # a model that failed has no counts
+    table[gain := "Pair's gain when yawed, %"] = 100 * gain_when_yawed(results).values
+    if results["period_power_measured"].isel(turbine=1).notnull().any():
+        table["RMSE downstream, kW"] = downstream_rmse(results).values / 1000
+    formats = dict.fromkeys(table, ".0f") | {gain: ".2f"}
+    tables = [Table.from_frame("Periods by outcome", table.rename_axis("Model"), formats)]
     return tables + ([_case_study(results)] if results.sizes["period"] <= MOST_PERIODS else [])
 
 

@@ -1,17 +1,19 @@
 """The report of the `uncertainty` study."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from wakeframe.core.content import Chapter, Picture, Table
-from wakeframe.report.drawing import COLOURS, legend, line_style, panels, picture
-from wakeframe.report.outputs import SCALES, with_unit
-from wakeframe.report.selection import at_most, some_distances
-from wakeframe.report.tables import condition_table, table_of
-from wakeframe.report.words import short
+from wakeframe.core.content import Chapter, Table
+from wakeframe.inference.exceedance import described
+from wakeframe.report.drawing import COLOURS, distance_labels, histogram, line_style, swatch
+from wakeframe.report.selection import at_most, some_distances, stacked
+from wakeframe.report.sheet import Sheet, picture
+from wakeframe.report.tables import PLACE_COLUMNS, condition_table, table_of
+from wakeframe.report.words import SCALES, with_unit
 
 MOST_PANELS = 4
 BANDS = {
@@ -19,143 +21,102 @@ BANDS = {
     "band_u": "Speed, m/s,\nfixed frame",
     "band_u_std": "σu, m/s,\nfixed frame",
 }
-DRAWS = {"color": "#9ecae1", "linewidth": 6}
+COLUMNS = PLACE_COLUMNS | {
+    "mean": ("Mean", ".3f"),
+    "low": ("2.5 %", ".3f"),
+    "high": ("97.5 %", ".3f"),
+    "cov": ("COV", ".1%"),
+    "std": ("σ, parameters", ".3f"),
+    "model_error": ("σ, model", ".3f"),
+}
+DRAWS = "#9ecae1"
 
 
 def summary(results: xr.Dataset) -> pd.DataFrame:
     """One row for each output, condition and distance."""
-    band = {
-        "low": results["band"].isel(quantile=0, drop=True),
-        "high": results["band"].isel(quantile=-1, drop=True),
-    }
-    table = results[["mean", "std", "cov", "model_error"]].assign(band)
+    low, high = (results["band"].isel(quantile=end, drop=True) for end in (0, -1))
+    table = results[["mean", "std", "cov", "model_error"]].assign(low=low, high=high)
     return table.to_dataframe(results["mean"].dims).reset_index()
 
 
 def headline(results: xr.Dataset) -> list[Table]:
-    columns = {
-        "condition": ("Condition", ""),
-        "x_D": ("x/D", "g"),
-        "mean": ("Mean", ".3f"),
-        "low": ("2.5 %", ".3f"),
-        "high": ("97.5 %", ".3f"),
-        "cov": ("COV", ".1%"),
-        "std": ("σ, parameters", ".3f"),
-        "model_error": ("σ, model", ".3f"),
-    }
-    if "x" not in results.dims:
-        return [_farm_table(results)]
-    table = table_of(
-        f"From {results.sizes['sample']} draws",
-        "Output",
-        summary(results).set_index("output"),
-        columns,
-    )
-    return [table]
+    title = f"From {results.sizes['sample']} draws"
+    if "x" in results.dims:
+        return [table_of(title, "Output", summary(results).set_index("output"), COLUMNS)]
+    draws = pd.DataFrame({with_unit(k): results[k] / SCALES[k] for k in results["output"].values})
+    return [Table.from_frame(title, described(draws).rename_axis("Output"), ".3f")]
 
 
 def chapters(results: xr.Dataset) -> Iterator[Chapter]:
     yield from _of_wake(results) if "x" in results.dims else _of_farm(results)
-    yield _parameters(results)
+    table = described(results["drawn"].to_pandas())
+    table["held"] = results["draws_held"].where(results["draws_held"].any()).to_series()
+    columns = {"Mean": ("Mean", ".4g"), "σ": ("Deviation", ".3g")}
+    columns["held"] = ("Draws held at an edge", ".0f")
+    yield Chapter("Parameters", "", [table_of("As they were drawn", "Parameter", table, columns)])
 
 
 def _of_farm(results: xr.Dataset) -> Iterator[Chapter]:
-    outputs = results["output"].values
-    figure, axes = panels(["Share of the draws"], list(map(with_unit, outputs)), "")
-    for column, (name, axis) in enumerate(zip(outputs, axes[0], strict=True)):
-        unit = SCALES[name]
-        counts, edges = np.histogram(np.nan_to_num(results[name].values / unit), "sturges")
-        axis.stairs(counts / counts.sum(), edges, fill=True, color=DRAWS["color"])
-        for index, value in enumerate(results["published"].values[:, column]):
-            axis.axvline(value / unit, **line_style(index))
-    legend(figure, results["calibration"].values.tolist(), others={"draws": DRAWS})
     caption = "The farm's outputs, beside those of the published calibrations."
-    text = (
+    yield Chapter(
+        "Results",
         "The spread comes from the parameters alone, without the model's own error. P90 is "
-        "exceeded by 90 % of the draws, and 95 % lie between the outer two columns."
+        "exceeded by 90 % of the draws, and 95 % lie between the outer two columns.",
+        [*headline(results), picture("outputs", caption, _farm_outputs, results)],
     )
-    yield Chapter("Results", text, [_farm_table(results), picture(figure, caption)])
-
-
-def _farm_table(results: xr.Dataset) -> Table:
-    draws = pd.DataFrame({with_unit(k): results[k] / SCALES[k] for k in results["output"].values})
-    shares = {"2.5 %": 0.025, "P90": 0.1, "P50": 0.5, "97.5 %": 0.975}
-    table = pd.DataFrame(
-        {"Mean": draws.mean(), "σ": draws.std()} | {k: draws.quantile(v) for k, v in shares.items()}
-    )
-    return table_of(f"From {len(draws)} draws", "Output", table, {k: (k, ".3f") for k in table})
 
 
 def _of_wake(results: xr.Dataset) -> Iterator[Chapter]:
     drawn = at_most(results.sortby("x"), "condition", MOST_PANELS)
+    caption = "The outputs, beside those of the published calibrations."
+    outputs = picture("outputs", caption, _outputs, drawn)
     yield Chapter(
         "Results",
         "The interval and the coefficient of variation (COV) come from the parameters alone. What "
         "their calibration could not explain stands apart as the model's σ, taken as if it were "
         "the same all over the rotor.",
-        [condition_table(results), *headline(results), _outputs(drawn)],
+        [condition_table(results), *headline(results), outputs],
     )
-    yield Chapter("Profiles", "", [_profiles(some_distances(drawn))])
+    caption = "Medians and 95 % bands at hub height."
+    yield Chapter("Profiles", "", [picture("profiles", caption, _profiles, some_distances(drawn))])
 
 
-def _parameters(results: xr.Dataset) -> Chapter:
-    values = results["drawn"].to_pandas()
-    inputs = pd.DataFrame(
-        {"mean": values.mean(), "std": values.std(), "held": results["draws_held"].to_series()}
-    )
-    columns = {
-        "mean": ("Mean", ".4g"),
-        "std": ("Deviation", ".3g"),
-        "held": ("Draws held at an edge", ".0f"),
-    }
-    if not inputs["held"].any():
-        del columns["held"]
-    return Chapter("Parameters", "", [table_of("As they were drawn", "Parameter", inputs, columns)])
+def _published(sheet: Sheet, draw_line: Any, results: xr.Dataset, scale: float = 1) -> None:
+    """Across a histogram of one output."""
+    for index, name in enumerate(results["calibration"].values):
+        draw_line(results["published"][index].item() / scale, **line_style(index))
+        sheet.legend({name: line_style(index)})
+    sheet.legend({"draws": swatch(DRAWS)})
 
 
-def _outputs(results: xr.Dataset) -> Picture:
-    outputs, conditions = results["output"].values, results["condition"].values
-    is_single = results.sizes["x"] == 1
-    figure, axes = panels(
-        [f"{with_unit(name)}\n({name})" for name in outputs],
-        conditions,
-        "Share of the draws" if is_single else "x / D",
-        1.7,
-        sharex=True,
-    )
+def _farm_outputs(sheet: Sheet, results: xr.Dataset) -> None:
+    outputs = results["output"].values
+    axes = sheet.row("Share of the draws", map(with_unit, outputs), "", 2.2, sharey=False)
+    for name, axis in zip(outputs, axes, strict=True):
+        histogram(axis, np.nan_to_num(results[name].values / SCALES[name]), "sturges", color=DRAWS)
+        _published(sheet, axis.axvline, results.sel(output=name), SCALES[name])
+
+
+def _outputs(sheet: Sheet, results: xr.Dataset) -> None:
+    outputs, is_single = results["output"].values, results.sizes["x"] == 1
+    rows = [f"{with_unit(name)}\n({name})" for name in outputs]
+    bottom = "Share of the draws" if is_single else "x / D"
+    axes = sheet.panels(rows, results["condition"].values, bottom, 1.7, sharey=False)
     for (row, column), axis in np.ndenumerate(axes):
         here = results.isel(output=row, condition=column)
         if is_single:
-            counts, edges = np.histogram(here[outputs[row]], 30)
-            axis.stairs(
-                counts / counts.sum(),
-                edges,
-                orientation="horizontal",
-                fill=True,
-                color=DRAWS["color"],
-            )
-            for index, value in enumerate(here["published"].values[:, 0]):
-                axis.axhline(value, **line_style(index))
-            continue
-        axis.fill_between(here["x_D"], here["band"][0], here["band"][-1], color=DRAWS["color"])
-        for index, values in enumerate(here["published"].values):
-            axis.plot(here["x_D"], values, **line_style(index))
-    legend(
-        figure,
-        results["calibration"].values.tolist(),
-        others={"draws" if is_single else "95 % of the draws": DRAWS},
-    )
-    return picture(figure, "The outputs, beside those of the published calibrations.")
+            histogram(axis, here[outputs[row]], 30, orientation="horizontal", color=DRAWS)
+            _published(sheet, axis.axhline, here)
+        else:
+            axis.fill_between(here["x_D"], here["band"][0], here["band"][-1], color=DRAWS)
+            sheet.lines(axis, here["x_D"], here["published"], here["calibration"])
+            sheet.legend({"95 % of the draws": swatch(DRAWS)})
 
 
-def _profiles(results: xr.Dataset) -> Picture:
-    titles, y = [f"{x:g} D" for x in results["x_D"].values], results["y"] / results["diameter"]
-    figure, axes = panels(list(BANDS.values()), titles, "y / D", 1.7, sharex=True, sharey="row")
-    for (row, column), axis in np.ndenumerate(axes):
-        for index, (low, middle, high) in enumerate(
-            results[list(BANDS)[row]].values[:, :, column].swapaxes(0, 1)
-        ):
-            axis.fill_between(y, low, high, color=COLOURS[index], alpha=0.25, linewidth=0)
-            axis.plot(y, middle, **line_style(index))
-    legend(figure, [short(name) for name in results["condition"].values])
-    return picture(figure, "Medians and 95 % bands at hub height.")
+def _profiles(sheet: Sheet, results: xr.Dataset) -> None:
+    axes = sheet.panels(BANDS.values(), distance_labels(results), "y / D", 1.7, sharey="row")
+    y, bands = results["y"] / results["diameter"], stacked(results, BANDS, "x", "condition")
+    sheet.lines(axes, y, bands[..., 1, :], results["condition"])
+    for place, axis in np.ndenumerate(axes):
+        for colour, (low, _, high) in zip(COLOURS, bands[place], strict=False):
+            axis.fill_between(y, low, high, color=colour, alpha=0.25, linewidth=0)

@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from wakeframe.core.content import Chapter, Table
-from wakeframe.report.selection import evenly
+from wakeframe.core.content import Chapter, Picture, Table
+from wakeframe.report.selection import evenly, first_made, some_distances
+from wakeframe.report.sheet import picture
 from wakeframe.report.tables import condition_table, table_of
-from wakeframe.report.words import counted
-from wakeframe.studies.wind_field import figures as field_figures
+from wakeframe.report.words import counted, run_of
+from wakeframe.studies.wind_field import figures
+from wakeframe.wake.field.statistics import pooled
 
 MOST_CONDITIONS = 3  # in the figures
 
@@ -43,14 +45,8 @@ def headline(results: xr.Dataset) -> list[Table]:
         "centre_y_std": ("σy, m", ".1f"),
         "centre_z_std": ("σz, m", ".1f"),
     }
-    return [
-        table_of(
-            f"In the wake, over {counted(results.sizes['seed'], 'seed')}",
-            "Condition",
-            means,
-            columns,
-        )
-    ]
+    title = f"In the wake, over {counted(results.sizes['seed'], 'seed')}"
+    return [table_of(title, "Condition", means, columns)]
 
 
 def chapters(results: xr.Dataset) -> Iterator[Chapter]:
@@ -66,26 +62,42 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
         [condition_table(results), *headline(results)],
     )
     if "history_speed" in results:
-        text = "The conditions above are the means of these."
-        yield Chapter("Changes in time", text, [field_figures.history(drawn)])
-    yield Chapter("The wake", "", [field_figures.animation(drawn), field_figures.planes(drawn)])
+        series = picture("history", "At the turbine that makes the wake.", figures.history, drawn)
+        yield Chapter("Changes in time", "The conditions above are the means of these.", [series])
+    yield Chapter("The wake", "", _wake(drawn))
     if drawn["centre_y"].std("time", skipna=False).max() > 1e-6 * results["diameter"]:
-        figures = [field_figures.paths(drawn), field_figures.path_spectra(drawn)]
-        yield Chapter("Meandering", "", list(figures))
+        yield Chapter("Meandering", "", _meandering(some_distances(drawn)))
+    caption = "Ambient spectra on the grid, as means over seeds and points."
+    spectra = picture("turbulence_spectra", caption, figures.turbulence_spectra, drawn)
     yield Chapter(
         "Ambient turbulence",
         "A box holds neither the eddies that are longer than it nor those finer than its grid. "
         "Its spectra therefore fall below the target's at high frequencies, and scaling it to the "
         "target variance lifts them elsewhere.",
-        [_turbulence_table(results), *field_figures.turbulence_spectra(drawn)],
+        [_turbulence_table(results), spectra if drawn["sigma_achieved"].fillna(0).any() else None],
     )
 
 
+def _wake(results: xr.Dataset) -> Iterator[Picture]:
+    first = first_made(results, "u_eff", "condition", "seed")
+    caption = f"{run_of(first)}: the first {first['plot_time'].values[-1]:.3g} s. Thin lines mark "
+    caption += "the grid, and the dashed circle the rotor that makes the wake."
+    yield picture("animation", caption, figures.animation, first)
+    middle = some_distances(results).isel(z=results.sizes["z"] // 2)
+    caption = f"Across the grid, {middle['z'].item():.4g} m up, as means over the seeds."
+    yield picture("profiles", caption, figures.profiles, middle)
+
+
+def _meandering(results: xr.Dataset) -> Iterator[Picture]:
+    first = first_made(results, "u_eff", "condition", "seed")
+    yield picture("paths", f"The wake's centre: {run_of(first)}.", figures.paths, first)
+    caption = "Spectra of the centre's position, each over its own variance, as means over the "
+    caption += "seeds. Eddies shorter than 2 D, beyond St 0.5, do not usually move a wake."
+    yield picture("path_spectra", caption, figures.path_spectra, results)
+
+
 def _turbulence_table(results: xr.Dataset) -> Table:
-    sigmas = {
-        "target": results["sigma_target"].to_pandas(),
-        "achieved": np.sqrt((results["sigma_achieved"] ** 2).mean("seed")).to_pandas(),  # type: ignore[attr-defined]
-    }
-    table = pd.DataFrame({f"σ{c} {kind}": sigmas[kind][c] for c in "uvw" for kind in sigmas})
+    sigmas = {"target": results["sigma_target"], "achieved": pooled(results["sigma_achieved"])}
+    table = pd.DataFrame({f"σ{c} {k}": sigmas[k].to_pandas()[c] for c in "uvw" for k in sigmas})
     title = "Standard deviations on the grid without the wake, m/s"
     return table_of(title, "Condition", table, {name: (name, ".3f") for name in table})

@@ -1,7 +1,9 @@
-"""Animations."""
+"""Pictures as the page holds them: SVG, or GIF if they move."""
 
 import base64
+import gc
 import io
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,11 +11,37 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from wakeframe.core.content import Picture
+from wakeframe.report.panel import QuickPanel
+from wakeframe.report.sheet import LOOK, Sheet, settings
 
 FILM_COLOURS = 40
+SVG = {"svg.fonttype": "none", "svg.hashsalt": "wakeframe"}  # the browser sets text, in any script
 
 
-def film(figure: Figure, frames: Mapping[Any, np.ndarray], caption: str) -> Picture:
+def embedded(picture: Picture) -> str:
+    """Its data URI."""
+    # A figure is many small objects that all stay, so collecting while it grows finds nothing.
+    with settings(LOOK | SVG):
+        was_collecting = gc.isenabled()
+        gc.disable()
+        try:
+            figure = (sheet := Sheet(QuickPanel)).draw(picture)
+            data = _gif(figure, sheet.frames) if sheet.frames else _svg(figure)
+        finally:
+            if was_collecting:
+                gc.enable()
+    kind = "gif" if sheet.frames else "svg+xml"
+    return f"data:image/{kind};base64,{base64.b64encode(data).decode()}"
+
+
+def _svg(figure: Figure) -> bytes:
+    out = io.BytesIO()
+    figure.savefig(out, format="svg", dpi=100, metadata={"Date": None, "Creator": None})
+    # An image without interpolation is stored as it is. The browser then smooths it.
+    return re.sub(rb' style="image-rendering:[^"<>]*"(?=[^<>]*/>)', b"", out.getvalue())
+
+
+def _gif(figure: Figure, frames: Mapping[Any, np.ndarray]) -> bytes:
     """An animated GIF, in which each image takes its frames in turn. They share one colour scale.
 
     The figure is drawn once, since drawing takes far longer than painting the images into it.
@@ -49,4 +77,4 @@ def film(figure: Figure, frames: Mapping[Any, np.ndarray], caption: str) -> Pict
     for one in (first, *rest):
         one.putpalette(colours.tobytes() + greys.tobytes())
     first.save(out, "gif", save_all=True, append_images=rest, **options)
-    return Picture(caption, "data:image/gif;base64," + base64.b64encode(out.getvalue()).decode())
+    return out.getvalue()

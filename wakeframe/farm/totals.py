@@ -1,0 +1,42 @@
+"""Means and sums over the results of a farm."""
+
+import numpy as np
+import xarray as xr
+
+from wakeframe.core.parameters import Array
+from wakeframe.farm.setting import HOURS, wake_loss
+
+STATES = ("power", "turbine_speed", "turbine_ti", "turbine_ct", "turbine_yaw")
+
+
+def means(results: xr.Dataset) -> xr.Dataset:
+    """Each turbine's state in each condition, over any seeds and times."""
+    states = results[[name for name in STATES if name in results]]
+    return states.mean({"seed", "time"} & set(results.dims))
+
+
+def rotor_speeds(results: xr.Dataset) -> xr.DataArray:
+    """Each turbine's mean speed over the conditions."""
+    return means(results)["turbine_speed"].weighted(results["probability"]).mean("condition")
+
+
+def totals(results: xr.Dataset) -> xr.Dataset:
+    """The farm's annual `energy` in W h, its mean `power` in W, and any `gain` from steering."""
+    energy = results["annual_energy"].sum("turbine", skipna=False)
+    found = xr.Dataset({"energy": energy, "power": energy / HOURS})
+    if "power_before" in results:
+        before = results["power_before"].sum("turbine").dot(results["probability"])
+        found["gain"] = found["power"] / before - 1
+    return found
+
+
+def loss_by_direction(results: xr.Dataset) -> tuple[Array, Array]:
+    """Directions, and the wake loss on (model, direction). A long series has sectors of 5°."""
+    direction = results["direction"].values % 360
+    if len(np.unique(direction)) > 360:
+        direction = 5 * np.rint(direction / 5) % 360
+    centres, member = np.unique(direction, return_inverse=True)
+    both = (means(results)["power"], results["power_free"])
+    power, free = ((one.sum("turbine") * results["probability"]).values for one in both)
+    energy = np.array([np.bincount(member, own) for own in power])
+    return centres, wake_loss(energy, np.bincount(member, free))

@@ -1,0 +1,83 @@
+"""The report on wakes retrieved from scans, whether a real or a virtual lidar made them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from wakeframe.core.content import Chapter, Table
+from wakeframe.report import tables
+from wakeframe.report.drawing import distance_labels
+from wakeframe.report.measured_figures import against_measurements
+from wakeframe.report.measurements import score_tables
+from wakeframe.report.retrieval_figures import of_mean_wake, of_scans
+
+MOST_CONDITIONS = 3  # in the figures
+WAKE_COLUMNS = {
+    "x_D": ("x/D", "g"),
+    "scans": ("Scans", ".0f"),
+    "condition_max_deficit": ("Max. deficit", ".3f"),
+    "condition_max_deficit_error": ("±", ".3f"),
+    "condition_max_deficit_fixed": ("Fixed frame", ".3f"),
+    "deflection": ("Centre y, m", ".1f"),
+    "centre_y_std": ("σy, m", ".1f"),
+    "centre_z_std": ("σz, m", ".1f"),
+    "u_eff": ("Rotor speed, m/s", ".2f"),
+    "power": ("Power, kW", ".0f"),
+}
+
+
+def summary(results: xr.Dataset) -> pd.DataFrame:
+    """One row for each condition and distance."""
+    table = tables.variables_on(results, *["condition"] * ("condition" in results.dims), "x")
+    return table.rename(columns=lambda name: name.removeprefix("condition_")).reset_index()
+
+
+def headline(results: xr.Dataset) -> list[Table]:
+    return [*_wake_tables(results), *score_tables(results)] or _filter_tables(results)
+
+
+def chapters(results: xr.Dataset) -> Iterator[Chapter]:
+    is_plane = results["centre_z"].notnull().any()
+    if "condition" in results.dims:
+        yield Chapter(
+            "Results",
+            f"{results.sizes['scan']} scans behind a rotor of {results['diameter'].item():.4g} m "
+            "diameter (D). The meandering frame follows the wake's centre"
+            f"{'' if is_plane else ', here sideways only'}. ± is the standard error.",
+            [tables.condition_table(results), *_wake_tables(results)],
+        )
+    yield Chapter("Filters", "", [*_filter_tables(results), _reason_table(results)])
+    if pictures := list(of_scans(results)):
+        yield Chapter("Scans", "", pictures)
+    if "condition" in results.dims and results["deficit_fixed"].notnull().any():
+        fullest = np.argsort(-results["scans"].sum("x").values, kind="stable")[:MOST_CONDITIONS]
+        drawn = results.isel(condition=np.sort(fullest))
+        yield Chapter("The mean wake", "", of_mean_wake(drawn))
+    if scores := score_tables(results):
+        yield Chapter("Against the models", "", [*scores, *against_measurements(results)])
+    yield Chapter("Files", "", [tables.file_table(results, {"scans": ("Scans", ".0f")})])
+
+
+def _wake_tables(results: xr.Dataset) -> list[Table]:
+    if "condition" not in results.dims:
+        return []
+    table = tables.variables_on(results, "condition", "x").droplevel("x")
+    table["power"] /= 1000
+    return [tables.table_of("The mean wake", "Condition", table, WAKE_COLUMNS)]
+
+
+def _filter_tables(results: xr.Dataset) -> list[Table]:
+    gates, scans = results["gates_removed"], results["removed"]
+    return [
+        tables.filter_table("Range gates", results["gates"].item(), gates, tables.GATE_FILTERS),
+        tables.filter_table("Scans", results.sizes["scan"], scans, tables.WIND_FILTERS),
+    ]
+
+
+def _reason_table(results: xr.Dataset) -> Table:
+    reasons = results["reason"].to_pandas().replace("", "centre found")
+    counts = reasons.apply(pd.Series.value_counts).fillna(0)
+    columns = {x: (label, ".0f") for x, label in zip(counts, distance_labels(results), strict=True)}
+    return tables.table_of("What became of the scans at each distance", "Outcome", counts, columns)
