@@ -132,9 +132,8 @@ def logarithmic(axes: Any) -> None:
             axis.update_datalim([(1, 1)])  # matplotlib refuses a scale without data
     for axis in np.ravel(axes):
         axis.set(xscale="log", yscale="log")
-    for axis in np.ravel(axes):
-        for side in (axis.xaxis, axis.yaxis):
-            plain_decades(side)
+    for side in (side for axis in np.ravel(axes) for side in (axis.xaxis, axis.yaxis)):
+        plain_decades(side)
 
 
 def plain_decades(side: Any) -> None:

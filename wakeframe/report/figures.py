@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from wakeframe.core.content import Picture
 from wakeframe.core.errors import InputError, suggest
-from wakeframe.report.page import chapters
-from wakeframe.report.stored import Results
+from wakeframe.report.page import Results, chapters
 from wakeframe.report.words import one_line
 
 if TYPE_CHECKING:

@@ -1,28 +1,50 @@
-"""The one frame around every study's report. Heavy packages are loaded when they are needed."""
+"""The report of some results, fresh or stored. Heavy packages are loaded when they are needed."""
 
 import json
 from functools import cache
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from wakeframe.core.content import Chapter, Table
 from wakeframe.core.errors import InputError
 from wakeframe.report.references import references
-from wakeframe.report.stored import Results, loaded
 from wakeframe.report.words import printable
 
 if TYPE_CHECKING:
     import jinja2
     import pandas as pd
+    import xarray as xr
 
-MOST_FAILURES = 60
+Results: TypeAlias = "xr.Dataset | str | PathLike[str]"
+
+
+def _loaded(results: Results) -> "xr.Dataset":
+    place = str(results) if isinstance(results, str | PathLike) else ""
+    data = _read(Path(results)) if isinstance(results, str | PathLike) else results
+    if "study" not in getattr(data, "attrs", ()):
+        remedy = "Pass the Dataset that wf.run returns, or the path of a results.nc."
+        raise InputError(f"these are not the results of a study. {remedy}", place=place)
+    return data
+
+
+def _read(path: Path) -> "xr.Dataset":
+    from wakeframe.io.netcdf import LOADED_UP_TO, claimed_sizes, read_netcdf, with_slices
+
+    sizes = claimed_sizes(path)
+    small = [name for name, size in sizes[""].items() if size < LOADED_UP_TO]
+    results = read_netcdf(path, small, sizes=sizes)
+    if len(small) < len(sizes[""]):  # such as whole wind fields, which no figure needs
+        results = with_slices(results, path)
+    for group in sorted(sizes.keys() & {"posterior", "sample_stats"}):
+        results = results.assign(read_netcdf(path, group=group, sizes=sizes).data_vars)
+    return results
 
 
 def _from_study(part: str, results: Results) -> Any:
     from wakeframe.report.lookup import report_of
 
-    results = loaded(results)
+    results = _loaded(results)
     return getattr(report_of(results), part)(results)
 
 
@@ -64,7 +86,7 @@ def render(results: Results) -> str:
     """A self-contained HTML page."""
     from wakeframe.report.embedding import embedded
 
-    results = loaded(results)
+    results = _loaded(results)
     keys = ("models", "instruments", "versions", "warnings", "failed_pieces")
     listed = {key: json.loads(results.attrs.get(key, "{}")) for key in keys}
     parts = chapters(results)
@@ -75,13 +97,13 @@ def render(results: Results) -> str:
 
 
 def _failures(causes: dict[str, str]) -> Chapter:
+    from wakeframe.report.tables import table_of
+
     text = (
         "These leave gaps in the tables and figures above, and a mean may be over the rest alone. "
         "The attribute failed_pieces of results.nc lists them all."
     )
-    rows = [list(row) for row in causes.items()][:MOST_FAILURES]
-    note = f"The first {len(rows)} of {len(causes)} rows." * (len(rows) < len(causes))
-    table = Table("What failed, and why", ["Piece", "Cause"], rows, 2, note=note)
+    table = table_of("What failed, and why", "Piece", {"cause": causes}, {"cause": ("Cause", "")})
     return Chapter("Failed pieces", text, [table])
 
 

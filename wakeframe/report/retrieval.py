@@ -14,15 +14,13 @@ from wakeframe.report.measurements import score_tables
 from wakeframe.report.retrieval_figures import of_mean_wake, of_scans
 
 MOST_CONDITIONS = 3  # in the figures
-WAKE_COLUMNS = {
-    "x_D": ("x/D", "g"),
+WAKE_COLUMNS = tables.PLACE_COLUMNS | {
     "scans": ("Scans", ".0f"),
     "condition_max_deficit": ("Max. deficit", ".3f"),
     "condition_max_deficit_error": ("±", ".3f"),
     "condition_max_deficit_fixed": ("Fixed frame", ".3f"),
     "deflection": ("Centre y, m", ".1f"),
-    "centre_y_std": ("σy, m", ".1f"),
-    "centre_z_std": ("σz, m", ".1f"),
+    **tables.PATH_COLUMNS,
     "u_eff": ("Rotor speed, m/s", ".2f"),
     "power": ("Power, kW", ".0f"),
 }
@@ -35,19 +33,19 @@ def summary(results: xr.Dataset) -> pd.DataFrame:
 
 
 def headline(results: xr.Dataset) -> list[Table]:
-    return [*_wake_tables(results), *score_tables(results)] or _filter_tables(results)
+    wakes = [_wake_table(results)] if "condition" in results.dims else []
+    return [*wakes, *score_tables(results)] or _filter_tables(results)
 
 
 def chapters(results: xr.Dataset) -> Iterator[Chapter]:
     is_plane = results["centre_z"].notnull().any()
     if "condition" in results.dims:
-        yield Chapter(
-            "Results",
+        text = (
             f"{results.sizes['scan']} scans behind a rotor of {results['diameter'].item():.4g} m "
             "diameter (D). The meandering frame follows the wake's centre"
-            f"{'' if is_plane else ', here sideways only'}. ± is the standard error.",
-            [tables.condition_table(results), *_wake_tables(results)],
+            f"{'' if is_plane else ', here sideways only'}. ± is the standard error."
         )
+        yield Chapter("Results", text, [tables.condition_table(results), _wake_table(results)])
     yield Chapter("Filters", "", [*_filter_tables(results), _reason_table(results)])
     if pictures := list(of_scans(results)):
         yield Chapter("Scans", "", pictures)
@@ -60,12 +58,10 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
     yield Chapter("Files", "", [tables.file_table(results, {"scans": ("Scans", ".0f")})])
 
 
-def _wake_tables(results: xr.Dataset) -> list[Table]:
-    if "condition" not in results.dims:
-        return []
+def _wake_table(results: xr.Dataset) -> Table:
     table = tables.variables_on(results, "condition", "x").droplevel("x")
     table["power"] /= 1000
-    return [tables.table_of("The mean wake", "Condition", table, WAKE_COLUMNS)]
+    return tables.table_of("The mean wake", "Condition", table, WAKE_COLUMNS)
 
 
 def _filter_tables(results: xr.Dataset) -> list[Table]:

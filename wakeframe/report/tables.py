@@ -14,6 +14,7 @@ from wakeframe.core.content import Table
 MOST_ROWS = 60
 # A column is given by its variable, with its heading and its format. Text has an empty format.
 PLACE_COLUMNS = {"condition": ("Condition", ""), "x_D": ("x/D", "g")}
+PATH_COLUMNS = {"centre_y_std": ("σy, m", ".1f"), "centre_z_std": ("σz, m", ".1f")}
 WIND_COLUMNS = {
     "speed": ("Speed, m/s", ".2f"),
     "ti": ("TI", ".3f"),
@@ -55,7 +56,7 @@ def along(results: xr.Dataset, dim: str) -> pd.DataFrame:
 
 def filter_table(title: str, total: int, removed: Any, meanings: Mapping[str, str]) -> Table:
     """What each filter removed, in their order: a Series or a DataArray of counts."""
-    removed = removed.to_series() if isinstance(removed, xr.DataArray) else removed
+    removed = xr.DataArray(removed).to_series()
     rows = [["all", "", "", str(total)]]
     for (name, count), left in zip(removed.items(), total - removed.cumsum(), strict=True):
         rows.append([str(name), meanings.get(str(name), ""), str(count), str(left)])
@@ -102,12 +103,13 @@ def number(value: float, form: str = ".3f") -> str:
 def table_of(
     title: str,
     index: str,
-    data: pd.DataFrame,
+    data: Any,
     columns: dict[str, tuple[str, str]],
     most: int = MOST_ROWS,
     note: str = "",
 ) -> Table:
-    """The first rows of those columns that hold anything."""
+    """The first rows of those columns that hold anything, from a DataFrame or its columns."""
+    data = pd.DataFrame(data)
     shown = {k: v for k, v in columns.items() if k in data and (data[k].dropna() != "").any()}
     note = (note + f" The first {most} of {len(data)} rows." * (len(data) > most)).strip()
     first, forms = data.head(most)[list(shown)], {key: form for key, (_, form) in shown.items()}

@@ -8,11 +8,13 @@ import xarray as xr
 
 from wakeframe.core.content import Chapter, Picture, Table
 from wakeframe.core.errors import InputError
+from wakeframe.report.drawing import COLOURS, WIDTH, density_contours, swatch
+from wakeframe.report.measured_figures import LABELS
 from wakeframe.report.measurements import FRAMES
-from wakeframe.report.selection import at_most
-from wakeframe.report.sheet import picture
+from wakeframe.report.selection import at_most, evenly
+from wakeframe.report.sheet import Sheet, picture
 from wakeframe.report.tables import table_of
-from wakeframe.studies.calibrate.figures import corner, profiles, traces
+from wakeframe.report.words import short
 
 MOST_PARAMETERS = 7
 MOST_SETS = 6
@@ -21,6 +23,18 @@ SCORE_COLUMNS = {
     "rmse": ("After", ".4f"),
     "bias": ("Bias", ".4f"),
     "coverage": ("In the 95 % band", ".0%"),
+}
+MOST_DISTANCES = 4
+SHARES = [0.95, 0.66, 0.3]  # of the draws, within the contours
+MARKERS = "s^vDP"
+LEFT = 1.07  # inches, for ticks with many digits
+FITS = {  # variable: label, style
+    "predicted": ("calibrated", {"color": COLOURS[0], "linewidth": 1}),
+    "predicted_before": ("before", {"color": COLOURS[1], "linewidth": 1, "linestyle": "--"}),
+}
+BANDS = {  # variable: label, opacity
+    "predictive_band": ("95 % of new measurements", 0.15),
+    "band": ("95 % from the parameters", 0.4),
 }
 
 
@@ -56,29 +70,96 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
     if "diverging" in results:
         method = "Bayesian, from {} chains of {} draws".format(*results["diverging"].shape)
         method += f", of which {results['diverging'].sum().item() or 'none'} diverged."
-    yield Chapter(
-        "Results",
+    text = (
         f"{method} The model error is the scatter that neither the parameters nor the measurement "
         "errors explain. Points are taken as independent; if neighbours share their errors, the "
-        "intervals are too narrow. calibrated.yaml holds the model.",
-        headline(results),
+        "intervals are too narrow. calibrated.yaml holds the model."
     )
+    yield Chapter("Results", text, headline(results))
     if names := [str(n) for n in results["parameter"].values if np.ptp(results[n].values)]:
         yield Chapter("Spread of the parameters", "", _spread(results, names[:MOST_PARAMETERS]))
-    yield Chapter("Profiles", "", _profiles(results))
+    yield Chapter("Profiles", "", _profile_pictures(results))
 
 
 def _spread(results: xr.Dataset, names: list[str]) -> Iterator[Picture]:
     caption = "Contours hold 30, 66 and 95 % of the draws. Markers are the published presets, "
     caption += "whose formulas around a constant of the same name may differ."
-    yield picture("posterior", caption, corner, results, names)
+    yield picture("posterior", caption, _corner, results, names)
     if "r_hat" in results:
         caption = "The chains. They should overlap, without trends or flat stretches."
-        yield picture("chains", caption, traces, results, names)
+        yield picture("chains", caption, _traces, results, names)
 
 
-def _profiles(results: xr.Dataset) -> Iterator[Picture]:
+def _profile_pictures(results: xr.Dataset) -> Iterator[Picture]:
     sets = at_most(results, "observation", MOST_SETS)
     for name, frame in sets["observation_frame"].to_series().items():
         caption = f"{name}: in the {FRAMES[frame]}, nearest to hub height."
-        yield picture("profiles", caption, profiles, results, name)
+        yield picture("profiles", caption, _profiles, results, name)
+
+
+def _labels(names: list[str]) -> list[str]:
+    return [short(name.rpartition(".")[2], 18) for name in names]
+
+
+def _corner(sheet: Sheet, results: xr.Dataset, names: list[str]) -> None:
+    """As Fig. 7 of Conti et al. (2021)."""
+    count, labels = len(names), _labels(names)
+    width = min(WIDTH, 1.5 + 2.2 * count)
+    layout = {"sharex": "col", "sharey": False, "left": LEFT, "gap": 0.2, "is_triangle": True}
+    height = 0.75 * (width - 1.5) / count
+    axes = sheet.panels(["", *labels[1:]], [""] * count, "", height, width, **layout)
+    draws = [results[name].values.ravel() for name in names]
+    marks = results["published"].sel(parameter=names).values
+    for row, column in zip(*np.tril_indices(count), strict=True):
+        axis = axes[row, column]
+        axis.locator_params(nbins=3)
+        if row == count - 1 or not sheet.is_in_order:
+            axis.set_xlabel(labels[column])
+        if column == row:
+            axis.hist(draws[row], 30, color=COLOURS[0], histtype="stepfilled")
+            axis.set(yticks=[], ylabel="")
+        else:
+            density_contours(axis, draws[column], draws[row], SHARES)
+            axis.tick_params(labelleft=column == 0 or not sheet.is_in_order)
+            axis.use_sticky_edges = False
+        for index, place in enumerate(marks):
+            at = place[column], place[row] if column < row else 0
+            axis.plot(*at, MARKERS[index], color=COLOURS[1 + index], clip_on=False, zorder=5)
+    if count > 1 and np.isfinite(marks).any():
+        beside = {"loc": "upper left", "bbox_to_anchor": (1.1, 1), "title": "Published"}
+        legend = axes[0, 0].legend(axes[1, 0].lines, results["calibration"].values, **beside)
+        legend.set_in_layout(False)  # it stands in the empty half
+
+
+def _traces(sheet: Sheet, results: xr.Dataset, names: list[str]) -> None:
+    own = results.isel(chain=slice(8), draw=slice(None, None, results.sizes["draw"] // 400 + 1))
+    axes = sheet.panels(_labels(names), [""], "Draw", 1.0, WIDTH, sharey=False, left=LEFT)
+    for axis, name in zip(axes[:, 0], names, strict=True):
+        for colour, chain in zip(COLOURS, own[name].values, strict=False):
+            axis.plot(own["draw"], chain, color=colour, linewidth=0.4, alpha=0.7)
+
+
+def _profiles(sheet: Sheet, results: xr.Dataset, name: str) -> None:
+    own = results.isel(point=(results["point_observation"] == name).values)
+    about, diameter = results.sel(observation=name), results["diameter"].item()
+    distances = np.unique(own["point_x_D"].round(2))
+    is_downwind = len(distances) > own.sizes["point"] / 2
+    shown = distances[:1] if is_downwind else distances[evenly(len(distances), MOST_DISTANCES)]
+    titles = [short(name, 30) + f", {x:g} D" * (not is_downwind) for x in shown]
+    label = LABELS.get(about["observation_quantity"].item(), "Max. deficit")
+    axes = sheet.row(label, titles, "x / D" if is_downwind else "y / D", 2.0)
+    sheet.legend(dict(FITS.values()) | {k: swatch(COLOURS[0], a) for k, a in BANDS.values()})
+    for axis, x in zip(axes, shown, strict=True):
+        here, along = own.sortby("point_x_D"), "point_x_D"
+        if not is_downwind:
+            here, along = own.isel(point=(own["point_x_D"].round(2) == x).values), "point_y"
+            away = np.abs(here["point_z"].values - results["hub_height"].item())
+            here = here.isel(point=away <= away.min() + 0.02 * diameter).sortby(along)
+        place = here[along].values / (1 if is_downwind else diameter)
+        for band, (_, alpha) in BANDS.items():
+            low, *_, high = here[band].values
+            axis.fill_between(place, low, high, color=COLOURS[0], alpha=alpha, lw=0)
+        for fit, (_, style) in FITS.items():
+            axis.plot(place, here[fit], **style)
+        observed, errors = here["observed"].values, here["observed_error"].values
+        sheet.measured(axis, place, observed, errors, markersize=2.5, elinewidth=0.6)

@@ -42,14 +42,13 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
         selection += f" The figures show {drawn} of {all_conditions} conditions."
     if some.sizes["model"] < results.sizes["model"]:
         selection += f" The figures show {some.sizes['model']} of {results.sizes['model']} models."
-    yield Chapter(
-        "Results",
+    text = (
         f"A rotor of {results['diameter'].item():.4g} m diameter (D), with its hub "
         f"{results['hub_height'].item():.4g} m above the ground. A deficit is the share of the "
         "ambient speed that is missing. The meandering frame follows the wake's centre; the fixed "
-        f"frame is what a mast or a turbine feels.{selection}",
-        [condition_table(results), *headline(results)],
+        f"frame is what a mast or a turbine feels.{selection}"
     )
+    yield Chapter("Results", text, [condition_table(results), *headline(results)])
     if "observed" in results:
         table = _observation_table(results)
         yield Chapter("Measurements", "", [table, *against_measurements(results)])

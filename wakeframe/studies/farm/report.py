@@ -12,7 +12,7 @@ from wakeframe.report.selection import at_most, first_made, thinned
 from wakeframe.report.sheet import picture
 from wakeframe.report.tables import WIND_COLUMNS, table_of
 from wakeframe.report.words import counted, run_of
-from wakeframe.studies.farm import figures, plans
+from wakeframe.studies.farm import figures
 
 NO_LOADS = ("power", "rotor_speed", "pitch")
 MOST_PANELS = 3
@@ -71,7 +71,7 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
         name = _drawn_condition(results)
         caption = f"{name}: the best yaws, positive anticlockwise."
         yaws = shown["turbine_yaw"].sel(condition=name)
-        yield Chapter("Yaw", "", [plans.on_layout("yaws", caption, shown, yaws, "Yaw, degrees")])
+        yield Chapter("Yaw", "", [figures.on_layout("yaws", caption, shown, yaws, "Yaw, degrees")])
     if flow := list(_flow(shown)):
         yield Chapter("Flow", "", flow)
     if "effective_ti" in results:
@@ -99,13 +99,13 @@ def _power(results: xr.Dataset, shown: xr.Dataset) -> Chapter:
         return Chapter("Power", text.strip(), [*tables, *_losses(results, shown)])
     speeds, caption = rotor_speeds(shown), "Each rotor's mean wind, below that of the best."
     lack = 100 * (1 - speeds / speeds.max("turbine").clip(1e-9))
-    plan = plans.on_layout("layout", caption, shown, lack, "Loss of speed, %")
+    plan = figures.on_layout("layout", caption, shown, lack, "Loss of speed, %")
     return Chapter("Speed", f"{text}Power needs every turbine's power curve.", [*tables, plan])
 
 
 def _losses(results: xr.Dataset, shown: xr.Dataset) -> Iterator[Picture]:
     caption = "What wakes and yaw cost each turbine."
-    yield plans.on_layout("layout", caption, shown, 100 * shown["turbine_loss"], "Loss, %")
+    yield figures.on_layout("layout", caption, shown, 100 * shown["turbine_loss"], "Loss, %")
     if is_rose := len(np.unique(results["direction"])) >= LEAST_YEAR:
         caption = "The share of the farm's energy that is lost in each direction."
         yield picture("loss_by_direction", caption, figures.by_direction, results)
@@ -122,13 +122,13 @@ def _flow(results: xr.Dataset) -> Iterator[Picture]:
         own = results.sel(map=name, condition=name)
         spread = ", without the spread of directions" * bool(own["direction_spread"])
         caption = f"{name}: the mean speed at hub height{spread}."
-        yield picture("flow_map", caption, plans.flow, own, "map_")
+        yield picture("flow_map", caption, figures.flow, own, "map_")
     if "film_speed" in results:
         shown = "the wind from all round"
         if "film_time" in results.dims:
             shown = f"the first {results['film_time'].values[-1]:.0f} s"
         caption = f"{results.attrs['filmed']}: {shown}, at hub height."
-        yield picture("animation", caption, plans.animation, results)
+        yield picture("animation", caption, figures.animation, results)
 
 
 def _winds(results: xr.Dataset) -> list[Table]:

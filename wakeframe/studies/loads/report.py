@@ -2,15 +2,19 @@
 
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
 from wakeframe.core.content import Chapter, Table
 from wakeframe.interfaces.load_model import CHANNELS
-from wakeframe.report.sheet import picture
+from wakeframe.loads.indicators import indicators, speed_bins
+from wakeframe.report.drawing import Style, colours_of, dot_style, line_style, swatch
+from wakeframe.report.selection import evenly
+from wakeframe.report.sheet import Sheet, picture
 from wakeframe.report.tables import WIND_COLUMNS, table_of
-from wakeframe.studies.loads import figures
-from wakeframe.studies.loads.figures import SCALES, WORDS, name_of, scaled
+
+Pair = tuple[str, str]  # a channel and a statistic
 
 # Those of the paper's Tables 2 and 3.
 SHOWN = [
@@ -27,6 +31,17 @@ INDICATORS = {
     "r2": ("R²", ".3f"),
 }
 MOST_PANELS = 4
+GUIDE: Style = {"color": "grey", "linewidth": 0.8}
+SCALES = {"W": ("kW", 1e3), "N": ("kN", 1e3), "N m": ("kN m", 1e3)}
+WORDS = {
+    "power": "Power",
+    "thrust": "Thrust",
+    "blade_flap": "Blade flap",
+    "blade_edge": "Blade edge",
+    "tower_fore_aft": "Tower fore-aft",
+    "rotor_speed": "Rotor speed",
+    "pitch": "Pitch",
+}
 
 
 def summary(results: xr.Dataset) -> pd.DataFrame:
@@ -36,7 +51,7 @@ def summary(results: xr.Dataset) -> pd.DataFrame:
     return table.to_dataframe(["period", "channel", "statistic"]).reset_index()
 
 
-def _pairs(results: xr.Dataset, name: str) -> list[tuple[str, str]]:
+def _pairs(results: xr.Dataset, name: str) -> list[Pair]:
     """The channels and statistics to show, of those for which a variable has values."""
     has = results[name].notnull().any([d for d in results[name].dims if d == "period"]).to_series()
     added = [channel for channel in results["channel"].values if channel not in CHANNELS]
@@ -50,13 +65,12 @@ def headline(results: xr.Dataset) -> list[Table]:
         return [_periods(results)]
     rows = []
     for pair in pairs:
-        own = results.sel(channel=pair[0], statistic=pair[1])
-        rows.append({"wake": "all", "name": name_of(pair)} | {k: own[k].item() for k in INDICATORS})
+        own, name = results.sel(channel=pair[0], statistic=pair[1]), _name_of(pair)
+        rows.append({"wake": "all", "name": name} | {k: own[k].item() for k in INDICATORS})
         for wake in own["wake_class"].values if own.sizes["wake_class"] > 1 else ():
             found = {k: own[f"{k}_by_wake"].sel(wake_class=wake).item() for k in INDICATORS}
-            rows.append({"wake": wake, "name": name_of(pair)} | found)
-    columns = {"wake": ("Wake class", "")} | INDICATORS
-    table = pd.DataFrame(rows).set_index("name")
+            rows.append({"wake": wake, "name": name} | found)
+    table, columns = pd.DataFrame(rows).set_index("name"), {"wake": ("Wake class", "")} | INDICATORS
     return [table_of("Predicted against measured", "Load", table, columns)]
 
 
@@ -64,7 +78,7 @@ def _periods(results: xr.Dataset) -> Table:
     table = results[["wake", "speed", "ti", "shear"]].to_dataframe()
     columns = {"wake": ("Wake", "")} | WIND_COLUMNS
     for pair in _pairs(results, "predicted")[:3]:
-        label, table[str(pair)] = scaled(results, pair, "predicted")
+        label, table[str(pair)] = _scaled(results, pair, "predicted")
         columns[str(pair)] = (label, ".1f")
     table["spikes"] = results["spikes"].sum("channel").where(results["spikes"].any())
     return table_of("Each period", "Period", table, columns | {"spikes": ("Spikes", ".0f")})
@@ -76,25 +90,24 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
         text = "Bias is predicted over measured, the uncertainty is the scatter of that ratio, and "
         text += "R² is the squared correlation (Conti et al. 2020, section 4.4)."
         caption = "One point for each period, by wake class."
-        scatter = picture("against_measured", caption, figures.scatter, results, compared)
+        scatter = picture("against_measured", caption, _scatter, results, compared)
         caption = "Bias in bins of 2 m/s, with the uncertainty as bars."
-        bias = picture("bias_by_speed", caption, figures.by_speed, results, compared)
+        bias = picture("bias_by_speed", caption, _by_speed, results, compared)
         yield Chapter("Against the measurements", text, [*headline(results), scatter, bias])
     by_offset = "offset" in results and results["offset"].to_series().nunique() > 1
     caption = "Predictions, with the seeds combined."
     caption += " A positive offset puts the wake to the left." * by_offset
-    curves = picture("predictions", caption, figures.predictions, results, predicted[:3], by_offset)
-    yield Chapter(
-        "Predictions",
+    curves = picture("predictions", caption, _predictions, results, predicted[:3], by_offset)
+    text = (
         "DEL is the damage-equivalent load: a range at 1 Hz, from rainflow counting in which "
         f"{results.attrs['residue_rule']}. The built-in load model is for screening, and is no "
-        "certified aeroelastic code.",
-        [curves if predicted else None, _periods(results)],
+        "certified aeroelastic code."
     )
+    yield Chapter("Predictions", text, [curves if predicted else None, _periods(results)])
     if predicted and results["response"].notnull().any():
         caption = "A plane through the predictions: the change over each input's whole range. "
         caption += "Inputs that vary together can trade their effects, unless the periods are many."
-        surface = picture("response", caption, figures.response, results, predicted[:3])
+        surface = picture("response", caption, _response, results, predicted[:3])
         yield Chapter("Lifetime and sensitivity", "", [_lifetime(results), surface])
     elif predicted:
         yield Chapter("Lifetime", "", [_lifetime(results)])
@@ -122,3 +135,73 @@ def _lifetime(results: xr.Dataset) -> Table:
     title = f"Over a Weibull distribution of scale {scale:g} m/s and shape {shape:g}"
     note = "Only wind speeds that have a period count. The last column is their share of the time."
     return table_of(title, "Channel", table.rename(index=WORDS), columns, note=note)
+
+
+def _name_of(pair: Pair) -> str:
+    return f"{WORDS.get(pair[0], pair[0])} {pair[1].replace('del', 'DEL')}"
+
+
+def _scaled(results: xr.Dataset, pair: Pair, name: str) -> tuple[str, xr.DataArray]:
+    own = results.sel(channel=pair[0], statistic=pair[1])
+    unit, scale = SCALES.get(own["unit"].item(), (own["unit"].item(), 1))
+    return ", ".join(filter(None, [_name_of(pair), unit])), own[name] / scale
+
+
+def _scatter(sheet: Sheet, results: xr.Dataset, pairs: list[Pair]) -> None:
+    titles = [_scaled(results, pair, "measured")[0] for pair in pairs]
+    axes = sheet.row("Predicted", titles, "Measured", 2.6, 1.2 + 3.2 * len(pairs), sharey=False)
+    for axis, pair in zip(axes, pairs, strict=True):
+        x, y = (_scaled(results, pair, name)[1].values for name in ("measured", "predicted"))
+        sheet.dots(axis, x, y, results["wake"], colours_of(results["wake_class"].values))
+        ends = [np.nanmin([x, y]), np.nanmax([x, y])]
+        axis.plot(ends, ends, **GUIDE)
+
+
+def _by_speed(sheet: Sheet, results: xr.Dataset, pairs: list[Pair]) -> None:
+    """As the paper's Fig. 11."""
+    axes = sheet.row("Bias", map(_name_of, pairs), "Wind speed, m/s", 1.8)
+    colours, bins = colours_of(results["wake_class"].values), results["speed_bin"]
+    in_bin = xr.DataArray(speed_bins(results["speed"].values), dims="period") == bins
+    in_both = in_bin & (results["wake"] == results["wake_class"])
+    asides = 0.12 * (np.arange(len(colours)) - (len(colours) - 1) / 2)  # no bar hides another
+    for axis, (channel, statistic) in zip(axes, pairs, strict=True):
+        own = results.sel(channel=channel, statistic=statistic)
+        found = indicators(own["predicted"].where(in_both), own["measured"])
+        axis.axhline(1, **GUIDE)
+        for aside, (wake, colour) in zip(asides, colours.items(), strict=True):
+            bias, spread = (found[k].sel(wake_class=wake) for k in ("bias", "uncertainty"))
+            axis.errorbar(bins + aside, bias, spread, color=colour, marker="o", markersize=4)
+            sheet.legend({wake: dot_style(colour)})
+
+
+def _predictions(sheet: Sheet, results: xr.Dataset, pairs: list[Pair], by_offset: bool) -> None:
+    """Over the wake's offset or over the speed. Periods of one wind are joined, if they repeat."""
+    titles = [_scaled(results, pair, "predicted")[0] for pair in pairs]
+    bottom = "Offset of the wake, D" if by_offset else "Wind speed, m/s"
+    table = results[["speed", "ti"]].to_dataframe().round(3).reset_index()
+    winds = list(table.groupby(["speed", "ti"]).indices.items())
+    x = results["offset" if by_offset else "speed"].values
+    for axis, pair in zip(sheet.row("", titles, bottom, 2.2, sharey=False), pairs, strict=True):
+        y = _scaled(results, pair, "predicted")[1].values
+        if not by_offset or 2 * len(winds) > len(table):
+            sheet.dots(axis, x, y, results["wake"], colours_of(results["wake_class"].values))
+            continue
+        for index, (wind, rows) in enumerate(winds[i] for i in evenly(len(winds), 6)):
+            order = rows[np.argsort(x[rows])]
+            axis.plot(x[order], y[order], marker=".", **line_style(index))
+            sheet.legend({"{:g} m/s, TI {:g}".format(*wind): line_style(index)})
+
+
+def _response(sheet: Sheet, results: xr.Dataset, pairs: list[Pair]) -> None:
+    """As the paper's Fig. 10."""
+    slopes = results["response"].dropna("input", how="all")
+    axes = sheet.row("Change over the mean", map(_name_of, pairs), "", 1.8)
+    colours, places = colours_of(results["wake_class"].values), np.arange(slopes.sizes["input"])
+    width = 0.8 / len(colours)
+    for axis, (channel, statistic) in zip(axes, pairs, strict=True):
+        for index, (wake, colour) in enumerate(colours.items()):
+            values = slopes.sel(channel=channel, statistic=statistic, wake_class=wake)
+            axis.bar(places - 0.4 + width * (index + 0.5), values, width, color=colour)
+            sheet.legend({wake: swatch(colour)})
+        axis.axhline(0, **GUIDE)
+        axis.set_xticks(places, [name.removesuffix("_scale") for name in slopes["input"].values])

@@ -10,7 +10,7 @@ from wakeframe.core.content import Chapter, Table
 from wakeframe.report.drawing import COLOURS, swatch
 from wakeframe.report.selection import evenly, stacked
 from wakeframe.report.sheet import Sheet, picture
-from wakeframe.report.tables import condition_table, table_of
+from wakeframe.report.tables import PLACE_COLUMNS, condition_table, table_of
 from wakeframe.report.words import OUTPUTS, short
 
 ORDERS = {"first_order": "first order", "total_order": "total"}
@@ -30,7 +30,7 @@ def _places(results: xr.Dataset) -> list[str]:
 
 def headline(results: xr.Dataset) -> list[Table]:
     table = summary(results)
-    columns = {"condition": ("Condition", ""), "parameter": ("Parameter", ""), "x_D": ("x/D", "g")}
+    columns = {"condition": ("Condition", ""), "parameter": ("Parameter", "")} | PLACE_COLUMNS
     for name, label in ORDERS.items():
         table[f"{name}_half"] = (table[f"{name}_high"] - table[f"{name}_low"]) / 2
         columns |= {name: (label.capitalize(), ".3f"), f"{name}_half": ("±", ".3f")}
@@ -60,7 +60,7 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
         pairs = results[list(labels)].to_dataframe().reset_index().query("parameter < other")
         pairs = pairs.nlargest(15, "second_order").set_index("output")
         columns = {key: (key.capitalize(), "") for key in ("condition", "parameter", "other")}
-        columns |= {"x_D": ("x/D", "g")} | {name: (label, ".3f") for name, label in labels.items()}
+        columns |= PLACE_COLUMNS | {name: (label, ".3f") for name, label in labels.items()}
         table = table_of("The strongest pairs", "Output", pairs, columns)
         yield Chapter("Interactions", "", [table])
 

@@ -55,14 +55,13 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
     spikes, (filters, bins) = int(periods["spikes"].sum()), headline(results)
     where = f" at {number(height, 'g')} m" * bool(np.isfinite(height))
     caption = "Each period. The grey ones were removed by a filter."
-    yield Chapter(
-        "Periods",
+    text = (
         f"{files['records'].sum():.0f} records from {counted(len(files), 'file')}; speed and "
         f"turbulence are those{where or ' of the one level'}. "
         + f"{counted(spikes, 'spike')} had to be removed. " * (spikes > 0)
-        + "A period counts against the first filter that removes it.",
-        [filters, picture("time_series", caption, _series, periods)],
+        + "A period counts against the first filter that removes it."
     )
+    yield Chapter("Periods", text, [filters, picture("time_series", caption, _series, periods)])
     if len(kept):
         caption = "The kept periods, against their speed."
         pictures = [picture("against_speed", caption, _against_speed, kept)]

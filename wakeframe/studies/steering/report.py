@@ -1,16 +1,21 @@
 """The report of the `steering` study."""
 
 from collections.abc import Iterator
+from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
+from matplotlib.patches import Circle
 
 from wakeframe.core.content import Chapter, Table
 from wakeframe.farm.steering_scores import downstream_rmse, gain_when_yawed, mean_gains
-from wakeframe.report.selection import at_most
-from wakeframe.report.sheet import picture
-from wakeframe.report.tables import condition_table, number, table_of
-from wakeframe.studies.steering import figures
+from wakeframe.report import drawing
+from wakeframe.report.selection import at_most, stacked
+from wakeframe.report.sheet import Sheet, picture
+from wakeframe.report.tables import PLACE_COLUMNS, condition_table, number, table_of
+from wakeframe.report.words import short
+from wakeframe.site.angles import difference
 
 OUTCOMES = ("successful", "unnecessary", "harmful", "unyawed")
 MOST_CONDITIONS = 3  # in the figures
@@ -21,17 +26,22 @@ CASE_STUDY = {
     "period_power_mean_inflow": "in the mean inflow",
     "period_power_unyawed": "without yaw",
 }
+MOST_MODELS = 6
+BOTTOM = "Wind direction, °"
+IDEAL = {"best_yaw": "Best yaw, °", "best_gain": "Ideal gain, %"}
+UNCERTAIN = {
+    "naive_gain": "Naive gain, %",
+    "robust_yaw": "Robust yaw, °",
+    "robust_gain": "Robust gain, %",
+}
 
 
 def _flat(results: xr.Dataset, names: list[str], dims: list[str]) -> pd.DataFrame:
     """With a column for each turbine."""
     columns: dict[str, xr.DataArray] = {}
     for name in names:
-        if "turbine" not in results[name].dims:
-            columns[name] = results[name]
-            continue
-        for turbine in results["turbine"].values:
-            columns[f"{name}_{turbine}"] = results[name].sel(turbine=turbine, drop=True)
+        parts: Any = results[name].to_dataset("turbine") if "turbine" in results[name].dims else {}
+        columns |= {f"{name}_{key}": part for key, part in parts.items()} or {name: results[name]}
     table = xr.Dataset(columns).to_dataframe(dims).reset_index()
     return table.rename(columns=lambda name: name.removeprefix("period_"))
 
@@ -51,35 +61,34 @@ def headline(results: xr.Dataset) -> list[Table]:
 def chapters(results: xr.Dataset) -> Iterator[Chapter]:
     ahead = results["ahead"].item()
     drawn = at_most(results, "condition", MOST_CONDITIONS)
-    yield Chapter(
-        "Results",
+    text = (
         f"Two rotors of {results['diameter'].item():.4g} m diameter (D) stand "
         f"{results['spacing'].item():g} D apart, in line when the wind is from "
         f"{results['aligned_direction'].item():g}°. "
         + f"The second one's inflow is taken {ahead:g} D ahead of it. "
         * (ahead > 0)
         + "Positive yaw is anticlockwise seen from above, and sends the wake to the right. A gain "
-        "is the change in the power of both turbines together.",
-        [condition_table(results), *_schedule_tables(results)],
+        "is the change in the power of both turbines together."
     )
+    yield Chapter("Results", text, [condition_table(results), *_schedule_tables(results)])
     if "gain" in results:  # each of these is absent if it failed for every model
         caption = "Dots mark the best yaw. The colours end before the largest losses."
-        yield Chapter("Gain", "", [picture("gain_map", caption, figures.gain_map, drawn)])
+        yield Chapter("Gain", "", [picture("gain_map", caption, _gain_map, drawn)])
         caption = "The yaw that gives the pair the most power."
-        if figures.is_uncertain(drawn):
+        if _is_uncertain(drawn):
             caption += (
                 " The naive gain is what remains of it when direction and yaw are not quite those "
                 "that the controller believes in. The robust yaw allows for their errors."
             )
-        yield Chapter("Yaw schedule", "", [picture("schedule", caption, figures.schedule, drawn)])
+        yield Chapter("Yaw schedule", "", [picture("schedule", caption, _schedule, drawn)])
     if "plot_deficit_fixed" in results:
         name, distance = results["condition"].values[0], results["spacing"].item() - ahead
         caption = f"{name}: looking downwind at {distance:.3g} D. The circle is the second rotor, "
         caption += "when the two are in line."
-        sections = picture("cross_sections", caption, figures.cross_sections, results)
+        sections = picture("cross_sections", caption, _cross_sections, results)
         yield Chapter("The wake", "", [sections])
     if "period_power" in results:
-        dots = picture("periods", "What the yaw changed in each period.", figures.periods, results)
+        dots = picture("periods", "What the yaw changed in each period.", _periods, results)
         yield Chapter(
             "Periods",
             "Steering is successful if the second turbine gains, harmful if it loses, and "
@@ -96,15 +105,14 @@ def _schedule_tables(results: xr.Dataset) -> list[Table]:
     table = table.join(100 * mean_gains(results).to_dataframe().add_prefix("mean_"))
     table = table.assign(best_gain=100 * table["best_gain"]).reset_index("condition")
     table["direction"] = table["direction"].where(table["best_gain"].notna())
-    columns = {
-        "condition": ("Condition", ""),
+    columns = PLACE_COLUMNS | {
         "best_gain": ("Top gain, %", ".1f"),
         "direction": ("At, °", ".4g"),
         "best_yaw": ("Yaw, °", ".3g"),
         "mean_best_gain": ("Mean gain, %", ".2f"),
     }
     note = "Means are over the directions of the sweep."
-    if figures.is_uncertain(results):
+    if _is_uncertain(results):
         columns |= {f"mean_{k}_gain": (f"{k.capitalize()}, %", ".2f") for k in ("naive", "robust")}
         note += (
             " Naive and robust are under the direction's spread and the vane's error, with the "
@@ -142,3 +150,68 @@ def _case_study(results: xr.Dataset) -> Table:
         rows.insert(0, ["measured", "", *cells(results["period_power_measured"])])
     header = [f"{p}: {t}" for p in results["period"].values for t in results["turbine"].values]
     return Table("Power, kW", ["Model", "Taken", *header], rows, 2, frozenset([0] * measured))
+
+
+def _is_uncertain(results: xr.Dataset) -> bool:
+    return not results["gain"].equals(results["gain_uncertain"])
+
+
+def _turn(results: xr.Dataset, name: str = "direction") -> np.ndarray:
+    """Directions that run on through north."""
+    aligned = results["aligned_direction"].item()
+    return aligned + difference(results[name].values, aligned)
+
+
+def _in_order(results: xr.Dataset) -> xr.Dataset:
+    return results.isel(direction=np.argsort(_turn(results))).sortby("yaw")
+
+
+def _gain_map(sheet: Sheet, results: xr.Dataset) -> None:
+    own = _in_order(results).isel(model=slice(MOST_MODELS))
+    gains, best = 100 * own["gain"].values, own["best_yaw"].values
+    # Models go across if there is one condition, and down if there are more.
+    across = own.sizes["condition"] == 1
+    names = [short(model, 16) for model in own["model"].values]
+    rows, columns = ([""], names) if across else (names, list(own["condition"].values))
+    axes = sheet.panels([f"{row}\nYaw, °".strip() for row in rows], columns, BOTTOM, 2.4)
+    limit = np.ceil(drawing.largest(gains, 2))
+    style = {"cmap": "RdBu", "vmin": -limit, "vmax": limit, "rasterized": True}
+    for place, axis in np.ndenumerate(axes.T if across else axes):
+        image = axis.pcolormesh(_turn(own), own["yaw"], gains[place].T, shading="nearest", **style)
+        axis.plot(_turn(own), best[place], ".", color="black", markersize=3)
+    drawing.as_compass(axes)
+    sheet.colour_bar(image, "Gain of the pair, %")
+
+
+def _schedule(sheet: Sheet, results: xr.Dataset) -> None:
+    own, rows = _in_order(results), IDEAL | UNCERTAIN if _is_uncertain(results) else IDEAL
+    axes = sheet.panels(rows.values(), own["condition"].values, BOTTOM, 1.5, 8, sharey="row")
+    values = stacked(own, rows, "condition")
+    values[["gain" in name for name in rows]] *= 100
+    sheet.lines(axes, _turn(own), values, own["model"], marker="o" * (own.sizes["direction"] == 1))
+    drawing.as_compass(axes)
+
+
+def _cross_sections(sheet: Sheet, results: xr.Dataset) -> None:
+    own = results.isel(model=slice(MOST_MODELS))
+    y, z, hub = drawing.in_diameters(own, "plot_y", "plot_z", "hub_height")
+    rows = [f"{short(model, 16)}\nz / D" for model in own["model"].values]
+    titles = [f"Yaw {yaw:g}°" for yaw in own["plot_yaw"].values]
+    axes = sheet.panels(rows, titles, "y / D", 2.8 * z[-1] / np.ptp(y))
+    deficit = own["plot_deficit_fixed"].values
+    style = {"cmap": "YlGnBu", "vmin": 0, "vmax": drawing.largest(deficit, 0.01)}
+    for place, axis in np.ndenumerate(axes):
+        image = drawing.image(axis, (y, (0, z[-1])), deficit[place], interpolation="none", **style)
+        axis.add_patch(Circle((0, float(hub)), 0.5, fill=False, **drawing.THIN))
+        axis.set_xlim(y[-1], y[0])
+    sheet.colour_bar(image, "Mean deficit")
+
+
+def _periods(sheet: Sheet, results: xr.Dataset) -> None:
+    change = (results["period_power"] - results["period_power_unyawed"]).values / 1000
+    axes = sheet.column(["Second turbine, kW", "Pair, kW"], BOTTOM, 2.0, 8)
+    models, x = results["model"].values, _turn(results, "period_direction")
+    x, classes = np.tile(x, len(models)), np.repeat(models, len(x))
+    for axis, values in zip(axes, (change[..., 1], change.sum(axis=-1)), strict=True):
+        sheet.dots(axis, x, values.ravel(), classes, drawing.colours_of(models))
+    drawing.as_compass(axes)

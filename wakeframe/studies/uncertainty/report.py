@@ -48,7 +48,7 @@ def headline(results: xr.Dataset) -> list[Table]:
 
 
 def chapters(results: xr.Dataset) -> Iterator[Chapter]:
-    yield from _of_wake(results) if "x" in results.dims else _of_farm(results)
+    yield from _of_wake(results) if "x" in results.dims else [_of_farm(results)]
     table = described(results["drawn"].to_pandas())
     table["held"] = results["draws_held"].where(results["draws_held"].any()).to_series()
     columns = {"Mean": ("Mean", ".4g"), "σ": ("Deviation", ".3g")}
@@ -56,27 +56,24 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
     yield Chapter("Parameters", "", [table_of("As they were drawn", "Parameter", table, columns)])
 
 
-def _of_farm(results: xr.Dataset) -> Iterator[Chapter]:
+def _of_farm(results: xr.Dataset) -> Chapter:
+    text = "The spread comes from the parameters alone, without the model's own error. P90 is "
+    text += "exceeded by 90 % of the draws, and 95 % lie between the outer two columns."
     caption = "The farm's outputs, beside those of the published calibrations."
-    yield Chapter(
-        "Results",
-        "The spread comes from the parameters alone, without the model's own error. P90 is "
-        "exceeded by 90 % of the draws, and 95 % lie between the outer two columns.",
-        [*headline(results), picture("outputs", caption, _farm_outputs, results)],
-    )
+    outputs = picture("outputs", caption, _farm_outputs, results)
+    return Chapter("Results", text, [*headline(results), outputs])
 
 
 def _of_wake(results: xr.Dataset) -> Iterator[Chapter]:
     drawn = at_most(results.sortby("x"), "condition", MOST_PANELS)
     caption = "The outputs, beside those of the published calibrations."
     outputs = picture("outputs", caption, _outputs, drawn)
-    yield Chapter(
-        "Results",
+    text = (
         "The interval and the coefficient of variation (COV) come from the parameters alone. What "
         "their calibration could not explain stands apart as the model's σ, taken as if it were "
-        "the same all over the rotor.",
-        [condition_table(results), *headline(results), outputs],
+        "the same all over the rotor."
     )
+    yield Chapter("Results", text, [condition_table(results), *headline(results), outputs])
     caption = "Medians and 95 % bands at hub height."
     yield Chapter("Profiles", "", [picture("profiles", caption, _profiles, some_distances(drawn))])
 

@@ -5,45 +5,35 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 import xarray as xr
+from matplotlib.patches import Circle, Rectangle
 
 from wakeframe.core.content import Chapter, Picture, Table
-from wakeframe.report.selection import evenly, first_made, some_distances
-from wakeframe.report.sheet import picture
-from wakeframe.report.tables import condition_table, table_of
+from wakeframe.report import drawing
+from wakeframe.report.drawing import Style, distance_labels, in_diameters, line_style
+from wakeframe.report.selection import evenly, first_made, some_distances, stacked, thinned
+from wakeframe.report.sheet import Sheet, picture
+from wakeframe.report.tables import PATH_COLUMNS, PLACE_COLUMNS, condition_table, table_of
 from wakeframe.report.words import counted, run_of
-from wakeframe.studies.wind_field import figures
-from wakeframe.wake.field.statistics import pooled
+from wakeframe.wake.field.statistics import by_plane, path_spectrum, pooled
 
 MOST_CONDITIONS = 3  # in the figures
-
-
-def _by_plane(results: xr.Dataset) -> xr.Dataset:
-    centres = {
-        f"{name}_{statistic}": getattr(results[name], statistic)("time", skipna=False)
-        for name in ("centre_y", "centre_z")
-        for statistic in ("mean", "std")
-    }
-    ambient = {
-        f"ambient_sigma_{c}": results["sigma_achieved"].sel(component=c, drop=True) for c in "uvw"
-    }
-    return results[["u_eff", "sigma_eff"]].assign(centres | ambient)
+OUTLINE: Style = {"fill": False, "color": "black", "linewidth": 1}
+BESIDE: Style = {"color": "black", "linestyle": ":", "linewidth": 1.2}
 
 
 def summary(results: xr.Dataset) -> pd.DataFrame:
     """One row for each condition, seed and distance."""
-    table = _by_plane(results).to_dataframe(["condition", "seed", "x"])
+    table = by_plane(results).to_dataframe(["condition", "seed", "x"])
     return table.set_index("x_D", append=True).reset_index()
 
 
 def headline(results: xr.Dataset) -> list[Table]:
-    means = _by_plane(results).mean("seed").to_dataframe(["condition", "x"]).droplevel("x")
-    columns = {
-        "x_D": ("x/D", "g"),
+    means = by_plane(results).mean("seed").to_dataframe(["condition", "x"]).droplevel("x")
+    columns = PLACE_COLUMNS | {
         "u_eff": ("Rotor speed, m/s", ".2f"),
         "sigma_eff": ("Rotor σu, m/s", ".2f"),
         "centre_y_mean": ("Centre y, m", ".1f"),
-        "centre_y_std": ("σy, m", ".1f"),
-        "centre_z_std": ("σz, m", ".1f"),
+        **PATH_COLUMNS,
     }
     title = f"In the wake, over {counted(results.sizes['seed'], 'seed')}"
     return [table_of(title, "Condition", means, columns)]
@@ -53,22 +43,21 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
     time, y, z = (results[name].values for name in ("time", "y", "z"))
     made = np.flatnonzero(results["u_eff"].notnull().any(["seed", "x"]))
     drawn = results.isel(condition=made[evenly(len(made), MOST_CONDITIONS)])
-    yield Chapter(
-        "Results",
+    text = (
         f"Each field has {len(time)} steps of {time[1]:g} s on {len(y)} by {len(z)} points, from "
         f"y = {y[0]:.4g} to {y[-1]:.4g} m and z = {z[0]:.4g} to {z[-1]:.4g} m. The rotor's "
         f"diameter (D) is {results['diameter'].item():.4g} m. Rotor means are over an equal rotor "
-        "in the middle of that grid.",
-        [condition_table(results), *headline(results)],
+        "in the middle of that grid."
     )
+    yield Chapter("Results", text, [condition_table(results), *headline(results)])
     if "history_speed" in results:
-        series = picture("history", "At the turbine that makes the wake.", figures.history, drawn)
+        series = picture("history", "At the turbine that makes the wake.", _history, drawn)
         yield Chapter("Changes in time", "The conditions above are the means of these.", [series])
     yield Chapter("The wake", "", _wake(drawn))
     if drawn["centre_y"].std("time", skipna=False).max() > 1e-6 * results["diameter"]:
         yield Chapter("Meandering", "", _meandering(some_distances(drawn)))
     caption = "Ambient spectra on the grid, as means over seeds and points."
-    spectra = picture("turbulence_spectra", caption, figures.turbulence_spectra, drawn)
+    spectra = picture("turbulence_spectra", caption, _turbulence_spectra, drawn)
     yield Chapter(
         "Ambient turbulence",
         "A box holds neither the eddies that are longer than it nor those finer than its grid. "
@@ -82,18 +71,18 @@ def _wake(results: xr.Dataset) -> Iterator[Picture]:
     first = first_made(results, "u_eff", "condition", "seed")
     caption = f"{run_of(first)}: the first {first['plot_time'].values[-1]:.3g} s. Thin lines mark "
     caption += "the grid, and the dashed circle the rotor that makes the wake."
-    yield picture("animation", caption, figures.animation, first)
+    yield picture("animation", caption, _animation, first)
     middle = some_distances(results).isel(z=results.sizes["z"] // 2)
     caption = f"Across the grid, {middle['z'].item():.4g} m up, as means over the seeds."
-    yield picture("profiles", caption, figures.profiles, middle)
+    yield picture("profiles", caption, _profiles, middle)
 
 
 def _meandering(results: xr.Dataset) -> Iterator[Picture]:
     first = first_made(results, "u_eff", "condition", "seed")
-    yield picture("paths", f"The wake's centre: {run_of(first)}.", figures.paths, first)
+    yield picture("paths", f"The wake's centre: {run_of(first)}.", _paths, first)
     caption = "Spectra of the centre's position, each over its own variance, as means over the "
     caption += "seeds. Eddies shorter than 2 D, beyond St 0.5, do not usually move a wake."
-    yield picture("path_spectra", caption, figures.path_spectra, results)
+    yield picture("path_spectra", caption, _path_spectra, results)
 
 
 def _turbulence_table(results: xr.Dataset) -> Table:
@@ -101,3 +90,75 @@ def _turbulence_table(results: xr.Dataset) -> Table:
     table = pd.DataFrame({f"σ{c} {k}": sigmas[k].to_pandas()[c] for c in "uvw" for k in sigmas})
     title = "Standard deviations on the grid without the wake, m/s"
     return table_of(title, "Condition", table, {name: (name, ".3f") for name in table})
+
+
+def _animation(sheet: Sheet, results: xr.Dataset) -> None:
+    x, y, z, hub = in_diameters(results, "plot_x", "plot_y", "plot_z", "hub_height")
+    grid_y, grid_z = (one[[0, -1]] for one in in_diameters(results, "y", "z"))
+    top, front = results["plot_top"].values, results["plot_front"].values
+    last = results["x_D"].values.max()
+    titles = ["From above, at hub height", f"Looking downwind, at {last:g} D"]
+    above, ahead = sheet.row("", titles, "", 2.2, sharey=False, gap=0.7, ratios=(5, 3))
+    style = drawing.speed_colours(top)
+    for axis, pixels, frames in ((above, (x, y), top), (ahead, (y, (0, z[-1])), front)):
+        image = drawing.image(axis, pixels, frames[0], **style)
+        sheet.frames[image] = frames.swapaxes(1, 2)
+    drawing.rotor(above)
+    above.vlines(results["x_D"].values, *grid_y, **drawing.THIN)
+    above.set(xlabel="x / D", ylabel="y / D", xlim=(x[0], x[-1]), ylim=(y[0], y[-1]))
+    ahead.add_patch(Rectangle((grid_y[0], grid_z[0]), np.ptp(grid_y), np.ptp(grid_z), **OUTLINE))
+    ahead.add_patch(Circle((0, float(hub)), 0.5, linestyle="--", **OUTLINE))
+    ahead.set(xlabel="y / D", ylabel="z / D", xlim=(y[-1], y[0]), ylim=(0, z[-1]), aspect="equal")
+    sheet.colour_bar(image, "u, m/s")
+
+
+def _profiles(sheet: Sheet, results: xr.Dataset) -> None:
+    """At one height."""
+    rows = {"u_mean": "Mean speed, m/s", "u_std": "Standard deviation, m/s"}
+    axes = sheet.panels(rows.values(), results["condition"].values, "y / D", 1.8, sharey=False)
+    means = stacked(results[list(rows)].mean("seed"), rows)
+    sheet.lines(axes, results["y"] / results["diameter"], means, distance_labels(results))
+
+
+def _history(sheet: Sheet, results: xr.Dataset) -> None:
+    rows = {"history_speed": "Speed, m/s", "history_ct": "CT", "history_yaw": "Yaw, °"}
+    own, axes = thinned(results), sheet.column(rows.values(), "Time, s", 1.1)
+    sheet.lines(axes, own["time"], stacked(own, rows), own["condition"])
+
+
+def _paths(sheet: Sheet, results: xr.Dataset) -> None:
+    """In one condition, with one seed."""
+    own, axes = thinned(results), sheet.column(["y / D", "z / D, from the hub"], "Time, s", 1.6)
+    y, z, hub = in_diameters(own, "centre_y", "centre_z", "hub_height")
+    sheet.lines(axes, own["time"], [y, z - hub], distance_labels(own))
+
+
+def _path_spectra(sheet: Sheet, results: xr.Dataset) -> None:
+    """As Fig. 12 of Conti et al. (2021)."""
+    rows = {"centre_y": "Lateral, S(St) / σ²", "centre_z": "Vertical, S(St) / σ²"}
+    bottom, dt = "Strouhal number, St = f D / U", results["time"].values[1]
+    axes = sheet.panels(rows.values(), results["condition"].values, bottom, 2.0)
+    styles = [*map(line_style, range(results.sizes["x"])), BESIDE]
+    for (row, column), axis in np.ndenumerate(axes):
+        own = results.isel(condition=column)
+        made, passage = own["u_eff"].notnull().any("x").values, own["diameter"] / own["speed"]
+        centres, wind = own[list(rows)[row]].transpose("x", ...).values, own["hub_wind"].values
+        for series, style in zip([*centres, wind[:, 1 + row]], styles, strict=True):
+            axis.plot(*path_spectrum(series[made], dt, passage.item()), **style)
+    axes[0, 0].set_ylim(1e-3, 1e2)
+    drawing.logarithmic(axes)
+    sheet.legend(dict(zip([*distance_labels(results), "ambient v or w"], styles, strict=True)))
+
+
+def _turbulence_spectra(sheet: Sheet, results: xr.Dataset) -> None:
+    axes = sheet.row("f S(f), m²/s²", results["condition"].values, "Frequency, Hz", 2.6)
+    frequency = results["frequency"].values
+    achieved, target = stacked(results, ["spectrum_achieved", "spectrum_target"]) * frequency
+    sheet.lines(axes, frequency, achieved, list("uvw"))
+    for column, component in np.ndindex(target.shape[:2]):
+        style = BESIDE | {"color": drawing.COLOURS[component]}
+        axes[column].plot(frequency, target[column, component], **style)
+    axes[0].set_ylim(np.nanmax(achieved) / 1000, 2 * np.nanmax(achieved))
+    drawing.logarithmic(axes)
+    if np.isfinite(target).any():
+        sheet.legend({"target": BESIDE})
