@@ -76,6 +76,10 @@ from wakeframe.loads.response import load_series as load_series
 from wakeframe.registry.catalogue import register as register
 from wakeframe.registry.hooks import hookimpl as hookimpl
 from wakeframe.registry.lookup import model as model
+from wakeframe.report.figures import figures as figures
+from wakeframe.report.figures import plot as plot
+from wakeframe.report.page import summary as summary
+from wakeframe.report.page import write_report as write_report
 from wakeframe.site.flow import Flow as Flow
 from wakeframe.site.rotor_average import RotorAverage as RotorAverage
 from wakeframe.site.rotor_average import rotor_average as rotor_average

@@ -228,3 +228,10 @@ def test_objects_are_frozen_can_be_pickled_and_print_briefly(row, turbine):
         with pytest.raises(attrs.exceptions.FrozenError):
             one.model = None
     assert pickle.loads(pickle.dumps(row)).annual_energy(ROSE) == pytest.approx(energy, rel=1e-7)
+
+
+def test_a_farms_results_give_the_figures_and_the_report(row, tmp_path):
+    results = row.run(ROSE)
+    assert wf.figures(results)["loss_by_direction"].axes
+    assert "bastankhah" in wf.write_report(results, tmp_path / "farm.html").read_text("utf-8")
+    assert "time_series" in wf.figures(row.simulate(**WEST, duration=10))

@@ -184,7 +184,7 @@ def test_the_swift_submission_follows_the_template(tmp_path):
         ({"model": {"meandering": {"type": "tracked", "time": [0, 9], "y": [0, 1]}}}, "lasts 9 s"),
         ({"model": {"meandering": {"type": "mast", "file": "absent.csv"}}}, "no such file"),
         ({"turbulence": {"scale": "none"}}, "turbulence.scale: .* `alpha_epsilon`"),
-        ({"export": ["bladed"]}, "turbsim, hawc2, swift"),
+        ({"export": ["bladed"]}, "hawc2, swift, turbsim"),
     ],
 )
 def test_mistakes_are_refused_before_any_work(changes, message, tmp_path):

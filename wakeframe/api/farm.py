@@ -211,7 +211,9 @@ class WindFarm:
         with self._solving():
             own = {"models": self.model, "plant": self._plant, "kept": self._kept, "maps": ()}
             keys = own | options | {"climate": self._climate(wind, conditions)}
-            return performed("farm", _plan, keys, folder).isel(model=0)
+            results = performed("farm", _plan, keys, folder)
+        own = [str(name) for name, one in results.items() if "model" in one.dims]
+        return results.isel(model=0).assign_attrs(of_the_model=" ".join(own))
 
     def _setting(self, wind: Any, conditions: Keys) -> FarmSetting:
         climate = self._climate(wind, conditions)

@@ -17,8 +17,10 @@ from wakeframe.interfaces import slot_of
 from wakeframe.interfaces.plugin import Plugin, summary
 from wakeframe.interfaces.wake_model import YawModel
 from wakeframe.interfaces.wake_shape import WakeShape
+from wakeframe.interfaces.writer import Writer
 from wakeframe.registry.building import is_model
 from wakeframe.registry.catalogue import Catalogue, current
+from wakeframe.registry.lookup import writers_for
 
 Schema = dict[str, Any]
 
@@ -103,6 +105,11 @@ class _Writer:
         return rf"^{key.name}\.({choices})(\.|$)" if choices else ""
 
     def _property(self, cls: type, key: Key) -> Schema:
+        if key.name == "export" and hasattr(cls, "offers"):
+            able = writers_for((*cls.offers, *["write_results"] * issubclass(cls, Plugin)))
+            unable = {"enum": [name for name in self._choices(Writer) if name not in able] or [0]}
+            refused = {"anyOf": [unable, {"type": "array", "contains": unable}]}
+            return _annotated(key, [self._value(key.hint)]) | {"not": refused}
         if key.spec is None:
             return _annotated(key, [self._value(key.hint, key.default)])
         is_single = not is_model(cls) and key.hint in (float, float | None)

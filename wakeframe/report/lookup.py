@@ -4,7 +4,6 @@ from typing import Any
 
 import xarray as xr
 
-from wakeframe.core.errors import InputError
 from wakeframe.interfaces.study import Study
 from wakeframe.registry.catalogue import current
 
@@ -17,6 +16,5 @@ def remember(study: type[Study]) -> type[Study]:
 
 
 def report_of(results: xr.Dataset) -> Any:
-    if (name := results.attrs.get("study")) is None:
-        raise InputError("these are no study's results. Give them whole, as wakeframe made them.")
+    name = results.attrs["study"]
     return _run_here.get(name) or current().find(Study, name)

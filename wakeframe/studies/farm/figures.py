@@ -1,4 +1,4 @@
-"""Curves of a farm's power and turbulence."""
+"""Figures of a farm: curves of its power and turbulence, and plans from above."""
 
 from typing import Any
 
@@ -6,110 +6,67 @@ import numpy as np
 import xarray as xr
 
 from wakeframe.core.content import Picture
-from wakeframe.report.drawing import MEASURED, WIDTH, largest, legend, line_style, panels, picture
-from wakeframe.report.selection import at_most, first_made, thinned
+from wakeframe.farm.totals import loss_by_direction, means
+from wakeframe.report.drawing import WIDTH, image, largest, line_style, speed_colours
+from wakeframe.report.sheet import Sheet, picture
 from wakeframe.report.words import short
-from wakeframe.studies.farm.plans import drawn_condition, from_corner
 
-MOST_PANELS = 3
-
-
-def means(results: xr.Dataset) -> xr.Dataset:
-    names = [
-        k
-        for k in ("power", "turbine_speed", "turbine_ti", "turbine_ct", "turbine_yaw")
-        if k in results
-    ]
-    return results[names].mean({"seed", "time"} & set(results.dims))
+MOST_NAMED = 30  # turbines
 
 
-def rows(results: xr.Dataset) -> Picture:
-    own = at_most(results, "row", MOST_PANELS)
-    figure, axes = panels(
-        ["Power over the first's"], own["row"].values, "Turbine in the row", sharey=True
-    )
-    for column, axis in enumerate(axes[0]):
-        for index, values in enumerate(own["row_power"].values[:, column]):
-            axis.plot(own["position"], values, marker=".", **line_style(index))
-        axis.plot(own["position"], own["row_measured"][column], **MEASURED)
+def rows(sheet: Sheet, results: xr.Dataset) -> None:
+    axes = sheet.row("Power over the first's", results["row"].values, "Turbine in the row", 2.2)
+    powers = results["row_power"].transpose("row", ...)
+    sheet.lines(axes, results["position"], powers, results["model"], marker=".")
+    for axis, measured in zip(axes, results["row_measured"].values, strict=True):
+        sheet.measured(axis, results["position"], measured)
         axis.locator_params("x", integer=True)
-    legend(
-        figure, results["model"].values.tolist(), measured=bool(own["row_measured"].notnull().any())
-    )
-    return picture(figure, "Power along the rows.")
 
 
-def by_direction(results: xr.Dataset) -> Picture:
-    """A long series is gathered into sectors of 5°."""
-    direction = results["direction"].values % 360
-    if len(np.unique(direction)) > 360:
-        direction = 5 * np.rint(direction / 5) % 360
-    centres, member = np.unique(direction, return_inverse=True)
-    power, free = (
-        (one.sum("turbine") * results["probability"]).values
-        for one in (means(results)["power"], results["power_free"])
-    )
-    free = np.bincount(member, free)
-    figure, axes = panels(["Wake loss, %"], [""], "Wind direction, degrees", width=WIDTH)
-    for index, own in enumerate(power):
-        loss = 1 - np.bincount(member, own) / np.where(free > 0, free, np.nan)
-        axes[0, 0].plot(centres, 100 * loss, marker="." * (len(centres) < 72), **line_style(index))
+def by_direction(sheet: Sheet, results: xr.Dataset) -> None:
+    centres, loss = loss_by_direction(results)
+    (axis,) = sheet.column(["Wake loss, %"], "Wind direction, degrees", 2.2)
+    sheet.lines(axis, centres, 100 * loss, results["model"], marker="." * (len(centres) < 72))
     if np.ptp(centres) > 180:
-        axes[0, 0].set(xlim=(0, 360), xticks=np.arange(0, 361, 45))
-    legend(figure, results["model"].values.tolist())
-    return picture(figure, "The share of the farm's energy that is lost in each direction.")
+        axis.set(xlim=(0, 360), xticks=np.arange(0, 361, 45))
 
 
-def _as_dots(names: list[str]) -> dict[str, dict[str, Any]]:
-    """Styles for lines without a line. Neighbours differ in shape, so equal values both show."""
-    return {
-        name: line_style(index) | {"linestyle": "none", "marker": "ox+"[index % 3], "markersize": 4}
-        for index, name in enumerate(names)
-    }
+def _marks(sheet: Sheet, axis: Any, x: np.ndarray, values: np.ndarray, names: Any) -> None:
+    """Lines without a line. Neighbours differ in shape, so equal values both show."""
+    for index, (name, own) in enumerate(zip(names, values, strict=True)):
+        style = line_style(index) | {"linestyle": "none", "marker": "ox+"[index % 3], "ms": 4}
+        axis.plot(x, own, **style)
+        sheet.legend({name: style})
 
 
-def downwind(results: xr.Dataset) -> Picture:
-    name = drawn_condition(results)
-    angle, (east, north) = (
-        np.radians(results["direction"].sel(condition=name).item()),
-        from_corner(results),
-    )
-    x = -east * np.sin(angle) - north * np.cos(angle)
-    figure, axes = panels(["Power, kW"], [""], "Distance downwind, km")
-    styles = _as_dots(results["model"].values.tolist())
-    powers = means(results)["power"].sel(condition=name).values
-    for values, style in zip(powers, styles.values(), strict=True):
-        axes[0, 0].plot(x - x.min(), values / 1000, **style)
-    axes[0, 0].set_ylim(0, 1.08 * largest(powers / 1000, 1))
-    legend(figure, [], others=styles)
-    return picture(figure, f"{name}: each turbine's power.")
+def downwind(sheet: Sheet, results: xr.Dataset) -> None:
+    """In one condition."""
+    angle, (east, north) = np.radians(results["direction"].item()), _from_corner(results)
+    x, powers = -east * np.sin(angle) - north * np.cos(angle), means(results)["power"].values / 1000
+    (axis,) = sheet.column(["Power, kW"], "Distance downwind, km", 2.2, 6)
+    _marks(sheet, axis, x - x.min(), powers, results["model"].values)
+    axis.set_ylim(0, 1.08 * largest(powers, 1))
 
 
-def effective_ti(results: xr.Dataset) -> Picture:
+def effective_ti(sheet: Sheet, results: xr.Dataset) -> None:
     """The worst turbine at each speed, or each turbine if there is one speed."""
-    names = [*results["model"].values.tolist(), "Frandsen's method"]
-    tables = [*results["effective_ti"].values, results["effective_ti_frandsen"].values]
+    names = [*results["model"].values, "Frandsen's method"]
+    values = np.array([*results["effective_ti"].values, results["effective_ti_frandsen"].values])
     if results.sizes["speed_bin"] > 1:
-        figure, axes = panels(["Effective TI"], [""], "Wind speed, m/s")
-        for index, values in enumerate(tables):
-            axes[0, 0].plot(results["speed_bin"], values.max(1), marker=".", **line_style(index))
-        legend(figure, names)
-        return picture(figure, "The worst turbine's effective turbulence, over the ambient speed.")
-    figure, axes = panels(["Effective TI"], [""], "Turbine", width=WIDTH)
-    styles, places = _as_dots(names), np.arange(results.sizes["turbine"])
-    for values, style in zip(tables, styles.values(), strict=False):
-        axes[0, 0].plot(places, values[0], **style)
+        (axis,) = sheet.column(["Effective TI"], "Wind speed, m/s", 2.2, 6)
+        sheet.lines(axis, results["speed_bin"], values.max(axis=2), names, marker=".")
+        return
+    (axis,) = sheet.column(["Effective TI"], "Turbine", 2.2)
+    _marks(sheet, axis, places := np.arange(results.sizes["turbine"]), values[:, 0], names)
     named = places[:: len(places) // 13 + 1]
-    axes[0, 0].set_xticks(named, [short(name, 8) for name in results["turbine"].values[named]])
-    legend(figure, [], others=styles)
-    return picture(figure, "Each turbine's effective turbulence, over the ambient speed.")
+    axis.set_xticks(named, [short(name, 8) for name in results["turbine"].values[named]])
 
 
-def series(results: xr.Dataset) -> Picture:
-    own = thinned(first_made(results, "power", "condition", "seed"))
+def series(sheet: Sheet, own: xr.Dataset) -> None:
+    """In one condition, with one seed."""
     worst = int(own["turbine_loss"].fillna(0).mean("model").values.argmax())
     labels = ["Farm, MW", f"Turbine {short(own['turbine'].values[worst], 10)}, kW"]
-    yaws = own["turbine_yaw"].values[0]
+    yaws, power = own["turbine_yaw"].values[0], own["power"].values
     steered = int(np.ptp(yaws, axis=1).argmax())
     causes = {
         "Wind, m/s": own["wind_speed"].values,
@@ -117,14 +74,65 @@ def series(results: xr.Dataset) -> Picture:
         f"Yaw of {short(own['turbine'].values[steered], 6)}, °": yaws[steered],
     }
     changing = {label: values for label, values in causes.items() if np.ptp(values) > 1e-6}
-    figure, axes = panels([*labels, *changing], [""], "Time, s", 1.3, WIDTH, sharex=True)
-    for axis, values in zip(axes[2:, 0], changing.values(), strict=True):
+    axes = sheet.column([*labels, *changing], "Time, s", 1.3)
+    sheet.lines(axes[:2], own["time"], [power.sum(1) / 1e6, power[:, worst] / 1e3], own["model"])
+    for axis, values in zip(axes[2:], changing.values(), strict=True):
         axis.plot(own["time"], values, color="black")
-    for index, power in enumerate(own["power"].values):
-        axes[0, 0].plot(own["time"], power.sum(axis=0) / 1e6, **line_style(index))
-        axes[1, 0].plot(own["time"], power[worst] / 1e3, **line_style(index))
-    legend(figure, results["model"].values.tolist())
-    return picture(
-        figure,
-        f"{own['condition'].item()}, seed {own['seed'].item()}: the farm and its worst turbine.",
-    )
+
+
+def _from_corner(results: xr.Dataset, prefix: str = "") -> list[np.ndarray]:
+    """East and north in km."""
+    keys = ("east", "north")
+    return [(results[prefix + key].values - results[key].values.min()) / 1000 for key in keys]
+
+
+def _plan(sheet: Sheet, results: xr.Dataset, ratio: float) -> Any:
+    models = results["model"].values
+    width = min(WIDTH, 1.5 + 5.5 * len(models))
+    height = float(np.clip((width - 1) / len(models) * ratio, 1.2, 4.5))
+    return sheet.row("North, km", models, "East, km", height, width)
+
+
+def on_layout(name: str, caption: str, results: xr.Dataset, values: Any, label: str) -> Picture:
+    """The values are on (model, turbine): losses, or under the name "yaws" angles."""
+    caption += " Crosses mark stopped turbines." * (not results["running"].all())
+    return picture(name, caption, _turbines, results, values.values, label, name == "yaws")
+
+
+def _turbines(sheet: Sheet, results: xr.Dataset, values: Any, label: str, are_yaws: bool) -> None:
+    """In a small farm each turbine bears its name, or its yaw."""
+    east, north = _from_corner(results)
+    running, is_small = results["running"].values.astype(bool), len(east) <= MOST_NAMED
+    margin = (0.06 + 0.04 * is_small) * max(east.max(), north.max())
+    margin = max(margin, results["diameter"].values.max() / 1000)
+    axes = _plan(sheet, results, (north.max() + 2 * margin) / (east.max() + 2 * margin))
+    top, size = largest(np.abs(values), 1), np.clip(5000 / len(east), 6, 70)
+    style = {"cmap": "coolwarm", "vmin": -top} if are_yaws else {"cmap": "YlOrRd", "vmin": 0}
+    style |= {"vmax": top, "edgecolors": "grey", "linewidths": 0.4, "plotnonfinite": True}
+    above = {"xytext": (0, 6), "textcoords": "offset points", "ha": "center", "size": 7}
+    for axis, own in zip(axes, values, strict=True):
+        dots = axis.scatter(east[running], north[running], size, own[running], **style)
+        axis.scatter(east[~running], north[~running], size / 2, "grey", marker="x")
+        notes = results["turbine"].values
+        if are_yaws:
+            notes = np.where(own.round(), np.char.mod("%+.0f°", own), "")
+        for x, y, note in zip(east, north, notes, strict=True) if is_small else ():
+            axis.annotate(short(note, 10), (x, y), **above)
+        axis.set(xlim=(-margin, east.max() + margin), ylim=(-margin, north.max() + margin))
+        axis.set_aspect("equal")
+    sheet.colour_bar(dots, label)
+
+
+def flow(sheet: Sheet, results: xr.Dataset, prefix: str) -> Any:
+    """A plane for each model, or the first frame of a film. Returns the last image."""
+    (east, north), planes = _from_corner(results, prefix), results[f"{prefix}speed"].values
+    axes, style = _plan(sheet, results, np.ptp(north) / np.ptp(east)), speed_colours(planes)
+    for axis, plane in zip(axes, planes, strict=False):
+        shown = image(axis, (east, north), plane.T, aspect="equal", **style)
+        axis.plot(*_from_corner(results), ".", color="black", markersize=2)
+    sheet.colour_bar(shown, "Speed, m/s")
+    return shown
+
+
+def animation(sheet: Sheet, results: xr.Dataset) -> None:
+    sheet.frames[flow(sheet, results.isel(model=[0]), "film_")] = results["film_speed"].values
