@@ -101,12 +101,12 @@ class Raster(wf.Lidar):
             time=self.ray_time * np.arange(azimuth.size),
             azimuth=self.downwind_azimuth + azimuth,
             elevation=elevation,
-            distance=np.arange(diameter, 7 * diameter, self.gate_length),
+            distance=np.arange(diameter, 7 * diameter, float(self.gate_length)),
             period=float(self.ray_time * azimuth.size),
         )
 
     def weighting(self, offset: wf.Array, distance: wf.Array) -> wf.Value:
-        return 1.0 * (np.abs(offset) <= self.gate_length / 2)
+        return np.where(np.abs(offset) <= self.gate_length / 2, 1.0, 0.0)
 
 
 @wf.hookimpl

@@ -212,8 +212,8 @@ class WindFarm:
             own = {"models": self.model, "plant": self._plant, "kept": self._kept, "maps": ()}
             keys = own | options | {"climate": self._climate(wind, conditions)}
             results = performed("farm", _plan, keys, folder)
-        own = [str(name) for name, one in results.items() if "model" in one.dims]
-        return results.isel(model=0).assign_attrs(of_the_model=" ".join(own))
+        names = [str(name) for name, one in results.items() if "model" in one.dims]
+        return results.isel(model=0).assign_attrs(of_the_model=" ".join(names))
 
     def _setting(self, wind: Any, conditions: Keys) -> FarmSetting:
         climate = self._climate(wind, conditions)

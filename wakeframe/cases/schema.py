@@ -107,7 +107,7 @@ class _Writer:
     def _property(self, cls: type, key: Key) -> Schema:
         if key.name == "export" and hasattr(cls, "offers"):
             able = writers_for((*cls.offers, *["write_results"] * issubclass(cls, Plugin)))
-            unable = {"enum": [name for name in self._choices(Writer) if name not in able] or [0]}
+            unable = {"enum": [name for name in self._choices(Writer) if name not in able] or [""]}
             refused = {"anyOf": [unable, {"type": "array", "contains": unable}]}
             return _annotated(key, [self._value(key.hint)]) | {"not": refused}
         if key.spec is None:
