@@ -20,6 +20,7 @@ from wakeframe.core.content import Table as Table
 from wakeframe.core.errors import IncompleteRun as IncompleteRun
 from wakeframe.core.errors import InputError as InputError
 from wakeframe.core.errors import WakeframeWarning as WakeframeWarning
+from wakeframe.core.errors import understood as understood
 from wakeframe.core.errors import warn as warn
 from wakeframe.core.parameters import Array as Array
 from wakeframe.core.parameters import Value as Value

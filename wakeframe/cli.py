@@ -13,7 +13,14 @@ from typing import Annotated, Any
 
 import typer
 
-from wakeframe.core.errors import InputError, WakeframeWarning, exited, warn, warning_scope
+from wakeframe.core.errors import (
+    InputError,
+    WakeframeWarning,
+    exited,
+    sorted_out,
+    warn,
+    warning_scope,
+)
 from wakeframe.version import __version__
 
 OUT_OF_MEMORY = "out of memory. Ask for fewer points, or split the case."
@@ -123,13 +130,17 @@ def example(name: Annotated[str | None, typer.Argument(metavar="[NAME]")] = None
 
 @app.command()
 def check(case: Annotated[Path, typer.Argument(help="A YAML case.", metavar="CASE")]) -> None:
-    """Validate a case and estimate its memory, without running it."""
+    """Validate a case, show how its inputs are understood, and estimate its memory."""
     from wakeframe.cases.case import load_case
     from wakeframe.core.machine import WORKING_MEMORY
+    from wakeframe.report.page import understanding
+    from wakeframe.report.terminal import print_table
 
-    with _plain_messages():
-        study = load_case(case).study.analysis
+    with _plain_messages(), warning_scope() as said:
+        study = load_case(case).previewed()
         study.require_room(Path())
+        for table in understanding(sorted_out(said)[1]):
+            print_table(table)
         megabytes = (WORKING_MEMORY + study.memory()) / 1e6
         disk = f" and {study.disk() / 1e6:.0f} MB of disk" * (study.disk() > 0)
         print(f"{case} is valid: {study.outline()}, in about {megabytes:.0f} MB of memory{disk}.")

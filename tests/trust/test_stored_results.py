@@ -122,7 +122,7 @@ def warnings_of(attributes):
 
 
 def assert_same_attributes(new, old, tolerance):
-    assert set(new) - {"reused_pieces"} == set(old)
+    assert set(new) >= set(old)
     for key in ("versions", "models", "instruments"):
         assert set(json.loads(old[key])) <= set(json.loads(new[key]))
     for key in set(old) - PROVENANCE:

@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 
 import xarray as xr
 
-from wakeframe.core.errors import InputError, warning_scope
+from wakeframe.core.errors import InputError, sorted_out, warning_scope
 from wakeframe.core.parallel import one_blas_thread
 from wakeframe.inputs.conditions import conditions_of
 from wakeframe.inputs.turbine import turbine_of
@@ -59,6 +59,7 @@ def performed(
 
 def stamped(results: xr.Dataset, study: str, analysis: Analysis, warnings: list[str]) -> xr.Dataset:
     catalogue, idle = current(), analysis.idle_parts()
+    warned, rows = sorted_out(warnings)
 
     def parts(plugins: Mapping[str, Plugin]) -> list[dict[str, Any]]:
         return [part for role, one in plugins.items() for part in parts_of(one, catalogue, role)]
@@ -82,7 +83,8 @@ def stamped(results: xr.Dataset, study: str, analysis: Analysis, warnings: list[
         versions=json.dumps(_versions() | packages),
         instruction_set=instruction_set(),
         seeds=json.dumps(analysis.used_seeds()),
-        warnings=json.dumps(warnings),
+        warnings=json.dumps(warned),
+        understood=json.dumps(rows),
     )
 
 

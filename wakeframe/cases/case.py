@@ -13,7 +13,7 @@ from wakeframe.api.performing import stamped
 from wakeframe.core.errors import InputError, suggest, warning_scope, within
 from wakeframe.core.parameters import shown
 from wakeframe.interfaces.plugin import calling
-from wakeframe.interfaces.study import Study
+from wakeframe.interfaces.study import Analysis, Study
 from wakeframe.interfaces.writer import export
 from wakeframe.io.yaml_file import Document, read_yaml, to_yaml
 from wakeframe.registry.building import Builder
@@ -43,6 +43,11 @@ class Case:
                 comment=study.description,
                 case=to_yaml(self.described()),
             )
+
+    def previewed(self) -> Analysis:
+        with self.locating(), using(self.catalogue):
+            self.study.analysis.preview()
+        return self.study.analysis
 
     def described(self) -> dict[str, Any]:
         """The case, with every default filled in."""

@@ -1,6 +1,7 @@
 """Errors and warnings, each of which names the place, the cause and the remedy."""
 
 import difflib
+import json
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -90,8 +91,26 @@ def warn(message: str) -> None:
         return
     if said is not None:
         said.append(message)
-    if not _held.get():
+    if not _held.get() and not isinstance(message, Understood):
         warnings.warn(message, WakeframeWarning, stacklevel=2)
+
+
+class Understood(str):
+    """A row of what was understood. It travels as a warning does, but is only recorded."""
+
+
+def understood(source: str, subject: str, meaning: str) -> None:
+    """Note how an input was taken, for `wakeframe check` and the report.
+
+    For example understood("mast.csv", "Column 'WS80'", "speed in m s-1, at 80 m").
+    """
+    warn(Understood(json.dumps([source, subject, meaning])))
+
+
+def sorted_out(said: list[str]) -> tuple[list[str], list[list[str]]]:
+    """A scope's warnings, and its rows of what was understood."""
+    rows = [json.loads(one) for one in said if isinstance(one, Understood)]
+    return [one for one in said if not isinstance(one, Understood)], rows
 
 
 @contextmanager

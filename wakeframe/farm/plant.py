@@ -28,6 +28,7 @@ class Plant:
     kinds: list[Turbine]
     yaw: Array  # each one's own; NaN for that of the condition
     running: np.ndarray
+    elevation: Array  # of the ground at each, above any one level
 
     def __attrs_post_init__(self) -> None:
         lowest = np.argmin(self.hub_height - self.radius)

@@ -36,6 +36,7 @@ class Climate:
     def of(cls, columns: Mapping[str, Any], height: float, labels: Any = None) -> "Climate":
         """From a Condition's keys, with NaN for the usual value, and perhaps a `probability`."""
         count, usual = len(columns["speed"]), attrs.asdict(Condition(speed=0, ti=0))
+        del usual["weight"]
         found = {key: np.full(count, columns.get(key, np.nan), float) for key in usual}
         for key in (key for key in usual if usual[key] is not None):
             found[key][np.isnan(found[key])] = usual[key]

@@ -55,6 +55,8 @@ class Layout:
     """For each turbine. By default that of its type."""
     yaw: Array | None = field_with(attrs.evolve(YAW, may_be_nan=True), None)
     """For each turbine."""
+    elevation: Array | None = field_with(Spec("m", (-500, 9000)), None)
+    """Of the ground at each turbine, above the sea. By default the ground is flat."""
     name: tuple[str, ...] = attrs.field(default=(), converter=_texts, kw_only=True)
     """For each turbine. By default 1, 2 and so on."""
     type: tuple[str, ...] = attrs.field(default=(), converter=_texts, kw_only=True)
@@ -155,6 +157,7 @@ def plant_of(
     standing = indices(names, built(tuple[str, ...], stopped, "stopped"), "stopped")
     own: dict[str, Any] = {
         "yaw": yaws_by_name(names, yaw or {}, np.full(len(hub), places.yaw, float)),
+        "elevation": np.zeros(len(hub)) if places.elevation is None else places.elevation,
         "running": ~np.isin(range(len(hub)), standing),
     }
     with within("layout"):

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from wakeframe.core.errors import InputError, warn, warning_scope
+from wakeframe.core.errors import InputError, understood, warn, warning_scope
 from wakeframe.inputs.turbine_form import check_turbine, is_turbine
 from wakeframe.interfaces.plugin import calling
 from wakeframe.interfaces.reader import Reader
@@ -81,6 +81,7 @@ def _announced(data: "xr.Dataset", source: Source) -> "xr.Dataset":
     row = data.attrs.get("row_name", "row")
     if message := Losses.total([data.attrs]).message(source.file.name, row):
         warn(message)
+        understood(source.file.name, "Not read", message.partition(": ")[2])
     return data
 
 

@@ -41,6 +41,10 @@ class Analysis(ABC):
         """An estimate of the bytes that the results need."""
         return 0
 
+    def preview(self) -> None:
+        """For `wakeframe check`: read those inputs that only `run` would, to say what they hold."""
+        return
+
     def wake_models(self) -> Mapping[str, WakeModel]:
         """The models whose references the report gives. By default `models`, or `model`."""
         if isinstance(one := getattr(self, "model", None), WakeModel):

@@ -81,7 +81,7 @@ def in_si(values: Array, column: Column, dims: str | Iterable[str]) -> xr.Variab
     if column.unit:
         attributes["units"] = unit.si if unit else column.unit
     if unit and (unit.factor, unit.offset) != (1, 0):
-        values = values * unit.factor + unit.offset
+        values, attributes["read_in"] = values * unit.factor + unit.offset, column.unit
     return xr.Variable(dims, values, attributes)
 
 

@@ -27,3 +27,5 @@ class TableOptions:
     """Of a spreadsheet."""
     select: str | None = None
     """One of several things in the file, such as a turbine or a bin."""
+    ignore: tuple[str, ...] = ()
+    """Columns or fields to leave out without a warning. Each may hold * and ?."""

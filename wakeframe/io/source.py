@@ -20,6 +20,8 @@ from wakeframe.io.options import TableOptions
 if TYPE_CHECKING:
     import xarray as xr
 
+    from wakeframe.io.picking import Picker
+
 
 @attrs.frozen(kw_only=True)
 class ReadOptions(TableOptions):
@@ -138,6 +140,22 @@ class Source(ReadOptions):
         pairs = zip(columns, values.T[1:], strict=True)
         variables = {column.name: in_si(series, column, "time") for column, series in pairs}
         return xr.Dataset(variables, {"time": ("time", values[:, 0], {"units": "s"})})
+
+    def picker(self, table: "xr.Dataset") -> "Picker":
+        """For a `with` block that finds quantities by their words, and accounts for all columns.
+
+        with source.picker(table) as columns:
+            found = columns.take({"speed": ("m s-1", "speed u"), "name": ("", "name id")})
+        """
+        from wakeframe.io.picking import Picker
+
+        return Picker(table, self.file.name, self.ignore)
+
+    def announce_unused(self, fields: Iterable[str]) -> None:
+        """Tell the user, once, of the fields in a file that is no table which nothing took."""
+        from wakeframe.io.picking import announce_unused
+
+        announce_unused(self.file.name, "field", fields, ignored=self.ignore)
 
     @staticmethod
     def known_columns(table: "xr.Dataset", known: Mapping[str, tuple[str, str]]) -> dict[str, Any]:

@@ -91,13 +91,24 @@ def render(results: Results) -> str:
     from wakeframe.report.embedding import embedded
 
     results = _loaded(results)
-    keys = ("models", "instruments", "versions", "warnings", "failed_pieces")
+    keys = ("models", "instruments", "versions", "warnings", "failed_pieces", "understood")
     listed = {key: json.loads(results.attrs.get(key, "{}")) for key in keys}
     parts = chapters(results)
     if listed["failed_pieces"]:
         parts.append(_failures(listed["failed_pieces"]))
+    if tables := understanding(listed["understood"]):
+        text = "How each input was read, what was left out, and what was assumed."
+        parts.append(Chapter("Inputs as understood", text, [*tables]))
     parts += references(listed["models"], listed["instruments"])
     return _template().render(about=results.attrs, chapters=parts, embedded=embedded, **listed)
+
+
+def understanding(rows: list[list[str]]) -> list[Table]:
+    """A table for each input."""
+    by_input: dict[str, list[list[str]]] = {}
+    for source, *row in rows:
+        by_input.setdefault(source, []).append(row)
+    return [Table(name, ["What", "Understood as"], own, 2) for name, own in by_input.items()]
 
 
 def _failures(causes: dict[str, str]) -> Chapter:

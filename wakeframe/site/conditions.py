@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 DIRECTION = Spec("degrees", (-360, 720))
+WEIGHT = Spec("-", (0, 1e15))
 
 
 @attrs.frozen(kw_only=True)
@@ -44,6 +45,8 @@ class Condition:
     """By default the turbine's."""
     ct: float | None = field_with(CT, None)
     """The unyawed thrust coefficient. By default the turbine's."""
+    weight: float | None = field_with(WEIGHT, None)
+    """How often it holds, at any scale, for energy and lifetime loads. By default all are alike."""
 
 
 def at_hub(winds: "pd.DataFrame", turbine: Turbine) -> "pd.DataFrame":
