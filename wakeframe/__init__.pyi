@@ -32,7 +32,7 @@ from wakeframe.inputs.observations import Observations as Observations
 from wakeframe.inputs.reading import read as read
 from wakeframe.inputs.turbine import turbine as turbine
 from wakeframe.inputs.wind_rose import WindRose as WindRose
-from wakeframe.inputs.wind_series import WindSeries as WindSeries
+from wakeframe.inputs.winds.series import WindSeries as WindSeries
 from wakeframe.interfaces.added_turbulence import AddedTurbulence as AddedTurbulence
 from wakeframe.interfaces.added_turbulence import Plane as Plane
 from wakeframe.interfaces.box import Box as Box

@@ -27,7 +27,7 @@ from wakeframe.inputs.histories import ControllerFile, FarmHistoryFile, history_
 from wakeframe.inputs.layout import PLACE, Layout, plant_of, yaws_by_name
 from wakeframe.inputs.turbine import TurbineEntry
 from wakeframe.inputs.wind_rose import WindRose
-from wakeframe.inputs.wind_series import WindSeries
+from wakeframe.inputs.winds.series import WindSeries
 from wakeframe.interfaces.turbulence import require_one_case
 from wakeframe.interfaces.wake_model import WakeModel
 from wakeframe.io.text import read_text

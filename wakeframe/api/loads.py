@@ -12,14 +12,14 @@ import pandas as pd
 import xarray as xr
 
 from wakeframe.api.performing import Folder, Keys, performed, planned
-from wakeframe.core.errors import InputError, suggest, warn, within
+from wakeframe.core.errors import InputError, suggest, understood, warn, within
 from wakeframe.core.parallel import thread_count
 from wakeframe.core.parameters import Spec, field_with
 from wakeframe.core.splitting import batches, each, own_folder
-from wakeframe.inputs.conditions import LoadPeriodsFile, conditions_of
 from wakeframe.inputs.load_measurements import BY_PERIOD, Item, Measuring, Statistics, period_of
 from wakeframe.inputs.load_records import Measurements, Simulated, require_columns
 from wakeframe.inputs.turbine import turbine_of
+from wakeframe.inputs.winds.conditions import LoadPeriodsFile, conditions_of
 from wakeframe.interfaces.load_model import CHANNELS, LoadModel
 from wakeframe.interfaces.plugin import Plugin
 from wakeframe.interfaces.study import Analysis
@@ -34,6 +34,7 @@ from wakeframe.loads.response import in_nacelle_frame, load_series
 from wakeframe.loads.results import Weibull, gathered
 from wakeframe.loads.rotor_winds import RotorWinds
 from wakeframe.registry.building import named
+from wakeframe.site.conditions import shares_of
 from wakeframe.site.turbine import Turbine
 from wakeframe.wake.field.layout import PlaneGrid, RotorGrid
 from wakeframe.wake.setting import Turbulent
@@ -273,4 +274,15 @@ class LoadPrediction(Turbulent, Analysis):
         if self.neighbour:
             table["offset"] = [item.offset for item in items]
         measured, spikes = [item.measured for item in items], [item.spikes for item in items]
-        return gathered(table, self.seeds, predicted, measured, spikes, self._wohler, self.weibull)
+        weights, weibull = table.pop("weight").astype(float), self.weibull
+        if weights.notna().any():  # a neighbour's offsets share their condition's weight
+            table["weight"] = shares_of(weights, len(table))
+        has_own = "weight" in table and weibull == Weibull()
+        over = (
+            "the conditions' weights"
+            if has_own
+            else f"Weibull's A = {weibull.scale:g} m/s and k = {weibull.shape:g}"
+        )
+        understood("The wind", "Lifetime", f"over {over}")
+        lifetime = None if has_own else weibull
+        return gathered(table, self.seeds, predicted, measured, spikes, self._wohler, lifetime)

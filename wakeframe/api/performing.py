@@ -13,10 +13,11 @@ from typing import Any, TypeVar
 
 import xarray as xr
 
+from wakeframe.api.idle_keys import announce_idle_keys
 from wakeframe.core.errors import InputError, sorted_out, warning_scope
 from wakeframe.core.parallel import one_blas_thread
-from wakeframe.inputs.conditions import conditions_of
 from wakeframe.inputs.turbine import turbine_of
+from wakeframe.inputs.winds.conditions import conditions_of
 from wakeframe.interfaces.plugin import Plugin
 from wakeframe.interfaces.study import Analysis
 from wakeframe.io.output import staged
@@ -47,7 +48,7 @@ def performed(
 ) -> xr.Dataset:
     """`study` is the one whose report suits the results. `folder` is for exports."""
     with warning_scope() as warnings, one_blas_thread:
-        analysis = plan(keys)
+        announce_idle_keys(study, analysis := plan(keys))
         if writers := getattr(analysis, "export", ()):
             require_writers(writers, analysis.offers)
             if folder is None:

@@ -15,12 +15,12 @@ from wakeframe.core.splitting import batches, each, singly
 from wakeframe.core.variables import labelled
 from wakeframe.inference.points import retrieved_points
 from wakeframe.inference.scoring import Scorecard
-from wakeframe.inputs.conditions import conditions_of
 from wakeframe.inputs.file_sets import TimedFiles, in_words
 from wakeframe.inputs.mast_files import InflowFiles
 from wakeframe.inputs.scada import read_scada
 from wakeframe.inputs.scan_files import FILE_MEMORY, ScanFiles
 from wakeframe.inputs.turbine import turbine_of
+from wakeframe.inputs.winds.conditions import conditions_of
 from wakeframe.interfaces.lidar import Lidar
 from wakeframe.interfaces.plugin import Plugin
 from wakeframe.interfaces.study import Analysis

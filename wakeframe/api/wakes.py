@@ -10,9 +10,9 @@ from wakeframe.core.errors import InputError, within
 from wakeframe.farm.steering import Steering
 from wakeframe.farm.steering_periods import mean_inflow
 from wakeframe.inference.comparison import Comparison
-from wakeframe.inputs.conditions import SteeredPeriodsFile, conditions_of
 from wakeframe.inputs.histories import HistoryFile, history_of
 from wakeframe.inputs.observed_sets import observed
+from wakeframe.inputs.winds.conditions import SteeredPeriodsFile, conditions_of
 from wakeframe.site.history import History
 from wakeframe.wake.field.planes import WindPlanes
 from wakeframe.wake.setting import require_some

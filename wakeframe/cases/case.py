@@ -9,6 +9,7 @@ from typing import Any
 import attrs
 import xarray as xr
 
+from wakeframe.api.idle_keys import announce_idle_keys
 from wakeframe.api.performing import stamped
 from wakeframe.core.errors import InputError, suggest, warning_scope, within
 from wakeframe.core.parameters import shown
@@ -84,6 +85,8 @@ def load_case(source: str | PathLike[str] | Mapping[str, Any]) -> Case:
             keys["plugins"] = _add_plugins(builder, keys.get("plugins", ()))
         study = builder.instance(remember(_kind(keys)), keys)
         require_writers(study.export, (*study.offers, "write_results"))
+        if study.analysis is not study:
+            announce_idle_keys(study.name, study.analysis)
     return Case(study, builder.catalogue, document)
 
 

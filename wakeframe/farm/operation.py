@@ -28,7 +28,7 @@ from wakeframe.farm.setting import (
     wake_loss,
 )
 from wakeframe.farm.steady import STATES_AT_ONCE, SteadyFarm
-from wakeframe.farm.views import map_axes
+from wakeframe.farm.views import curves, map_axes
 from wakeframe.interfaces.box import TIME_STEP
 from wakeframe.interfaces.plugin import Plugin
 from wakeframe.interfaces.study import Analysis
@@ -50,6 +50,8 @@ MEANINGS = {
     "turbine_ti": ("1", "standard deviation of u over the rotor, over turbine_speed"),
     "turbine_ct": ("1", "unyawed thrust coefficient"),
     "turbine_yaw": ("degree", "yaw of the rotor from the wind, anticlockwise from above"),
+    "plot_turbine": ("", "kind of turbine whose curves the report draws"),
+    "plot_speed": ("m s-1", "wind speed along those curves"),
     "annual_energy": ("W h", "energy in a year of these winds"),
     "annual_energy_free": ("W h", "energy in such a year without wakes and yaw"),
     "wake_loss": ("1", "share of the farm's energy that wakes and yaw cost"),
@@ -165,6 +167,7 @@ class FarmOperation(FarmSetting, Analysis):
         results["wake_loss"] = wake_loss(energy.sum("turbine", skipna=False), free.values.sum())
         if self.rows:
             results.update(along_rows(self.rows, self, power.values))
+        results.update(curves(plant))
         return labelled(results.assign_attrs(mode=self.mode), MEANINGS)
 
     @cached_property

@@ -29,7 +29,7 @@ class Climate:
 
     winds: Winds
     probability: Array
-    labels: Any = None  # the winds' own names or times
+    labels: Any = None  # the winds' own names, or a function that makes them if they are needed
     yaw: Array | None = None  # on (condition, turbine), in place of the plant's and the winds'
 
     @classmethod
@@ -47,7 +47,7 @@ class Climate:
     def names(self) -> list[str]:
         pairs = zip(self.winds.direction.tolist(), self.winds.speed.tolist(), strict=True)
         given = (f"{d:.6g}°, {u:.6g} m/s" for d, u in pairs) if self.labels is None else self.labels
-        names = list(map(str, given))
+        names = list(map(str, given() if callable(given) else given))
         if len(set(names)) < len(names):
             return [f"{name} ({index + 1})" for index, name in enumerate(names)]
         return names

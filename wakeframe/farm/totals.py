@@ -40,3 +40,16 @@ def loss_by_direction(results: xr.Dataset) -> tuple[Array, Array]:
     power, free = ((one.sum("turbine") * results["probability"]).values for one in both)
     energy = np.array([np.bincount(member, own) for own in power])
     return centres, wake_loss(energy, np.bincount(member, free))
+
+
+def rose_of(results: xr.Dataset, edges: list[float]) -> tuple[Array, Array]:
+    """Directions, and the share of the year on (class of speed, direction).
+
+    More than 36 directions are gathered in 12 sectors.
+    """
+    direction = results["direction"].values % 360
+    if len(np.unique(direction)) > 36:
+        direction = (direction + 15) // 30 % 12 * 30
+    centres, member = np.unique(direction, return_inverse=True)
+    bins, shares = (edges, np.arange(len(centres) + 1)), results["probability"].values
+    return centres, np.histogram2d(results["speed"].values, member, bins, weights=shares)[0]

@@ -1,7 +1,9 @@
 """The flow through a farm, seen from above."""
 
 import numpy as np
+import xarray as xr
 
+from wakeframe.core.errors import muted
 from wakeframe.core.parameters import Array
 from wakeframe.farm.dynamic import DynamicFarm
 from wakeframe.farm.plant import Plant, turned
@@ -34,3 +36,17 @@ def film(farm: DynamicFarm, east: Array, north: Array) -> tuple[Array, Array]:
         share = 1 - farm.waked(x, y, z, time)[0] + gusts
         frames.append(np.interp(time[0], weather.time, weather.speed) * np.maximum(share, 0))
     return times, np.reshape(frames, (FRAMES, len(north), -1))
+
+
+def curves(plant: Plant) -> xr.Dataset:
+    """The power and the thrust of each kind of turbine, in its own air."""
+    speed, kinds = np.arange(0, 32.01, 0.125), plant.kinds
+    with muted():
+        power = [one.power(speed) if one.has("power") else np.nan * speed for one in kinds]
+        ct = [one.ct(speed) if one.has("ct") or one.fixed_ct else np.nan * speed for one in kinds]
+    names = [
+        f"{one.diameter:g} m, like turbine {plant.names[np.argmax(plant.kind == i)]}"
+        for i, one in enumerate(kinds)
+    ]
+    axes = {"plot_turbine": names, "plot_speed": speed}
+    return xr.Dataset({"plot_power": (list(axes), power), "plot_ct": (list(axes), ct)}, axes)

@@ -1,21 +1,23 @@
 """A farm's winds, from conditions, a rose or a series."""
 
+from functools import partial
 from typing import Any
 
 import attrs
 import numpy as np
+import pandas as pd
 
 from wakeframe.core.errors import InputError, within
 from wakeframe.core.parameters import specs
 from wakeframe.farm.plant import Plant
 from wakeframe.farm.setting import Climate
-from wakeframe.inputs.conditions import conditions_of
 from wakeframe.inputs.farm_files import is_windio
 from wakeframe.inputs.layout import Layout, LayoutFile, plant_of
 from wakeframe.inputs.wind_rose import RoseFile, WindRose
-from wakeframe.inputs.wind_series import WindSeries
+from wakeframe.inputs.winds.conditions import ConditionsFile, conditions_of, names_of
+from wakeframe.inputs.winds.series import WindSeries
 from wakeframe.registry.building import built
-from wakeframe.site.conditions import Condition, at_hub, gathered
+from wakeframe.site.conditions import Condition, gathered, shares_of
 
 PLANT_KEYS = ("turbine", "turbines", "yaw", "stopped")
 
@@ -35,22 +37,35 @@ def farm_of(keys: dict[str, Any]) -> dict[str, Any]:
             raise InputError("there is no wind. Add `conditions` or a `wind_rose`.")
     elif rose is not None:
         raise InputError("`conditions` are given too. Keep one.", "wind_rose")
-    climate = of_rose(rose, plant) if is_empty else of_conditions(conditions, plant)
+    keeps_bins = rest.get("mode") == "dynamic" or any(
+        map(rest.get, ("optimise_yaw", "maps", "rows"))
+    )
+    climate = of_rose(rose, plant) if is_empty else of_conditions(conditions, plant, keeps_bins)
     return rest | {"plant": plant, "climate": climate}
 
 
-def of_conditions(entry: Any, plant: Plant) -> Climate:
-    """They count alike."""
+def of_conditions(entry: Any, plant: Plant, keeps_bins: bool = False) -> Climate:
+    """`keeps_bins` is for work that a site's many periods would swamp, or that names its bins."""
     smallest = min(plant.kinds, key=lambda kind: kind.diameter)
     turbine = attrs.evolve(smallest, hub_height=plant.height)
-    if isinstance(entry, WindSeries):  # it may be long, so no row becomes an object
-        labels = None if entry.time is None else entry.to_dataframe().index
-        return Climate.of(at_hub(entry.to_dataframe(), turbine), plant.height, labels)
-    named = conditions_of(entry, turbine)
-    for name in [name for name, one in named.items() if one.direction is None][:1]:
-        raise InputError("in a farm the wind needs a `direction`. Add it.", "conditions", name)
-    columns = {key: gathered(list(named.values()), key) for key in specs(Condition)}
-    return Climate.of(columns, plant.height, list(named))
+    is_named = isinstance(entry, dict) and "file" not in entry
+    with within("conditions"):
+        given = entry if is_named else built(dict[str, Condition] | ConditionsFile, entry)
+        if isinstance(given, ConditionsFile):  # it may be long, so no row becomes an object
+            given = attrs.evolve(given, use=given.use or ("bins" if keeps_bins else None))
+            winds = given.at_hub(turbine, for_energy=True)
+    if not isinstance(given, ConditionsFile):
+        named = conditions_of(given, turbine)
+        columns = {key: gathered(list(named.values()), key) for key in specs(Condition)}
+        winds = pd.DataFrame(columns, list(named))
+    with within("conditions"):
+        for row in np.flatnonzero(winds.reindex(columns=["direction"]).isna())[:1]:
+            name = names_of(winds.index)[row]
+            raise InputError("in a farm the wind needs a `direction`. Add it.", name)
+        shares = shares_of(winds.get("weight"), len(winds))
+    is_plain = isinstance(entry, WindSeries) and entry.time is None
+    labels = None if is_plain else partial(names_of, winds.index)
+    return Climate.of(winds.assign(probability=shares), plant.height, labels)
 
 
 def of_rose(entry: Any, plant: Plant) -> Climate:

@@ -13,8 +13,8 @@ from wakeframe.core.errors import InputError, warn, within
 from wakeframe.core.parameters import Array
 from wakeframe.farm.dynamic import Controller
 from wakeframe.farm.history import FarmHistory
-from wakeframe.inputs.conditions import CONDITION_COLUMNS
 from wakeframe.inputs.reading import rows
+from wakeframe.inputs.winds.columns import CONDITION_COLUMNS
 from wakeframe.io.source import Source
 from wakeframe.io.units import split_header
 from wakeframe.registry.building import built
@@ -77,8 +77,8 @@ def timed_columns(
     kind: Callable[..., Built],
 ) -> Built:
     """From the time in seconds and those of the known columns that the table has."""
-    with source.blamed():
-        columns = source.known_columns(table, known)
+    with source.blamed(), source.picker(table) as picker:
+        columns = picker.take(known)
         if "time" not in table.variables or not columns:
             raise InputError(
                 f"it needs a time and one of {', '.join(known)}. Name them with `columns`."

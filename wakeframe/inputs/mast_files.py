@@ -13,9 +13,9 @@ from wakeframe.core.errors import Ambiguous, InputError, warn, within
 from wakeframe.core.parameters import Array, Spec, field_with
 from wakeframe.core.splitting import batches, each, singly
 from wakeframe.core.variables import labelled
-from wakeframe.inputs.conditions import ConditionsFile
 from wakeframe.inputs.file_sets import Mast, TimedFiles, in_words
 from wakeframe.inputs.reading import pieces, rows
+from wakeframe.inputs.winds.conditions import ConditionsFile
 from wakeframe.interfaces.study import Analysis
 from wakeframe.io.losses import Losses
 from wakeframe.io.source import Source

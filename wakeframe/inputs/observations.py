@@ -12,10 +12,12 @@ from wakeframe.core.errors import InputError, suggest, warn, within
 from wakeframe.core.parameters import Array, Spec, brief, field_with, specs
 from wakeframe.inference.points import QUANTITIES, SPEEDS, Frame, Points, frame_of, retrieved_points
 from wakeframe.inputs.reading import rows
+from wakeframe.inputs.winds.columns import CONDITION_COLUMNS
 from wakeframe.interfaces.wake_model import DISTANCE, OFFSET
 from wakeframe.io.netcdf import read_netcdf
 from wakeframe.io.source import ReadOptions
 from wakeframe.registry.building import built, hints_of
+from wakeframe.site.conditions import Condition
 from wakeframe.site.flow import SPEED
 from wakeframe.site.turbine import Turbine
 from wakeframe.wake.frames import HEIGHT, LATERAL
@@ -23,6 +25,12 @@ from wakeframe.wake.frames import HEIGHT, LATERAL
 DEFICIT = Spec("fraction", (-1, 1.5))
 
 _UNITS = {"x": "m", "y": "m", "z": "m", "angle": "degree"} | dict.fromkeys(SPEEDS, "m s-1")
+# Those that give a table of points its own conditions. There, u is a measured speed.
+WIND_COLUMNS = {
+    key: (unit, names.removesuffix(" u"))
+    for key, (unit, names) in CONDITION_COLUMNS.items()
+    if key in specs(Condition) and key != "weight"
+}
 _ALIASES = {"u_ratio": ["u_u0", "u_uinf"]}
 _ALTERNATIVES = [("x_D", "x"), ("y", "y_D", "angle"), ("z", "z_D"), QUANTITIES, ("error",)]
 
@@ -181,19 +189,20 @@ class Observations(ReadOptions):
         if self.file is None:
             return {}
         source = self.applied_to(self.file)
-        table = rows(source) if table is None else table
+        has_conditions, table = table is not None, rows(source) if table is None else table
         found: dict[str, xr.DataArray] = {}
         mapped = [key.lower() for key in self.columns]
-        with source.blamed():
+        with source.blamed(), source.picker(table) as picker:
             for names in _ALTERNATIVES:
                 open_names = [] if set(names) & set(given) else names
                 for key in sorted(open_names, key=lambda key: key.lower() not in mapped):
                     like = next((k for k in QUANTITIES if k in (*found, *given)), key)
                     unit = _UNITS.get(like if key == "error" else key, "1")
-                    column = source.column(table, [key, *_ALIASES.get(key, [])], unit)
-                    if column is not None:
-                        found[key] = xr.DataArray(column)
+                    if picker.take({key: (unit, " ".join([key, *_ALIASES.get(key, [])]))}):
+                        found[key] = xr.DataArray(table.variables[picker.names[key]])
                         break
+            if has_conditions:
+                picker.take(WIND_COLUMNS)
         grids = zip(found, xr.broadcast(*found.values()), strict=True)
         return {key: grid.values.ravel().astype(float) for key, grid in grids}
 

@@ -7,12 +7,12 @@ import attrs
 import numpy as np
 import xarray as xr
 
-from wakeframe.core.errors import InputError, warn, within
-from wakeframe.core.parameters import Array, specs
+from wakeframe.core.errors import InputError, muted, warn, within
+from wakeframe.core.parameters import Array
 from wakeframe.inference.points import Frame, Observed, Points
-from wakeframe.inputs.conditions import CONDITION_COLUMNS, ConditionsFile
-from wakeframe.inputs.observations import Observations
+from wakeframe.inputs.observations import WIND_COLUMNS, Observations
 from wakeframe.inputs.reading import rows
+from wakeframe.inputs.winds.conditions import ConditionsFile
 from wakeframe.io.netcdf import read_netcdf
 from wakeframe.io.source import Source
 from wakeframe.registry.building import built
@@ -62,8 +62,6 @@ def _of_entry(
         return _from_table(name, entry, turbine)
     elif not conditions:
         raise InputError("its condition is unknown. Add `conditions` to the case.")
-    elif entry.file and not entry.condition:
-        _announce_unused(entry.applied_to(entry.file))
     return {
         label: Observed(points, conditions[points.condition])
         for label, points in entry.sets(name, turbine, conditions).items()
@@ -71,28 +69,13 @@ def _of_entry(
 
 
 def _condition_columns(source: Source, table: xr.Dataset) -> dict[str, Array]:
-    columns = {
-        key: column.values.ravel()
-        for key, (unit, aliases) in CONDITION_COLUMNS.items()
-        if key in specs(Condition)
-        and (column := source.column(table, set(aliases.split()) - {"u"}, unit)) is not None
-    }
-    if "stability" in table:
-        classes = [one if one == one and one != "" else 0 for one in table["stability"].values.flat]
+    with muted():  # the points' reader accounts for all columns
+        columns = source.picker(table).take(WIND_COLUMNS)
+    if "stability" in columns:
+        classes = [one if one == one and one != "" else 0 for one in columns["stability"].flat]
         with within("stability"):
             columns["stability"] = np.array(STABILITY.convert(classes))
-    return columns
-
-
-def _announce_unused(source: Source) -> None:
-    with source.blamed():
-        table = rows(source)
-    for key in ("speed", "ti", "yaw"):
-        if key in table and table[key].to_series().nunique() > 1:
-            warn(
-                f"{source.file.name}: its column {key} varies, but all rows are given the case's "
-                "condition. Remove `conditions` to use the table's own."
-            )
+    return {key: values.ravel() for key, values in columns.items()}
 
 
 def _flat(table: xr.Dataset) -> xr.Dataset:

@@ -19,7 +19,7 @@ from wakeframe.inputs.farm_files import (
     is_windio,
 )
 from wakeframe.inputs.reading import rows
-from wakeframe.inputs.wind_series import WindSeries
+from wakeframe.inputs.winds.series import WindSeries
 from wakeframe.io.source import Source
 from wakeframe.registry.building import built
 from wakeframe.site.conditions import DIRECTION

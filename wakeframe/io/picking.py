@@ -28,6 +28,7 @@ class Picker:
     name: str  # of the input
     ignored: Collection[str] = ()  # the user's patterns of columns that need no warning
     heights: dict[str, float] = attrs.Factory(dict)  # of the quantities whose names state one
+    names: dict[str, str] = attrs.Factory(dict)  # the column that each quantity was found in
     _taken: set[str] = attrs.Factory(set)
     _asked: list[str] = attrs.Factory(list)
 
@@ -69,6 +70,7 @@ class Picker:
     def use(self, name: str, quantity: str, unit: str = "") -> None:
         """Note what a column became. Without a quantity it is passed over in silence."""
         self._taken.add(name)
+        self.names[quantity] = name
         if not math.isnan(height := parsed(name).height):
             self.heights[quantity] = height
         if quantity:

@@ -52,15 +52,18 @@ def response_surface(inputs: Array, outputs: Array) -> Array:
     return slopes
 
 
+def weibull_shares(speed: Array, weight: xr.DataArray, scale: float, shape: float) -> xr.DataArray:
+    """Each period's share of the time: its bin's by Weibull, which its periods divide by weight."""
+    bins = xr.DataArray(speed_bins(speed), dims="period")
+    low, high = ((bins + side * SPEED_BIN / 2).clip(0) / scale for side in (-1, 1))
+    of_bin = weight.groupby(bins.rename("bin")).sum().sel(bin=bins).drop_vars("bin")
+    return (math.e ** -(low**shape) - math.e ** -(high**shape)) * weight / of_bin.where(of_bin > 0)
+
+
 def lifetime(
-    values: xr.DataArray, speed: Array, exponent: xr.DataArray, scale: float, shape: float
+    values: xr.DataArray, shares: xr.DataArray, exponent: xr.DataArray
 ) -> tuple[xr.DataArray, xr.DataArray]:
-    """The power mean over a Weibull distribution of speeds, and the share of it that has data."""
-    bins = xr.DataArray(speed_bins(speed), dims="period", name="bin")
-    largest = abs(values).max("period").clip(1e-300)
-    means = ((values / largest) ** exponent).groupby(bins).mean()
-    low, high = ((means["bin"] + side * SPEED_BIN / 2).clip(0) / scale for side in (-1, 1))
-    chance = (math.e ** -(low**shape) - math.e ** -(high**shape)) * means.notnull()
-    covered = chance.sum("bin")
-    mean = (means * chance).sum("bin") / covered.where(covered > 0)
+    """The power mean over the periods' shares of the time, and the sum of those shares."""
+    largest, covered = abs(values).max("period").clip(1e-300), shares.sum("period")
+    mean = ((values / largest) ** exponent * shares).sum("period") / covered.where(covered > 0)
     return largest * mean ** (1 / exponent), covered

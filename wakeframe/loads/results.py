@@ -1,6 +1,7 @@
 """From each run's statistics to the Dataset of predicted and measured loads."""
 
 from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import attrs
 import numpy as np
@@ -12,7 +13,13 @@ from wakeframe.core.parameters import Array, Spec, field_with
 from wakeframe.core.variables import labelled
 from wakeframe.interfaces.load_model import CHANNELS
 from wakeframe.loads.fatigue import RESIDUE_RULE, STATISTICS
-from wakeframe.loads.indicators import indicators, lifetime, response_surface, speed_bins
+from wakeframe.loads.indicators import (
+    indicators,
+    lifetime,
+    response_surface,
+    speed_bins,
+    weibull_shares,
+)
 
 INPUTS = ["speed", "ti", "shear", "veer", "yaw", "length_scale"]
 _INDICATORS = {
@@ -33,6 +40,7 @@ MEANINGS = {
     "speed_bin": ("m s-1", "middle of a bin of wind speed"),
     "offset": ("1", "distance of the neighbour's wake axis to the left, in rotor diameters"),
     "length_scale": ("m", "length scale of the period's turbulence, if it has its own"),
+    "weight": ("1", "share of the time that the period stands for"),
     "input": ("", "property of the inflow"),
     "measured": ("", "measured statistic, in the channel's unit"),
     "predicted": ("", "predicted statistic over the seeds, in the channel's unit"),
@@ -64,9 +72,9 @@ def gathered(
     measured: Sequence[Mapping[str, Array]],
     spikes: Sequence[Mapping[str, int]],
     wohler: Callable[[str], float],
-    weibull: Weibull,
+    weibull: Weibull | None,
 ) -> xr.Dataset:
-    """`predicted` holds each period's seeds in turn."""
+    """`predicted` holds each period's seeds in turn. Without `weibull` the weights alone count."""
     found = dict.fromkeys(name for one in (*predicted, *measured) for name in one)
     channels = [name for name in dict.fromkeys([*CHANNELS, *found]) if name in found] or ["power"]
     absent = np.full(len(STATISTICS) + 1, np.nan)
@@ -75,7 +83,7 @@ def gathered(
         for rows in (predicted, measured)
     )
     runs = runs.reshape(len(periods), len(seeds), *runs.shape[1:])
-    own = [key for key in (*INPUTS, "air_density", "offset") if key in periods]
+    own = [key for key in (*INPUTS, "air_density", "offset", "weight") if key in periods]
     variables = {
         "predicted_by_seed": (("period", "seed", "channel", "statistic"), runs[..., :-1]),
         "predicted_cycles": (("period", "seed", "channel"), runs[..., -1]),
@@ -87,7 +95,8 @@ def gathered(
         "wake": ("period", periods["wake"].tolist()),
         **{key: ("period", periods[key].to_numpy(float)) for key in own},
     }
-    about = {"residue_rule": RESIDUE_RULE, "weibull": [weibull.scale, weibull.shape]}
+    about: dict[str, Any] = {"residue_rule": RESIDUE_RULE}
+    about |= {"weibull": [weibull.scale, weibull.shape]} if weibull else {}
     axes = {"period": periods.index, "seed": seeds, "channel": channels, "statistic": STATISTICS}
     results = xr.Dataset(variables, {key: list(labels) for key, labels in axes.items()}, about)
     # Damage adds up, so equivalent loads are averaged in their Woehler power.
@@ -131,14 +140,17 @@ def _compared(results: xr.Dataset) -> xr.Dataset:
     return found.assign_coords(input=INPUTS)
 
 
-def _lifetimes(results: xr.Dataset, exponent: xr.DataArray, weibull: Weibull) -> xr.Dataset:
+def _lifetimes(results: xr.Dataset, exponent: xr.DataArray, weibull: Weibull | None) -> xr.Dataset:
     """Where both are known, of the same periods."""
     own = {"statistic": ["mean", "del"]}
     both = (results["measured"].notnull() & results["predicted"].notnull()).sel(own)
     used, found = both | ~both.any("period"), xr.Dataset()
     for name in ("measured", "predicted"):
         values = results[name].sel(own).where(used)
+        shares = results.get("weight", 1.0) * values.notnull()
+        if weibull:
+            shares = weibull_shares(results["speed"].values, shares, weibull.scale, weibull.shape)
         found[f"lifetime_{name}"], found["lifetime_share"] = lifetime(
-            values, results["speed"].values, exponent.sel(own), weibull.scale, weibull.shape
+            values, shares, exponent.sel(own)
         )
     return found.rename(statistic="lifetime_statistic")

@@ -92,15 +92,20 @@ def density_contours(axis: Any, x: np.ndarray, y: np.ndarray, shares: list[float
     axis.contourf(*centres, density.T, np.unique(levels), cmap="Blues", vmin=-ranked[0] / 2)
 
 
-def direction_bars(axis: Any, directions: pd.Series) -> None:
-    """On polar axes, the number of directions in each 15°."""
-    counts = np.bincount(((directions + 7.5) // 15).astype(int) % 24, minlength=24)
+def as_compass(axis: Any, busiest: float) -> None:
+    """Polar axes with north on top, and their numbers opposite the busiest direction."""
     axis.set(theta_offset=np.pi / 2, theta_direction=-1)
-    axis.bar(np.radians(15 * np.arange(24)), counts, np.radians(14), color=COLOURS[0], zorder=2)
     axis.grid(color="#dddddd")
     axis.spines["polar"].set_color("#999999")
     axis.set_thetagrids([0, 90, 180, 270], list("NESW"))
-    axis.set_rlabel_position(15 * counts.argmax() + 205)  # opposite the longest bar
+    axis.set_rlabel_position(busiest + 205)
+
+
+def direction_bars(axis: Any, directions: pd.Series) -> None:
+    """On polar axes, the number of directions in each 15°."""
+    counts = np.bincount(((directions + 7.5) // 15).astype(int) % 24, minlength=24)
+    axis.bar(np.radians(15 * np.arange(24)), counts, np.radians(14), color=COLOURS[0], zorder=2)
+    as_compass(axis, 15 * counts.argmax())
     axis.set_rticks(MaxNLocator(4, integer=True).tick_values(0, counts.max())[1:])
 
 

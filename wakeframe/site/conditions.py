@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
 
-from wakeframe.core.errors import warn, within
+from wakeframe.core.errors import InputError, understood, warn, within
 from wakeframe.core.parameters import Array, Spec, field_with, specs, walk, with_values
 from wakeframe.site.flow import CT, SHEAR, SIGMA, SPEED, SPREAD, STABILITY, TI, VEER, YAW, Flow
 from wakeframe.site.turbine import AIR_DENSITY, Turbine
@@ -68,6 +68,18 @@ def at_hub(winds: "pd.DataFrame", turbine: Turbine) -> "pd.DataFrame":
     return moved.drop(columns=["height", "veer_rate"], errors="ignore")
 
 
+def shares_of(weights: Any, count: int) -> Array:
+    """Each condition's share of the time, from weights that may all be NaN or None."""
+    given = np.full(count, weights, float)
+    if (is_unset := np.isnan(given)).all():
+        understood("The wind", "Weights", "all conditions count alike")
+        return np.full(count, 1 / count)
+    if is_unset.any() or not given.sum() > 0:
+        raise InputError("give a `weight` to all or to none, and to some a weight above 0.")
+    understood("The wind", "Weights", f"each condition's own, which add up to {given.sum():.6g}")
+    return given / given.sum()
+
+
 def gathered(conditions: Sequence[Condition], key: str, unset: float = math.nan) -> Array:
     values = (getattr(condition, key) for condition in conditions)
     return np.array([unset if value is None else value for value in values])
@@ -77,7 +89,7 @@ def mean_condition(
     conditions: Sequence[Condition], weights: Sequence[int] | None = None
 ) -> Condition:
     """Without a direction. A value that one of them lacks is left to its default."""
-    keys = specs(Condition).keys() - {"direction"}
+    keys = specs(Condition).keys() - {"direction", "weight"}
     means = {key: np.average(gathered(conditions, key), weights=weights) for key in keys}
     return Condition(**{key: value for key, value in means.items() if np.isfinite(value)})
 

@@ -6,11 +6,11 @@ import attrs
 
 from wakeframe.core.parameters import Array, field_with
 from wakeframe.inference.outputs import FarmOutputs, Output, WakeOutputs
-from wakeframe.inputs.conditions import ConditionsFile
 from wakeframe.inputs.layout import Layout, LayoutFile
 from wakeframe.inputs.parameter_sets import Parameters
 from wakeframe.inputs.turbine import TurbineEntry
 from wakeframe.inputs.wind_rose import RoseFile, WindRose
+from wakeframe.inputs.winds.conditions import ConditionsFile
 from wakeframe.interfaces.induction import InductionModel
 from wakeframe.interfaces.sampler import Sampler
 from wakeframe.interfaces.turbulence import Turbulence

@@ -6,12 +6,34 @@ import numpy as np
 import xarray as xr
 
 from wakeframe.core.content import Picture
-from wakeframe.farm.totals import loss_by_direction, means
-from wakeframe.report.drawing import WIDTH, image, largest, line_style, speed_colours
-from wakeframe.report.sheet import Sheet, picture
+from wakeframe.farm.totals import loss_by_direction, means, rose_of
+from wakeframe.report.drawing import WIDTH, as_compass, image, largest, line_style, speed_colours
+from wakeframe.report.sheet import Grid, Sheet, picture
 from wakeframe.report.words import short
 
 MOST_NAMED = 30  # turbines
+SPEED_CLASSES = {0: "#c6dbef", 4: "#6baed6", 8: "#2171b5", 12: "#fd8d3c", 16: "#a63603"}  # from m/s
+
+
+def rose(sheet: Sheet, results: xr.Dataset) -> None:
+    directions, shares = rose_of(results, [*SPEED_CLASSES, np.inf])
+    axis = sheet.blank(Grid((1, 1), 3.1, 4.8, projection="polar")).item()
+    width = min(np.diff(directions, append=directions[0] + 360).min(), 30)
+    for (low, colour), own, top in zip(
+        SPEED_CLASSES.items(), shares, shares.cumsum(0), strict=True
+    ):
+        bars = np.radians(directions), 100 * own, np.radians(0.92 * width), 100 * (top - own)
+        axis.bar(*bars, color=colour, zorder=2)
+        sheet.legend({f"from {low} m/s": {"color": colour, "linewidth": 6}})
+    as_compass(axis, directions[shares.sum(0).argmax()])
+    axis.locator_params("y", nbins=4)
+
+
+def curves(sheet: Sheet, results: xr.Dataset) -> None:
+    axes = sheet.column(["Power, kW", "CT"], "Wind speed, m/s", 1.4, 6)
+    values = [results["plot_power"] / 1000, results["plot_ct"]]
+    names = results["plot_turbine"].values if results.sizes["plot_turbine"] > 1 else [""]
+    sheet.lines(axes, results["plot_speed"], values, names)
 
 
 def rows(sheet: Sheet, results: xr.Dataset) -> None:

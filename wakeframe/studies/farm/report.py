@@ -7,6 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from wakeframe.core.content import Chapter, Picture, Table
+from wakeframe.farm.setting import HOURS
 from wakeframe.farm.totals import means, rotor_speeds, totals
 from wakeframe.report.selection import at_most, first_made, thinned
 from wakeframe.report.sheet import picture
@@ -16,6 +17,7 @@ from wakeframe.studies.farm import figures
 
 NO_LOADS = ("power", "rotor_speed", "pitch")
 MOST_PANELS = 3
+MOST_TURBINES = 100
 MOST_SUMMARY_CONDITIONS = 100
 LEAST_YEAR = 12  # fewer conditions than this stand for no year
 
@@ -24,6 +26,11 @@ def _has_power(results: xr.Dataset) -> bool:
     """Whether every turbine has a curve. A failed condition is a gap for all alike."""
     free = results["power_free"]
     return bool(free.notnull().any(set(free.dims) - {"turbine"}).all())
+
+
+def _is_year(results: xr.Dataset) -> bool:
+    """Many conditions, or some with weights."""
+    return results.sizes["condition"] >= LEAST_YEAR or np.ptp(results["probability"].values) > 0
 
 
 def _drawn_condition(results: xr.Dataset) -> str:
@@ -44,7 +51,7 @@ def summary(results: xr.Dataset) -> pd.DataFrame:
 def headline(results: xr.Dataset) -> list[Table]:
     table = totals(results).assign(loss=results["wake_loss"]).to_dataframe()
     table["power"] /= 1e6
-    table["energy"] /= 1e9 if results.sizes["condition"] >= LEAST_YEAR else np.nan
+    table["energy"] /= 1e9 if _is_year(results) else np.nan
     columns = {
         "power": ("Mean power, MW", ".3f"),
         "energy": ("Annual energy, GWh", ".2f"),
@@ -67,6 +74,8 @@ def headline(results: xr.Dataset) -> list[Table]:
 def chapters(results: xr.Dataset) -> Iterator[Chapter]:
     shown = at_most(results, "model", MOST_PANELS)
     yield _power(results, shown)
+    if given := list(_given(results)):
+        yield Chapter("The wind and the turbines", "", given)
     if "power_before" in results:
         name = _drawn_condition(results)
         caption = f"{name}: the best yaws, positive anticlockwise."
@@ -96,7 +105,7 @@ def _power(results: xr.Dataset, shown: xr.Dataset) -> Chapter:
     text = "The plans show {} of the {} models. ".format(*counts) * (counts[0] < counts[1])
     tables = [*_winds(results), *headline(results)]
     if _has_power(results):
-        return Chapter("Power", text.strip(), [*tables, *_losses(results, shown)])
+        return Chapter("Power", text.strip(), [*tables, *_losses(results, shown), _turbines(shown)])
     speeds, caption = rotor_speeds(shown), "Each rotor's mean wind, below that of the best."
     lack = 100 * (1 - speeds / speeds.max("turbine").clip(1e-9))
     plan = figures.on_layout("layout", caption, shown, lack, "Loss of speed, %")
@@ -115,6 +124,35 @@ def _losses(results: xr.Dataset, shown: xr.Dataset) -> Iterator[Picture]:
     elif not is_rose:
         own = results.sel(condition=(name := _drawn_condition(results)))
         yield picture("power", f"{name}: each turbine's power.", figures.downwind, own)
+
+
+def _turbines(results: xr.Dataset) -> Table:
+    """Energies, or where the conditions are no year, mean powers."""
+    what, unit, scale = (
+        ("energy", "GWh", 1e9) if _is_year(results) else ("power", "kW", 1e3 * HOURS)
+    )
+    form = ".3f" if _is_year(results) else ".0f"
+    table = results[["hub_height", "diameter"]].to_dataframe()
+    table["gross"] = results["annual_energy_free"] / scale
+    columns = {"hub_height": ("Hub, m", ".1f"), "diameter": ("Rotor, m", ".1f")}
+    columns["gross"] = (f"Gross, {unit}", form)
+    for index, model in enumerate(results["model"].values):
+        own, whose = results.isel(model=index), f", {model}" * (results.sizes["model"] > 1)
+        table[f"net {index}"] = own["annual_energy"] / scale
+        table[f"loss {index}"] = own["turbine_loss"]
+        columns[f"net {index}"] = (f"Net, {unit}{whose}", form)
+        columns[f"loss {index}"] = (f"Loss{whose}", ".1%")
+    note = "Gross is without wakes and yaw. No other loss, such as of availability, is taken off."
+    return table_of(f"Each turbine's {what}", "Turbine", table, columns, MOST_TURBINES, note)
+
+
+def _given(results: xr.Dataset) -> Iterator[Picture]:
+    if _is_year(results) and np.ptp(results["direction"].values):
+        caption = "Where the wind comes from, in per cent of the time, by its speed at the hub."
+        yield picture("rose", caption, figures.rose, results)
+    if "plot_power" in results and _has_power(results):
+        caption = "The turbines' curves as they were read, in the air for which they hold."
+        yield picture("curves", caption, figures.curves, at_most(results, "plot_turbine", 6))
 
 
 def _flow(results: xr.Dataset) -> Iterator[Picture]:

@@ -131,8 +131,9 @@ def _lifetime(results: xr.Dataset) -> Table:
     table["unit"] = [unit for unit, _ in shown]
     table["wohler"] = table["wohler"].where(table.index != "power")
     table["lifetime_statistic"] = table["lifetime_statistic"].replace("del", "DEL")
-    scale, shape = results.attrs["weibull"]
-    title = f"Over a Weibull distribution of scale {scale:g} m/s and shape {shape:g}"
+    title = "Over the conditions' weights"
+    if (weibull := results.attrs.get("weibull")) is not None:
+        title = "Over a Weibull distribution of scale {:g} m/s and shape {:g}".format(*weibull)
     note = "Only wind speeds that have a period count. The last column is their share of the time."
     return table_of(title, "Channel", table.rename(index=WORDS), columns, note=note)
 

@@ -5,9 +5,9 @@ from typing import Any
 import attrs
 
 from wakeframe.api.loads import LoadPrediction, plan_loads
-from wakeframe.inputs.conditions import LoadPeriodsFile
 from wakeframe.inputs.load_records import Measurements, Simulated
 from wakeframe.inputs.turbine import TurbineEntry
+from wakeframe.inputs.winds.conditions import LoadPeriodsFile
 from wakeframe.interfaces.load_model import LoadModel
 from wakeframe.interfaces.wake_model import WakeModel
 from wakeframe.interfaces.writer import Writer

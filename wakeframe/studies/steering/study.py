@@ -7,8 +7,8 @@ from wakeframe.core.parameters import Array
 from wakeframe.farm.steering import Steering
 from wakeframe.farm.steering_periods import SteeredPeriod
 from wakeframe.farm.steering_schedule import Vane
-from wakeframe.inputs.conditions import SteeredPeriodsFile
 from wakeframe.inputs.turbine import TurbineEntry
+from wakeframe.inputs.winds.conditions import SteeredPeriodsFile
 from wakeframe.interfaces.wake_model import WakeModel
 from wakeframe.studies.base import keys_for
 from wakeframe.studies.shared_keys import Conditions, SettingKeys

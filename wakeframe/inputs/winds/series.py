@@ -9,9 +9,9 @@ import xarray as xr
 
 from wakeframe.core.errors import InputError, warning_scope
 from wakeframe.core.parameters import Array, Spec, brief, field_with, specs
-from wakeframe.inputs.conditions import ConditionsFile
+from wakeframe.inputs.winds.conditions import ConditionsFile
 from wakeframe.registry.building import built
-from wakeframe.site.conditions import DIRECTION, Condition
+from wakeframe.site.conditions import DIRECTION, WEIGHT, Condition
 from wakeframe.site.flow import LENGTH, SPEED, TI
 
 
@@ -26,7 +26,8 @@ class WindSeries:
     """Winds in rows, such as ten-minute means. Each argument is one value, or one for each row.
 
     `speed` is in m/s and `direction` in degrees; the rest are a condition's keys. The winds hold
-    at `height` in m, by default at the hub, and `veer_rate` is in degrees for each metre.
+    at `height` in m, by default at the hub, and `veer_rate` is in degrees for each metre. Each row
+    counts by its `weight`, or else by the `time` that it stands for.
     """
 
     speed: Array = field_with(SPEED)
@@ -44,6 +45,7 @@ class WindSeries:
     air_density: Array | None = _optional("air_density")
     yaw: Array | None = _optional("yaw")
     ct: Array | None = _optional("ct")
+    weight: Array | None = field_with(WEIGHT, None)
 
     __repr__ = brief
 
@@ -59,17 +61,17 @@ class WindSeries:
     def from_file(cls, file: Any, **options: Any) -> "WindSeries":
         """From a table, a DataFrame, a Dataset, or the kept periods of `wf.site_statistics`.
 
-        The options are `shear` and `direction_spread`, for the rows that have none, and those of
-        `wf.read`.
+        Faulty rows are left out and counted. Of several levels the highest is taken. The options
+        are `ti`, `height`, `shear` and `direction_spread`, for the rows that have none, and those
+        of `wf.read`.
         """
         source = built(ConditionsFile, {"file": file, "use": "periods", **options})
         with warning_scope(), source.blamed():
-            rows = source.winds()
+            rows = source.winds(for_energy=True)
             columns = {key: column.to_numpy() for key, column in rows.items()}
-            if "stability" in rows:
-                columns["stability"] = rows["stability"].replace("", None).fillna(0).tolist()
+            is_counted = rows.index.name == "line"
             times = pd.to_datetime(rows.index, format="ISO8601", errors="coerce")
-            return built(cls, columns | {"time": None if times.hasnans else times})
+            return built(cls, columns | {"time": None if is_counted or times.hasnans else times})
 
     def to_dataframe(self) -> pd.DataFrame:
         """A row for each wind, indexed by `time` if there is one."""
@@ -78,8 +80,10 @@ class WindSeries:
         return pd.DataFrame(columns, index)
 
     def to_dataset(self) -> xr.Dataset:
-        """The same on the dimension `time`."""
-        return self.to_dataframe().to_xarray()
+        """The same on the dimension `time`. Without times, the rows are numbered as `line`."""
+        rows = self.to_dataframe()
+        axis = {"line": ("time", rows.index + 1)} if self.time is None else {"time": rows.index}
+        return xr.Dataset({key: ("time", column.to_numpy()) for key, column in rows.items()}, axis)
 
     def _columns(self) -> dict[str, Any]:
         return attrs.asdict(self, recurse=False, filter=lambda _, value: value is not None)

@@ -1,0 +1,1 @@
+"""The wind that users bring: tables of conditions, and series."""

@@ -1,0 +1,133 @@
+"""Which columns of a table hold a condition's keys: by name, at several heights, or in parts."""
+
+import math
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+
+from wakeframe.core.errors import understood
+from wakeframe.core.parameters import Array
+from wakeframe.io.picking import Picker
+from wakeframe.io.vocabulary import parsed
+from wakeframe.site.angles import bearing
+from wakeframe.site.quality import PLAUSIBLE
+from wakeframe.site.sensors import GRAVITY
+from wakeframe.site.wind_records import shear_between
+
+CONDITION_COLUMNS = {  # a condition's key: its unit, and what tables call it
+    "speed": ("m s-1", "speed wind_speed ws u"),
+    "ti": ("1", "ti turbulence_intensity"),
+    "shear": ("1", "shear alpha shear_exponent"),
+    "sigma_v": ("m s-1", "sigma_v"),
+    "sigma_w": ("m s-1", "sigma_w"),
+    "ct": ("1", "ct"),
+    "air_density": ("kg m-3", "air_density density rho"),
+    "direction": ("degree", "direction wind_direction wd"),
+    "direction_spread": ("degree", "direction_spread"),
+    "veer": ("degree", "veer"),
+    "yaw": ("degree", "yaw"),
+    "veer_rate": ("degree m-1", "veer_rate"),
+    "height": ("m", "height"),
+    "length_scale": ("m", "length_scale"),
+    "weight": ("1", "weight frequency probability count hours number_of_hours"),
+    "stability": ("", "stability stability_class"),
+    "wake": ("", "wake"),
+    "power_upstream": ("W", "power_upstream"),
+    "power_downstream": ("W", "power_downstream"),
+}
+_EAST = ("m s-1", "u eastward_wind u_component ux")
+_NORTH = ("m s-1", "v northward_wind v_component uy")
+_STD = ("m s-1", "speed_std sigma_u")
+_TEMPERATURE = ("K", "temperature t2m")
+_PRESSURE = ("Pa", "pressure sp surface_pressure")
+GAS_CONSTANT = 287.05  # J/(kg K), of dry air
+
+
+def picked(columns: Picker, keys: Collection[str], hub: float) -> dict[str, Any]:
+    """Of several levels, that nearest the hub's height is taken, or without one the highest."""
+    known = {key: entry for key, entry in CONDITION_COLUMNS.items() if key in keys}
+    speeds, directions = _components(columns)
+    if "duration" in columns.table and "study" in columns.table.attrs:
+        known["weight"] = ("s", "duration")
+    elif "hours" in columns.table:  # whatever unit it states
+        known["weight"] = (columns.table["hours"].attrs.get("units", "1"), known["weight"][1])
+    found = columns.take({k: v for k, v in known.items() if not (speeds and k == "speed")})
+    if "speed" not in found and (speeds := speeds or _levels(columns, "speed", known["speed"])):
+        columns.heights["speed"] = height = _nearest(speeds, hub)
+        found["speed"] = speeds[height]
+        if len(speeds) > 1 and "shear" not in found:
+            found["shear"], pair = shear_between(speeds, height if math.isnan(hub) else hub)
+            understood(columns.name, "Shear", "the power law from {:g} to {:g} m".format(*pair))
+    height = columns.heights.get("speed", math.nan)
+    if "speed" in found and not math.isnan(height):
+        found.setdefault("height", np.full(len(found["speed"]), height))
+    for key in ("direction", "ti", "air_density"):
+        own = directions if key == "direction" else {}
+        if key not in found and (levels := own or _levels(columns, key, known[key])):
+            found[key] = levels[_nearest(levels, hub if math.isnan(height) else height)]
+    if "ti" not in found and "speed" in found and (levels := _levels(columns, "speed_std", _STD)):
+        speed = np.where(found["speed"] > 0, found["speed"], np.nan)
+        found["ti"] = levels[_nearest(levels, height)] / speed
+    if "air_density" not in found and (density := _density(columns, hub)) is not None:
+        found["air_density"] = density
+    return found
+
+
+def _heights(columns: Picker, entry: tuple[str, str]) -> dict[float, str]:
+    """The free columns of one quantity by their heights, if that tells them apart."""
+    names = columns.alike(*entry)
+    heights = [parsed(name).height for name in names]
+    is_clear = len(names) == 1 or len({z for z in heights if not math.isnan(z)}) == len(names)
+    return dict(zip(heights, names, strict=True)) if is_clear else {}
+
+
+def _levels(columns: Picker, quantity: str, entry: tuple[str, str]) -> dict[float, Array]:
+    found = {}
+    for height, name in _heights(columns, entry).items():
+        columns.use(name, quantity, entry[0])
+        found[height] = columns.table.variables[name].values
+    return found
+
+
+def _nearest(levels: Collection[float], height: float) -> float:
+    return max(levels) if math.isnan(height) else min(levels, key=lambda z: abs(z - height))
+
+
+def _components(columns: Picker) -> tuple[dict[float, Array], dict[float, Array]]:
+    """Speeds and directions by height. Beside a direction, u is a speed."""
+    others = (("m s-1", "speed"), CONDITION_COLUMNS["direction"])
+    east, north = (_heights(columns, entry) for entry in (_EAST, _NORTH))
+    if any(columns.alike(*entry) for entry in others) or str(sorted(east)) != str(sorted(north)):
+        return {}, {}
+    u, v = (
+        _levels(columns, "wind to the east", _EAST),
+        _levels(columns, "wind to the north", _NORTH),
+    )
+    pairs = list(zip(sorted(u.items()), sorted(v.items()), strict=True))
+    return (
+        {z: np.hypot(a, b) for (z, a), (_, b) in pairs},
+        {z: bearing(-a, -b) for (z, a), (_, b) in pairs},
+    )
+
+
+def _density(columns: Picker, hub: float) -> Array | None:
+    """Of dry air at the hub. Columns without a unit serve only if their numbers settle it."""
+    found = []
+    for quantity, entry in (("temperature", _TEMPERATURE), ("pressure", _PRESSURE)):
+        if not (levels := _heights(columns, entry)):
+            return None
+        name = levels[height := _nearest(levels, hub)]
+        values, (low, high) = columns.table.variables[name].values, PLAUSIBLE[quantity]
+        other = values + 273.15 if quantity == "temperature" else 100 * values
+        if not (fitting := [v for v in (values, other) if np.mean((v > low) & (v < high)) > 0.5]):
+            return None
+        sound = np.where((fitting[0] > low) & (fitting[0] < high), fitting[0], np.nan)
+        found.append((quantity, entry, sound, 0 if name in _PRESSURE[1].split()[1:] else height))
+    for quantity, entry, *_ in found:
+        _levels(columns, quantity, entry)
+    (*_, temperature, _), (*_, pressure, height) = found
+    rise = np.nan_to_num(hub - height)
+    understood(columns.name, "Air density", f"of dry air, {rise:g} m above the barometer")
+    scale_height = GAS_CONSTANT * temperature / GRAVITY
+    return pressure * np.exp(-rise / scale_height) / (GAS_CONSTANT * temperature)
