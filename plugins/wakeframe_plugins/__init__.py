@@ -1,5 +1,6 @@
 """The built-in models. They use the public API alone, and arrive as any other package's do."""
 
+import sys
 from collections.abc import Iterator
 from importlib import import_module
 from inspect import getmembers, isclass
@@ -16,6 +17,11 @@ STUDIES = (
     *("calibrate", "compare", "sensitivity", "uncertainty", "farm", "loads", "retrieve"),
     *("inflow", "virtual_lidar", "site", "steering", "wind_field"),
 )
+
+# A plugin that began as a copy of a built-in of 0.1.0 imports these from here.
+for _name in ("filters", "gaussian_fit", "large_eddies", "probe_volumes", "records", "yawed_rotor"):
+    globals()[_name] = import_module(f"{__name__}.formulas.{_name}")
+    sys.modules[f"{__name__}.{_name}"] = globals()[_name]
 
 
 @wf.hookimpl
