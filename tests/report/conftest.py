@@ -32,7 +32,7 @@ class Failing:
     """A study with a failing piece. One that has no results without it is run again."""
 
     def __init__(self, name, case, output):
-        self.name, self._case, self.output = name, case, output
+        self.name, self.case, self.output = name, case, output
         with pytest.MonkeyPatch.context() as patch, pytest.raises(wf.InputError) as caught:
             spoil_first_piece(patch)
             self._run(output)
@@ -49,7 +49,7 @@ class Failing:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", wf.WakeframeWarning)
             warnings.simplefilter("error", RuntimeWarning)
-            return wf.run(self._case, output, jobs=1)
+            return wf.run(self.case, output, jobs=1)
 
 
 @pytest.fixture(scope="session")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from itertools import takewhile
+from operator import not_
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -49,7 +50,8 @@ class Table:
         own, usual = ({}, formats) if isinstance(formats, str) else (formats, ".4g")
         for name in own.keys() - set(frame):
             raise InputError(f"there is no column {name!r}. {suggest(name, map(str, frame))}")
-        forms = [own.get(k, usual if kind.kind == "f" else "") for k, kind in frame.dtypes.items()]
+        by_kind = {"f": usual, "i": "d", "u": "d"}
+        forms = [own.get(name, by_kind.get(one.kind, "")) for name, one in frame.dtypes.items()]
         header = list(map(str, frame))
         if any(frame.index.names) or frame.index.tolist() != list(range(len(frame))):
             forms = [""] * frame.index.nlevels + forms
@@ -57,7 +59,7 @@ class Table:
             frame = frame.reset_index(allow_duplicates=True)
         cells = frame.astype(object).where(frame.notna(), None).to_numpy()
         rows = [list(map(_cell, row, forms)) for row in cells]
-        return cls(title, header, rows, len(list(takewhile("".__eq__, forms))), note=note)
+        return cls(title, header, rows, len(list(takewhile(not_, forms))), note=note)
 
     def is_text(self, column: int) -> bool:
         """Whether a column is aligned to the left."""

@@ -12,6 +12,7 @@ from wakeframe.report.drawing import distance_labels
 from wakeframe.report.measured_figures import against_measurements
 from wakeframe.report.measurements import score_tables
 from wakeframe.report.retrieval_figures import of_mean_wake, of_scans
+from wakeframe.report.tables import WIND_FILTERS
 
 MOST_CONDITIONS = 3  # in the figures
 WAKE_COLUMNS = tables.PLACE_COLUMNS | {
@@ -65,11 +66,8 @@ def _wake_table(results: xr.Dataset) -> Table:
 
 
 def _filter_tables(results: xr.Dataset) -> list[Table]:
-    gates, scans = results["gates_removed"], results["removed"]
-    return [
-        tables.filter_table("Range gates", results["gates"].item(), gates, tables.GATE_FILTERS),
-        tables.filter_table("Scans", results.sizes["scan"], scans, tables.WIND_FILTERS),
-    ]
+    count, removed = results.sizes["scan"], results["removed"]
+    return [tables.gate_table(results), tables.filter_table("Scans", count, removed, WIND_FILTERS)]
 
 
 def _reason_table(results: xr.Dataset) -> Table:

@@ -63,6 +63,11 @@ def filter_table(title: str, total: int, removed: Any, meanings: Mapping[str, st
     return Table(title, ["Filter", "Removes", "Removed", "Left"], rows, 2)
 
 
+def gate_table(results: xr.Dataset) -> Table:
+    total, removed = results["gates"].item(), results["gates_removed"]
+    return filter_table("Range gates", total, removed, GATE_FILTERS)
+
+
 def file_table(results: xr.Dataset, own: dict[str, tuple[str, str]]) -> Table:
     files = along(results, "file")
     columns = own | {

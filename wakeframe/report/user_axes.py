@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.gridspec import PLAIN_TEXT, GridSpec
+from matplotlib.gridspec import GridSpec
 from matplotlib.lines import Line2D
 from matplotlib.transforms import Bbox, BboxTransformTo
 
 from wakeframe.core.errors import InputError
-from wakeframe.report.sheet import Grid, Sheet, legend_shape
+from wakeframe.report.sheet import PLAIN_TEXT, Grid, Sheet, legend_shape
 
 
 class UserAxes(Sheet):

@@ -94,13 +94,14 @@ def _plan(sheet: Sheet, results: xr.Dataset, ratio: float) -> Any:
 
 
 def on_layout(name: str, caption: str, results: xr.Dataset, values: Any, label: str) -> Picture:
-    """The values are on (model, turbine): losses, or under the name "yaws" angles."""
+    """The values are on (model, turbine): losses in per cent, or the yaws."""
     caption += " Crosses mark stopped turbines." * (not results["running"].all())
-    return picture(name, caption, _turbines, results, values.values, label, name == "yaws")
+    return picture(name, caption, _turbines, results, values, label)
 
 
-def _turbines(sheet: Sheet, results: xr.Dataset, values: Any, label: str, are_yaws: bool) -> None:
+def _turbines(sheet: Sheet, results: xr.Dataset, shown: xr.DataArray, label: str) -> None:
     """In a small farm each turbine bears its name, or its yaw."""
+    values, are_yaws = shown.values, shown.name == "turbine_yaw"
     east, north = _from_corner(results)
     running, is_small = results["running"].values.astype(bool), len(east) <= MOST_NAMED
     margin = (0.06 + 0.04 * is_small) * max(east.max(), north.max())

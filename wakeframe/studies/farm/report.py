@@ -94,7 +94,8 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
 def _power(results: xr.Dataset, shown: xr.Dataset) -> Chapter:
     counts = shown.sizes["model"], results.sizes["model"]
     text = "The plans show {} of the {} models. ".format(*counts) * (counts[0] < counts[1])
-    tables = [*_winds(results), *headline(results)]
+    winds = _winds(results) if results.sizes["condition"] < LEAST_YEAR else None
+    tables = [winds, *headline(results)]
     if _has_power(results):
         return Chapter("Power", text.strip(), [*tables, *_losses(results, shown)])
     speeds, caption = rotor_speeds(shown), "Each rotor's mean wind, below that of the best."
@@ -131,13 +132,10 @@ def _flow(results: xr.Dataset) -> Iterator[Picture]:
         yield picture("animation", caption, figures.animation, results)
 
 
-def _winds(results: xr.Dataset) -> list[Table]:
-    """Unless there are many."""
+def _winds(results: xr.Dataset) -> Table:
     columns = WIND_COLUMNS | {"direction": ("Direction, °", ".1f")}
     columns |= {"direction_spread": ("Spread, °", ".1f"), "probability": ("Share", ".1%")}
-    if results.sizes["condition"] >= LEAST_YEAR:
-        return []
-    return [table_of("The wind", "Condition", results[list(columns)].to_dataframe(), columns)]
+    return table_of("The wind", "Condition", results[list(columns)].to_dataframe(), columns)
 
 
 def _loads(results: xr.Dataset) -> Table:
@@ -145,5 +143,4 @@ def _loads(results: xr.Dataset) -> Table:
     table = loads.to_series().unstack("channel").reset_index("loaded")
     channels = [name for name in results["channel"].values if name not in NO_LOADS]
     columns = {"loaded": ("Turbine", "")} | {name: (name, ".1f") for name in channels}
-    title = "Mean equivalent loads at 1 Hz, in kN and kN m"
-    return table_of(title, "Model", table, columns)
+    return table_of("Mean equivalent loads at 1 Hz, in kN and kN m", "Model", table, columns)

@@ -43,6 +43,7 @@ THRESHOLDS = {
     "mast_ti": "Waked mast: TI above",
     "mast_shear": "Waked mast: shear below",
 }
+RAYS = {"rays": ("Rays", ".0f")}
 MOST_PROFILES = 6
 
 
@@ -93,7 +94,11 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
         caption = "The signs of a wake in each period, and their thresholds."
         signs = picture("wake_detection", caption, _detection, periods, limits)
         yield Chapter("Wakes", "", [signs, Table("Thresholds", ["Test", "Threshold"], rows)])
-    yield Chapter("Filters and files", "", _losses(results, periods))
+    removed = periods["removed_by"][~periods["kept"]].value_counts()
+    filters = filter_table("Periods", len(periods), removed, FILTERS)
+    gates = tables.gate_table(results) if "gates" in results else None
+    files = tables.file_table(results, RAYS) if "file" in results.dims else None
+    yield Chapter("Filters and files", "", [filters, gates, files])
 
 
 def _turbulence(results: xr.Dataset, kept: pd.DataFrame) -> Iterator[Picture]:
@@ -103,16 +108,6 @@ def _turbulence(results: xr.Dataset, kept: pd.DataFrame) -> Iterator[Picture]:
         caption = "How the radial speed decorrelates. Dots are measured, and lines are Mann's "
         caption += f"model with Γ = {results.attrs['gamma']:g}, seen through the probe."
         yield picture("structure_function", caption, _structure, results)
-
-
-def _losses(results: xr.Dataset, periods: pd.DataFrame) -> Iterator[Table]:
-    removed = periods["removed_by"][~periods["kept"]].value_counts()
-    yield filter_table("Periods", len(periods), removed, FILTERS)
-    if "gates" in results:
-        gates, removed = results["gates"].item(), results["gates_removed"]
-        yield filter_table("Range gates", gates, removed, tables.GATE_FILTERS)
-    if "file" in results.dims:
-        yield tables.file_table(results, {"rays": ("Rays", ".0f")})
 
 
 def _series(sheet: Sheet, periods: pd.DataFrame, with_bars: bool) -> None:
@@ -166,18 +161,14 @@ def _structure(sheet: Sheet, results: xr.Dataset) -> None:
 
 def _detection(sheet: Sheet, periods: pd.DataFrame, limits: dict[str, float]) -> None:
     periods = periods.assign(ti_side=np.minimum(periods["ti_left"], periods["ti_right"]))
-    difference_limit = limits["ti_difference"]
-    views = {
-        "Lidar": ("ti_difference", "ti_side", [-difference_limit, difference_limit], limits["ti"]),
+    apart = limits["ti_difference"]
+    views = {  # title: x, y, thresholds of x, threshold of y
+        "Lidar": ("ti_difference", "ti_side", [-apart, apart], limits["ti"]),
         "Mast": ("mast_shear", "mast_ti", [limits["mast_shear"]], limits["mast_ti"]),
     }
-    labels = {
-        "ti_difference": "Left less right TI, over their mean",
-        "ti_side": "Radial TI of the calmer side",
-        "mast_shear": "Shear",
-        "speed": "Speed, m/s",
-        "mast_ti": "TI",
-    }
+    labels = {"mast_shear": "Shear", "speed": "Speed, m/s", "mast_ti": "TI"}
+    labels["ti_difference"] = "Left less right TI, over their mean"
+    labels["ti_side"] = "Radial TI of the calmer side"
     if periods["mast_shear"].isna().all():
         views["Mast"] = ("speed", "mast_ti", [], limits["mast_ti"])
     views = {title: view for title, view in views.items() if np.isfinite(view[3])}

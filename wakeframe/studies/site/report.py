@@ -73,8 +73,9 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
     yield Chapter("Files", "", [tables.file_table(results, {"records": ("Records", ".0f")})])
 
 
-def _measured(periods: pd.DataFrame, names: list[str]) -> list[str]:
-    return [name for name in names if name == "speed" or periods[name].notna().any()]
+def _measured(periods: pd.DataFrame, names: list[str]) -> dict[str, str]:
+    """The labels of those that have values."""
+    return {k: COLUMNS[k][0] for k in names if k == "speed" or periods[k].notna().any()}
 
 
 def _series(sheet: Sheet, periods: pd.DataFrame) -> None:
@@ -84,8 +85,7 @@ def _series(sheet: Sheet, periods: pd.DataFrame) -> None:
         x, bottom = elapsed(start)
     else:
         x, bottom = pd.Series(np.arange(1, len(periods) + 1), periods.index), "Period"
-    axes = sheet.column([COLUMNS[name][0] for name in names], bottom, 1.3)
-    for axis, name in zip(axes, names, strict=True):
+    for axis, name in zip(sheet.column(names.values(), bottom, 1.3), names, strict=True):
         for chosen, colour in ((~periods["kept"], "#bbbbbb"), (periods["kept"], COLOURS[0])):
             axis.plot(x[chosen], periods[name][chosen], **dot_style(colour, len(periods)))
 
@@ -94,8 +94,7 @@ def _against_speed(sheet: Sheet, kept: pd.DataFrame) -> None:
     names, classes = _measured(kept, ["ti", "shear", "friction_velocity"]), kept["stability"]
     if any(classes):
         classes = classes.replace("", "stability unknown")
-    axes = sheet.column([COLUMNS[name][0] for name in names], COLUMNS["speed"][0], 1.9, 8)
-    for axis, name in zip(axes, names, strict=True):
+    for axis, name in zip(sheet.column(names.values(), "Speed, m/s", 1.9, 8), names, strict=True):
         sheet.dots(axis, kept["speed"], kept[name], classes, CLASS_COLOURS)
 
 

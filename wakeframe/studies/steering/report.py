@@ -88,13 +88,13 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
         sections = picture("cross_sections", caption, _cross_sections, results)
         yield Chapter("The wake", "", [sections])
     if "period_power" in results:
-        dots = picture("periods", "What the yaw changed in each period.", _periods, results)
-        yield Chapter(
-            "Periods",
+        text = (
             "Steering is successful if the second turbine gains, harmful if it loses, and "
-            "unnecessary if it hardly notices. A period with less than 3° of yaw is unyawed.",
-            [*_period_tables(results), dots if results.sizes["period"] > MOST_PERIODS else None],
+            "unnecessary if it hardly notices. A period with less than 3° of yaw is unyawed."
         )
+        dots = picture("periods", "What the yaw changed in each period.", _periods, results)
+        are_many = results.sizes["period"] > MOST_PERIODS
+        yield Chapter("Periods", text, [*_period_tables(results), dots if are_many else None])
 
 
 def _schedule_tables(results: xr.Dataset) -> list[Table]:
@@ -199,7 +199,7 @@ def _cross_sections(sheet: Sheet, results: xr.Dataset) -> None:
     titles = [f"Yaw {yaw:g}°" for yaw in own["plot_yaw"].values]
     axes = sheet.panels(rows, titles, "y / D", 2.8 * z[-1] / np.ptp(y))
     deficit = own["plot_deficit_fixed"].values
-    style = {"cmap": "YlGnBu", "vmin": 0, "vmax": drawing.largest(deficit, 0.01)}
+    style = {"cmap": "YlGnBu", "vmin": 0, "vmax": drawing.largest(deficit, 0.01), "aspect": "equal"}
     for place, axis in np.ndenumerate(axes):
         image = drawing.image(axis, (y, (0, z[-1])), deficit[place], interpolation="none", **style)
         axis.add_patch(Circle((0, float(hub)), 0.5, fill=False, **drawing.THIN))
