@@ -13,11 +13,8 @@ import attrs
 from wakeframe.cases.case import studies
 from wakeframe.cases.keys import Key, classes_in, keys_of
 from wakeframe.core.parameters import Spec
-from wakeframe.interfaces import slot_of
+from wakeframe.interfaces import TURNED_OFF_BY_NONE, Writer, slot_of
 from wakeframe.interfaces.plugin import Plugin, summary
-from wakeframe.interfaces.wake_model import YawModel
-from wakeframe.interfaces.wake_shape import WakeShape
-from wakeframe.interfaces.writer import Writer
 from wakeframe.registry.building import is_model
 from wakeframe.registry.catalogue import Catalogue, current
 from wakeframe.registry.lookup import writers_for
@@ -173,7 +170,7 @@ class _Writer:
     def _name(self, slot: type[Plugin]) -> Schema:
         def write() -> Schema:
             names = {name: summary(cls) for name, cls in self._choices(slot).items()}
-            if slot in (YawModel, WakeShape):
+            if slot in TURNED_OFF_BY_NONE:
                 names["none"] = "Turns it off."
             known = {"enum": list(names), "enumDescriptions": list(names.values())}
             other = {"type": "string"} if self.allows_any_name else _FILE_OR_QUALIFIED_NAME

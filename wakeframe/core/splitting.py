@@ -15,7 +15,6 @@ Result = TypeVar("Result")
 USUAL_BATCHES = 16
 LARGEST_BATCH = 64
 
-
 Runner = Callable[..., Iterator[tuple[Any, Any]]]  # takes the arguments of `each`
 
 _run: ContextVar[Runner | None] = ContextVar("run", default=None)

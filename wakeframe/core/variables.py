@@ -14,6 +14,9 @@ QUANTILES = [0.025, 0.5, 0.975]  # of every interval and band
 _VARIABLES = {
     "model": ("", "wake model"),
     "condition": ("", "ambient condition"),
+    "calibration": ("", "published preset"),
+    "quantile": ("1", "share of the draws below"),
+    "other": ("", "second parameter of a pair"),
     "x": ("m", "distance downwind of the rotor"),
     "x_D": ("1", "distance downwind of the rotor, in rotor diameters"),
     "y": ("m", "distance to the left of the rotor's axis, looking downwind"),

@@ -4,45 +4,32 @@ Inside a plugin, lengths are in rotor radii, and arrays are two-dimensional with
 wake. A parameter is a number or a column, so plain NumPy expressions broadcast as they should.
 """
 
-from wakeframe.interfaces.added_turbulence import AddedTurbulence
-from wakeframe.interfaces.eddy_viscosity import EddyViscosity
-from wakeframe.interfaces.induction import InductionModel
-from wakeframe.interfaces.initial_deficit import InitialDeficit
-from wakeframe.interfaces.lidar import Lidar
-from wakeframe.interfaces.load_model import LoadModel
-from wakeframe.interfaces.meandering import Meandering
-from wakeframe.interfaces.plugin import Plugin
-from wakeframe.interfaces.reader import Reader
-from wakeframe.interfaces.rotor import Rotor
-from wakeframe.interfaces.sampler import Sampler
-from wakeframe.interfaces.study import Study
-from wakeframe.interfaces.superposition import Superposition
-from wakeframe.interfaces.turbulence import Turbulence
-from wakeframe.interfaces.wake_model import WakeModel, YawModel
-from wakeframe.interfaces.wake_shape import WakeShape
-from wakeframe.interfaces.wake_tracker import WakeTracker
-from wakeframe.interfaces.writer import Writer
+from wakeframe.interfaces.added_turbulence import AddedTurbulence as AddedTurbulence
+from wakeframe.interfaces.eddy_viscosity import EddyViscosity as EddyViscosity
+from wakeframe.interfaces.induction import InductionModel as InductionModel
+from wakeframe.interfaces.initial_deficit import InitialDeficit as InitialDeficit
+from wakeframe.interfaces.lidar import Lidar as Lidar
+from wakeframe.interfaces.load_model import LoadModel as LoadModel
+from wakeframe.interfaces.meandering import Meandering as Meandering
+from wakeframe.interfaces.plugin import Plugin as Plugin
+from wakeframe.interfaces.reader import Reader as Reader
+from wakeframe.interfaces.rotor import Rotor as Rotor
+from wakeframe.interfaces.sampler import Sampler as Sampler
+from wakeframe.interfaces.study import Analysis as Analysis
+from wakeframe.interfaces.study import Study as Study
+from wakeframe.interfaces.superposition import Superposition as Superposition
+from wakeframe.interfaces.turbulence import Turbulence as Turbulence
+from wakeframe.interfaces.wake_model import WakeModel as WakeModel
+from wakeframe.interfaces.wake_model import YawModel as YawModel
+from wakeframe.interfaces.wake_shape import WakeShape as WakeShape
+from wakeframe.interfaces.wake_tracker import WakeTracker as WakeTracker
+from wakeframe.interfaces.writer import Writer as Writer
 
-SLOTS: tuple[type[Plugin], ...] = (
-    WakeModel,
-    YawModel,
-    WakeShape,
-    Rotor,
-    InitialDeficit,
-    EddyViscosity,
-    AddedTurbulence,
-    Meandering,
-    Superposition,
-    Turbulence,
-    InductionModel,
-    Lidar,
-    WakeTracker,
-    Sampler,
-    LoadModel,
-    Reader,
-    Writer,
-    Study,
-)
+_SHAPING = (WakeModel, YawModel, WakeShape, Rotor, InitialDeficit, EddyViscosity)
+BATCHED = (*_SHAPING, AddedTurbulence, Meandering, Superposition)  # a wake model and its parts
+UNBATCHED = (Turbulence, InductionModel, Lidar, WakeTracker, Sampler, LoadModel, Reader, Writer)
+SLOTS: tuple[type[Plugin], ...] = (*BATCHED, *UNBATCHED, Study)
+TURNED_OFF_BY_NONE = (YawModel, WakeShape)  # the other slots have a plugin of that name
 
 
 def slot_of(cls: type) -> type[Plugin] | None:

@@ -32,7 +32,6 @@ def slowing(
         if np.any(ahead := x <= rotor_x):
             upwind = np.maximum(rotor_x - x, 0) / flow.radius
             radial = np.hypot(y - rotor_y, z - flow.hub_height) / flow.radius
-            ratio *= np.where(
-                ahead, evaluate(model, "speed_ratio", ratio.shape, upwind, radial, flow), 1
-            )
+            own = evaluate(model, "speed_ratio", ratio.shape, upwind, radial, flow)
+            ratio *= np.where(ahead, own, 1)
     return ratio

@@ -9,14 +9,11 @@ import numpy as np
 from wakeframe.core.errors import InputError
 from wakeframe.core.parameters import Array, Value, parameter
 from wakeframe.interfaces.plugin import Plugin
+from wakeframe.interfaces.radial_profile import as_rows
 
 
 def _numbers(values: Any) -> Array:
     return np.asarray(values, float)
-
-
-def _rows(values: Any) -> Array:
-    return np.atleast_2d(_numbers(values))
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -30,7 +27,7 @@ class Beams:
     time: Array = attrs.field(converter=_numbers)
     azimuth: Array = attrs.field(converter=_numbers)
     elevation: Array = attrs.field(converter=_numbers)
-    distance: Array = attrs.field(converter=_rows)
+    distance: Array = attrs.field(converter=as_rows)
     period: float
     sweep: Array = attrs.field(default=0, converter=_numbers)
 

@@ -44,9 +44,8 @@ class Plugin(ABC):
 
 def declared_fields(cls: type) -> list[str]:
     """The annotated names of this class alone that are not class variables."""
-    return [
-        key for key, hint in inspect.get_annotations(cls).items() if "ClassVar" not in str(hint)
-    ]
+    hints = inspect.get_annotations(cls)
+    return [key for key, hint in hints.items() if "ClassVar" not in str(hint)]
 
 
 def _check_declarations(cls: type) -> None:

@@ -11,7 +11,7 @@ from wakeframe.core.errors import InputError
 from wakeframe.core.parameters import Array, Value
 
 
-def _rows(values: ArrayLike) -> Array:
+def as_rows(values: ArrayLike) -> Array:
     return np.atleast_2d(np.asarray(values, dtype=float))
 
 
@@ -22,8 +22,8 @@ class RadialProfile:
     edges: (wakes or 1, annuli + 1), in rotor radii, rising from 0. values: (wakes or 1, annuli).
     """
 
-    edges: Array = attrs.field(converter=_rows)
-    values: Array = attrs.field(converter=_rows)
+    edges: Array = attrs.field(converter=as_rows)
+    values: Array = attrs.field(converter=as_rows)
 
     def __attrs_post_init__(self) -> None:
         if self.edges.shape[1:] != (self.values.shape[-1] + 1,) or self.values.size == 0:
@@ -44,7 +44,7 @@ class RadialProfile:
         cls, function: Callable[[Array], Value], radius: Value = 1.0, annuli: int = 100
     ) -> Self:
         """A function of r, taken at the centres of equally wide annuli out to a radius."""
-        edges = _rows(radius * np.linspace(0, 1, annuli + 1))
+        edges = as_rows(radius * np.linspace(0, 1, annuli + 1))
         return cls(edges, function((edges[:, 1:] + edges[:, :-1]) / 2))
 
     @property

@@ -43,7 +43,6 @@ def tracked(tracker: WakeTracker, deficit: Array, y: Array, z: Array) -> tuple[A
             found = tracker.track(deficit[enough], y, z)
             centre[0, enough], centre[1, enough] = found.y, found.z
             rules = {**found.rejected, "no centre": ~np.isfinite(found.y)}
-            reason[enough] = np.select(
-                [np.asarray(one, bool) for one in rules.values()], list(rules), ""
-            )
+            applies = [np.asarray(one, bool) for one in rules.values()]
+            reason[enough] = np.select(applies, list(rules), "")
     return np.where(reason == "", centre, np.nan), reason

@@ -63,11 +63,8 @@ class ExportedWind:
         """From a Box of the whole wind, and the Flow of its ambient part."""
         grid, height = wind.grid, float(wind.grid.z.mean())
         sizes: dict[str, Any] = {"dt": grid.dt, "dy": grid.dy, "dz": grid.dz, "height": height}
-        ambient: dict[str, Any] = {
-            "speed": float(flow.ambient_speed(height)),
-            "shear": flow.shear,
-            "ti": flow.ti,
-        }
+        speed = float(flow.ambient_speed(height))
+        ambient: dict[str, Any] = {"speed": speed, "shear": flow.shear, "ti": flow.ti}
         return cls(velocity=wind.velocity, **sizes, **ambient, air_density=air_density)
 
     @property

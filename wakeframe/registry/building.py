@@ -15,19 +15,7 @@ import numpy as np
 from wakeframe.core import limits
 from wakeframe.core.errors import InputError, suggest, within
 from wakeframe.core.parameters import Array, Spec, Value, shown, specs
-from wakeframe.interfaces import slot_of
-from wakeframe.interfaces.induction import InductionModel
-from wakeframe.interfaces.lidar import Lidar
-from wakeframe.interfaces.load_model import LoadModel
-from wakeframe.interfaces.plugin import Plugin
-from wakeframe.interfaces.reader import Reader
-from wakeframe.interfaces.sampler import Sampler
-from wakeframe.interfaces.study import Study
-from wakeframe.interfaces.turbulence import Turbulence
-from wakeframe.interfaces.wake_model import YawModel
-from wakeframe.interfaces.wake_shape import WakeShape
-from wakeframe.interfaces.wake_tracker import WakeTracker
-from wakeframe.interfaces.writer import Writer
+from wakeframe.interfaces import TURNED_OFF_BY_NONE, UNBATCHED, Plugin, Study, slot_of
 from wakeframe.io.memory import InMemory, is_table
 from wakeframe.io.text import resolve
 from wakeframe.registry.catalogue import Catalogue, current, require_attrs
@@ -36,16 +24,6 @@ from wakeframe.site.turbine import Turbine
 Built = TypeVar("Built")
 
 _PLAIN = {str: "text", int: "a whole number", bool: "true or false"}
-_NEVER_BATCHED = (
-    InductionModel,
-    Lidar,
-    LoadModel,
-    Reader,
-    Sampler,
-    Turbulence,
-    WakeTracker,
-    Writer,
-)
 DEFAULT_NAME = "default name"  # in a field's metadata
 
 
@@ -157,8 +135,8 @@ class Builder:
         """A value of the annotated type."""
         if value is None and _required(hint) is not hint:
             return None
-        if isinstance(value, str) and value == "none" and _required(hint) in (YawModel, WakeShape):
-            return None  # the other slots have a plugin of that name
+        if isinstance(value, str) and value == "none" and _required(hint) in TURNED_OFF_BY_NONE:
+            return None
         hint = _alternative(_required(hint), value)
         origin, arguments = typing.get_origin(hint), typing.get_args(hint)
         if origin is Literal:
@@ -260,7 +238,7 @@ def is_model(cls: type) -> bool:
 
 def _check_list(numbers: Array, cls: type, hint: Any, default: Any) -> None:
     """A wake model and its parts take a batch of values for any parameter. Nothing else does."""
-    is_single = issubclass(cls, _NEVER_BATCHED)
+    is_single = issubclass(cls, UNBATCHED)
     takes_one = hint is float or (is_single and hint == Value and isinstance(default, float))
     if takes_one and (is_single or not is_model(cls)):
         raise InputError("expected one number, but found a list. Give each its own entry.")

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from enum import IntEnum
-from functools import cache
+from functools import cache, partial
 from importlib import metadata
 from typing import Any, TypeVar
 
@@ -13,9 +13,8 @@ import attrs
 import pluggy
 
 from wakeframe.core.errors import InputError, suggest, warn
-from wakeframe.interfaces import SLOTS, slot_of
+from wakeframe.interfaces import SLOTS, Study, slot_of
 from wakeframe.interfaces.plugin import Plugin, declared_fields
-from wakeframe.interfaces.study import Study
 from wakeframe.registry import hooks
 
 PluginClass = TypeVar("PluginClass", bound=type[Plugin])
@@ -48,22 +47,13 @@ class Entry:
         return (self.cls.__module__, slot_of(self.cls), self.cls.name)
 
 
-@attrs.frozen
-class Deferred:
-    """A package's hook for studies, which a program that only solves wakes never calls."""
-
-    hook: Callable[..., Any]
-    package: str
-    version: str
-    rank: Rank
-
-
 @cache
-def _studies_of(one: Deferred) -> list[Entry]:
+def _studies_of(hook: Callable[..., Any], package: str, version: str, rank: Rank) -> list[Entry]:
+    """From a package's hook for studies, which a program that only solves wakes never calls."""
     try:
-        return [Entry(_usable(cls), one.package, one.version, one.rank) for cls in one.hook()]
+        return [Entry(_usable(cls), package, version, rank) for cls in hook()]
     except (Exception, SystemExit) as error:
-        warn(_failure(one.package, "in its hook wakeframe_studies", error))
+        warn(_failure(package, "in its hook wakeframe_studies", error))
         return []
 
 
@@ -71,7 +61,7 @@ def _studies_of(one: Deferred) -> list[Entry]:
 class Catalogue:
     entries: list[Entry] = attrs.Factory(list)
     failures: list[str] = attrs.Factory(list)  # one message for each package that did not load
-    deferred: list[Deferred] = attrs.Factory(list)
+    deferred: list[Callable[[], list[Entry]]] = attrs.Factory(list)  # each gives some studies
 
     def copy(self) -> "Catalogue":
         return Catalogue(list(self.entries), list(self.failures), self.deferred)
@@ -87,7 +77,7 @@ class Catalogue:
         self.entries = [old for old in self.entries if old.identity not in new] + entries
 
     def in_slot(self, slot: type[Plugin]) -> list[Entry]:
-        late = [one for hook in self.deferred for one in _studies_of(hook)] if slot is Study else []
+        late = [one for studies in self.deferred for one in studies()] if slot is Study else []
         return [one for one in late + self.entries if slot in one.cls.__mro__]  # beats issubclass
 
     def entry_of(self, cls: type[Plugin]) -> Entry | None:
@@ -128,9 +118,8 @@ class Catalogue:
         known = sorted({known for entry in self.in_slot(slot) for known in entry.names})
         elsewhere = [other.__name__ for other in SLOTS if self._named(other, name)]
         hint = f" (it names a {' and a '.join(elsewhere)})" if elsewhere else ""
-        return " ".join(
-            [f"unknown {slot.__name__} {name!r}{hint}.", suggest(name, known), *self.failures]
-        )
+        problem = f"unknown {slot.__name__} {name!r}{hint}."
+        return " ".join([problem, suggest(name, known), *self.failures])
 
 
 def _usable(cls: type[Plugin]) -> type[Plugin]:
@@ -147,10 +136,8 @@ def _usable(cls: type[Plugin]) -> type[Plugin]:
 @cache
 def require_attrs(cls: type) -> None:
     """Without its decorator, a subclass's fields would be ignored in silence."""
-    declares_fields = declared_fields(cls) or any(
-        isinstance(value, type(attrs.field())) for value in vars(cls).values()
-    )
-    if declares_fields and "__attrs_attrs__" not in vars(cls):
+    has_fields = any(isinstance(value, type(attrs.field())) for value in vars(cls).values())
+    if (has_fields or declared_fields(cls)) and "__attrs_attrs__" not in vars(cls):
         raise InputError(f"{cls.__name__} has fields but no decorator. Add @attrs.frozen to it.")
 
 
@@ -176,7 +163,7 @@ def discover() -> Catalogue:
                 raise InputError("it returned no classes; is it marked with @wf.hookimpl?")
             rank = Rank.BUILT_IN if name == hooks.PROJECT else Rank.PACKAGE
             catalogue.add(classes, name, version, rank)
-            catalogue.deferred += [Deferred(hook, name, version, rank) for hook in late]
+            catalogue.deferred += [partial(_studies_of, hook, name, version, rank) for hook in late]
         except (Exception, SystemExit) as error:
             catalogue.failures.append(_failure(name, stage, error))
     return catalogue

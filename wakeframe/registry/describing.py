@@ -36,8 +36,7 @@ def describe(value: Any, catalogue: Catalogue) -> Any:
 
 def differences(plugin: Plugin, catalogue: Catalogue) -> dict[str, Any]:
     """The shortest entry that builds a plugin again: its name, and what is not its default."""
-    entry: dict[str, Any] = {"type": catalogue.name_of(type(plugin))}
-    return entry | _changes(plugin, None, catalogue)
+    return {"type": catalogue.name_of(type(plugin))} | _changes(plugin, None, catalogue)
 
 
 def _changes(plugin: Plugin, base: Plugin | None, catalogue: Catalogue) -> dict[str, Any]:
@@ -60,19 +59,10 @@ def parts_of(model: Plugin, catalogue: Catalogue, role: str = "model") -> list[d
     """Name, provider, reference and parameters of a model and of each of its parts."""
     cls = type(model)
     entry = catalogue.entry_of(cls)
-    parts = [
-        {
-            "role": role,
-            "name": cls.name,
-            "package": f"{entry.package} {entry.version}".strip() if entry else cls.__module__,
-            "reference": cls.reference,
-            "parameters": {
-                name: describe(getattr(model, name), catalogue)
-                for name in specs(cls)
-                if getattr(model, name) is not None
-            },
-        }
-    ]
+    package = f"{entry.package} {entry.version}".strip() if entry else cls.__module__
+    given = {name: value for name in specs(cls) if (value := getattr(model, name)) is not None}
+    about = {"role": role, "name": cls.name, "package": package, "reference": cls.reference}
+    parts = [about | {"parameters": describe(given, catalogue)}]
     if role == "deflection":  # it lends its path alone, and none of its own parts
         return parts
     for field in attrs.fields(cls):

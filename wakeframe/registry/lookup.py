@@ -5,9 +5,8 @@ from os import PathLike
 from typing import Any
 
 from wakeframe.core.errors import InputError, warning_scope
+from wakeframe.interfaces import WakeModel, Writer
 from wakeframe.interfaces.plugin import defines
-from wakeframe.interfaces.wake_model import WakeModel
-from wakeframe.interfaces.writer import Writer
 from wakeframe.registry.building import Builder
 from wakeframe.registry.catalogue import current
 
