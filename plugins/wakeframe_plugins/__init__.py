@@ -1,6 +1,6 @@
 """The built-in models. They use the public API alone, and arrive as any other package's do."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from importlib import import_module
 from inspect import getmembers, isclass
 
@@ -18,16 +18,19 @@ STUDIES = (
 )
 
 
-@wf.hookimpl
-def wakeframe_register() -> Iterator[type]:
+def _classes_in(homes: Iterable[str]) -> Iterator[type]:
     """Every public class that is defined in one of the modules, or below it."""
-    for home in (f"{__name__}.{name}" for name in MODULES):
+    for home in homes:
         for name, cls in getmembers(import_module(home), isclass):
             if cls.__module__.startswith(home) and not name.startswith("_"):
                 yield cls
 
 
 @wf.hookimpl
+def wakeframe_register() -> Iterator[type]:
+    return _classes_in(f"{__name__}.{name}" for name in MODULES)
+
+
+@wf.hookimpl
 def wakeframe_studies() -> Iterator[type]:
-    for module in (import_module(f"wakeframe.studies.{name}.study") for name in STUDIES):
-        yield from (getattr(module, name) for name in module.__all__)
+    return _classes_in(f"wakeframe.studies.{name}.study" for name in STUDIES)

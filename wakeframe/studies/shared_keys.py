@@ -4,18 +4,15 @@ from typing import Any
 
 import attrs
 
-from wakeframe.core.parameters import Array, field_with
+import wakeframe as wf
+from wakeframe.core.parameters import field_with
 from wakeframe.inference.outputs import FarmOutputs, Output, WakeOutputs
 from wakeframe.inputs.conditions import ConditionsFile
-from wakeframe.inputs.layout import Layout, LayoutFile
+from wakeframe.inputs.layout import LayoutFile
 from wakeframe.inputs.parameter_sets import Parameters
 from wakeframe.inputs.turbine import TurbineEntry
-from wakeframe.inputs.wind_rose import RoseFile, WindRose
-from wakeframe.interfaces.induction import InductionModel
-from wakeframe.interfaces.sampler import Sampler
-from wakeframe.interfaces.turbulence import Turbulence
-from wakeframe.interfaces.wake_model import DISTANCE, WakeModel
-from wakeframe.interfaces.wake_tracker import WakeTracker
+from wakeframe.inputs.wind_rose import RoseFile
+from wakeframe.interfaces.wake_model import DISTANCE
 from wakeframe.lidar.filters import ScanBins, ScanFilters
 from wakeframe.site.conditions import Condition
 from wakeframe.studies.base import LibraryStudy
@@ -29,7 +26,7 @@ class SettingKeys(LibraryStudy):
     """The turbine's size and thrust, or its files."""
     conditions: Conditions
     """The inflows, under names of your choice; or a file with one in each row."""
-    turbulence: Turbulence
+    turbulence: wf.Turbulence
     """The ambient turbulence, wherever a box is needed."""
     duration: float
     """The length of each box."""
@@ -43,9 +40,9 @@ class FarmKeys(SettingKeys):
     conditions: Conditions = attrs.Factory(dict)
     turbines: dict[str, TurbineEntry] = attrs.Factory(dict)
     """In place of `turbine`, one for each `type` in the layout."""
-    layout: Layout | LayoutFile | None = None
+    layout: wf.Layout | LayoutFile | None = None
     """The turbines' places. Lists, a table, or a windIO farm or system."""
-    wind_rose: WindRose | RoseFile | None = None
+    wind_rose: wf.WindRose | RoseFile | None = None
     """In place of `conditions`. Lists, a table, or a windIO resource."""
     yaw: dict[str, float] = attrs.Factory(dict)
     """Angles in degrees, by turbine."""
@@ -55,9 +52,9 @@ class FarmKeys(SettingKeys):
 
 @attrs.frozen(kw_only=True)
 class PropagationKeys(FarmKeys):
-    distances: Array | None = field_with(DISTANCE, None)
+    distances: wf.Array | None = field_with(DISTANCE, None)
     """Where one wake's outputs are given. A farm has none."""
-    model: WakeModel
+    model: wf.WakeModel
     """The wake model."""
     parameters: Parameters  # type: ignore[assignment]
     """A distribution for each uncertain parameter, by dotted path; or `conti-2021`, or a
@@ -66,7 +63,7 @@ class PropagationKeys(FarmKeys):
     """A matrix, rows of [name, name, value], or `none`."""
     outputs: tuple[Output, ...] = attrs.field()
     """By default max_deficit, u_eff and sigma_eff; for a farm, annual_energy and wake_loss."""
-    sampler: Sampler
+    sampler: wf.Sampler
     """Draws the parameters."""
     samples: int = attrs.field()
     """The number of draws, best a power of 2. By default 1024, and 128 for a farm."""
@@ -84,19 +81,19 @@ class PropagationKeys(FarmKeys):
 
 @attrs.frozen(kw_only=True, slots=False)
 class RetrievalKeys:
-    distances: Array
+    distances: wf.Array
     """Where the wake is retrieved, downwind of the rotor."""
-    tracker: WakeTracker | None
+    tracker: wf.WakeTracker | None
     """Finds the wake's centre. By default the Gaussian that suits the scans."""
     filters: ScanFilters
     """Which gates, scans and periods are kept."""
     bins: ScanBins | None
     """How the periods are sorted. Without it there is one bin."""
-    induction: InductionModel | None
+    induction: wf.InductionModel | None
     """The slow-down ahead of a rotor, which is divided out."""
-    rotors: Array | None
+    rotors: wf.Array | None
     """Equal rotors that slow the wind too, as [[downwind, left], ...]."""
     resolution: float
     """The spacing of the grid that scans are put on."""
-    models: dict[str, WakeModel]
+    models: dict[str, wf.WakeModel]
     """Wake models to rank on the retrieved deficits."""

@@ -11,12 +11,11 @@ from typing import Any
 import attrs
 import numpy as np
 
+import wakeframe as wf
 from wakeframe.core.errors import muted
 from wakeframe.core.parameters import walk
 from wakeframe.interfaces import slot_of
 from wakeframe.interfaces.plugin import Plugin, summary
-from wakeframe.interfaces.reader import Reader
-from wakeframe.interfaces.study import Study
 from wakeframe.registry.catalogue import require_attrs
 from wakeframe.testing.common import require
 from wakeframe.testing.other_slots import OTHER_CHECKS, reads, survives_damage
@@ -26,12 +25,7 @@ from wakeframe.testing.wakes import WAKE_CHECKS
 __all__ = ["check"]
 
 
-def check(
-    plugin: Plugin | type[Plugin],
-    sample: Any = None,
-    *,
-    studies: bool = True,
-) -> None:
+def check(plugin: Plugin | type[Plugin], sample: Any = None, *, studies: bool = True) -> None:
     """Raise an AssertionError that lists every check which the plugin fails.
 
     A part of a wake model is tried inside `dwm`. A class is created with its defaults. A
@@ -39,24 +33,25 @@ def check(
     a small case. With `studies`, any other plugin also runs through a small case of every study
     that accepts it, which takes some seconds.
     """
-    if isinstance(plugin, type) and issubclass(plugin, Study):
-        return _tried(plugin, {own_case.__doc__: partial(own_case, plugin, sample or {})})
+    if isinstance(plugin, type) and issubclass(plugin, wf.Study):
+        return _tried(plugin, _trials([own_case], plugin, sample or {}))
     subject = plugin() if isinstance(plugin, type) else plugin
     if (slot := slot_of(type(subject))) is None:
         raise AssertionError(f"{subject!r} derives from none of wakeframe's interfaces.")
-    checks: dict[Any, tuple[Any, ...]] = dict.fromkeys((_frozen, _documented), ())
-    if not isinstance(subject, Reader):
-        checks |= dict.fromkeys(OTHER_CHECKS.get(slot, WAKE_CHECKS), ())
+    trials = _trials([_frozen, _documented], subject)
+    if not isinstance(subject, wf.Reader):
+        trials |= _trials(OTHER_CHECKS.get(slot, WAKE_CHECKS), subject)
+        trials |= study_trials(subject) if studies else {}
     elif sample is None:
         raise AssertionError("A Reader is checked on a file. Pass one as `sample`.")
     else:
-        checks |= dict.fromkeys((reads, survives_damage), (Path(sample),))
-    trials: dict[Any, Any] = {
-        one.__doc__: partial(one, subject, *more) for one, more in checks.items()
-    }
-    if studies and not isinstance(subject, Reader):
-        trials |= study_trials(subject)
+        trials |= _trials([reads, survives_damage], subject, Path(sample))
     return _tried(type(subject), trials)
+
+
+def _trials(checks: list[Any], *arguments: object) -> dict[Any, Any]:
+    """Each under the promise that its docstring makes."""
+    return {one.__doc__: partial(one, *arguments) for one in checks}
 
 
 def _tried(cls: type, trials: dict[Any, Any]) -> None:

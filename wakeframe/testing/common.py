@@ -6,14 +6,9 @@ from typing import Any
 import attrs
 import numpy as np
 
-from wakeframe.interfaces import slot_of
-from wakeframe.interfaces.box import Box, Grid
-from wakeframe.interfaces.plugin import Plugin
-from wakeframe.interfaces.wake_model import WakeModel
-from wakeframe.registry.lookup import model
+import wakeframe as wf
+from wakeframe.interfaces import Plugin, slot_of
 from wakeframe.site.blades import Blades
-from wakeframe.site.flow import Flow
-from wakeframe.wake.field.wind_field import turbulence_box
 
 
 def _ideal_blades() -> Blades:
@@ -27,7 +22,7 @@ def _ideal_blades() -> Blades:
 
 USUAL: dict[str, Any] = {"ct": 0.75, "ti": 0.08, "speed": 8.0, "shear": 0.15}
 USUAL |= {"blades": _ideal_blades(), "tip_speed_ratio": 7.0, "pitch": 0.0}
-ONE_FLOW = Flow(**USUAL, diameter=80, hub_height=80)
+ONE_FLOW = wf.Flow(**USUAL, diameter=80, hub_height=80)
 
 
 def part_name(plugin: Plugin) -> str:
@@ -35,8 +30,10 @@ def part_name(plugin: Plugin) -> str:
     return re.sub(r"(?<!^)(?=[A-Z])", "_", slot.removeprefix("Wake")).lower()
 
 
-def host_of(plugin: Plugin) -> WakeModel:
-    return plugin if isinstance(plugin, WakeModel) else model("dwm", **{part_name(plugin): plugin})
+def host_of(plugin: Plugin) -> wf.WakeModel:
+    if isinstance(plugin, wf.WakeModel):
+        return plugin
+    return wf.model("dwm", **{part_name(plugin): plugin})
 
 
 def require(condition: object, message: str) -> None:
@@ -44,7 +41,7 @@ def require(condition: object, message: str) -> None:
         raise AssertionError(message)
 
 
-def small_box(turbulence: Any, seed: int = 1, **changes: Any) -> Box:
+def small_box(turbulence: Any, seed: int = 1, **changes: Any) -> wf.Box:
     across = np.linspace(-70, 70, 8)
-    grid = Grid(y=across, z=80 + across, dt=1.0, steps=128)
-    return turbulence_box(turbulence, attrs.evolve(ONE_FLOW, **changes), grid, seed)
+    grid = wf.Grid(y=across, z=80 + across, dt=1.0, steps=128)
+    return wf.turbulence_box(turbulence, attrs.evolve(ONE_FLOW, **changes), grid, seed)

@@ -10,30 +10,19 @@ import attrs
 import numpy as np
 from numpy.testing import assert_allclose
 
-from wakeframe.core.errors import InputError
+import wakeframe as wf
 from wakeframe.core.parallel import limited_to
-from wakeframe.core.parameters import Array
 from wakeframe.examples import DECK
-from wakeframe.inputs.turbine import turbine
-from wakeframe.interfaces.induction import InductionModel, slowing
-from wakeframe.interfaces.lidar import Lidar
-from wakeframe.interfaces.load_model import LoadModel
+from wakeframe.interfaces.induction import slowing
 from wakeframe.interfaces.plugin import defines
-from wakeframe.interfaces.reader import Reader
-from wakeframe.interfaces.sampler import Sampler, normal_draws
-from wakeframe.interfaces.superposition import Superposition, combined
-from wakeframe.interfaces.turbulence import Turbulence
-from wakeframe.interfaces.wake_tracker import WakeTracker, tracked
-from wakeframe.interfaces.writer import Writer
-from wakeframe.io.source import Source
-from wakeframe.lidar.api import scan
-from wakeframe.loads.response import load_series
-from wakeframe.registry.lookup import SUBJECTS, model
+from wakeframe.interfaces.sampler import normal_draws
+from wakeframe.interfaces.superposition import combined
+from wakeframe.interfaces.wake_tracker import tracked
+from wakeframe.registry.lookup import SUBJECTS
 from wakeframe.testing.common import ONE_FLOW, require, small_box
-from wakeframe.wake.field.wind_field import WindField
 
 
-def _repeats(turbulence: Turbulence) -> None:
+def _repeats(turbulence: wf.Turbulence) -> None:
     """A seed gives the same box again, on any number of threads."""
     with limited_to(1):
         alone = small_box(turbulence)
@@ -42,38 +31,37 @@ def _repeats(turbulence: Turbulence) -> None:
         require(np.array_equal(alone.velocity, small_box(turbulence).velocity), "the boxes differ")
 
 
-def _has_no_mean(turbulence: Turbulence) -> None:
+def _has_no_mean(turbulence: wf.Turbulence) -> None:
     """Its box holds fluctuations, and not the mean wind."""
     box = small_box(turbulence)
     require(abs(box.velocity[0].mean()) < box.sigma[0], "u has a mean, or does not vary")
 
 
-def _survives_no_turbulence(turbulence: Turbulence) -> None:
+def _survives_no_turbulence(turbulence: wf.Turbulence) -> None:
     """A TI of 0 gives a finite box."""
     small_box(turbulence, ti=0)
 
 
-def _measures_the_wind(lidar: Lidar) -> None:
+def _measures_the_wind(lidar: wf.Lidar) -> None:
     """In a uniform wind it measures no more than that wind, and the same along each beam."""
     quiet = attrs.evolve(lidar, noise=0, dropouts=0)
     still = attrs.evolve(ONE_FLOW, ct=0, shear=0)
-    found = scan(quiet, WindField(model(), still, small_box("mann", ti=0)), 10)
+    found = wf.scan(quiet, wf.WindField(wf.model(), still, small_box("mann", ti=0)), 10)
     speed = found["radial_speed"].where(found["snr"] == found["snr"].median())
     require(abs(speed).max() <= still.speed * (1 + 1e-6), "a radial speed exceeds the wind")
     require((speed.max("range") - speed.min("range")).max() < 1e-4, "a beam's gates differ")
 
 
-def _slows_ahead(induction: InductionModel) -> None:
+def _slows_ahead(induction: wf.InductionModel) -> None:
     """It never speeds the wind up on the axis, and fades with distance and with thrust."""
     flow = attrs.evolve(ONE_FLOW, ct=np.array([0, 0.8, 1.19]))
-    ratio = slowing(
-        induction, flow, [np.zeros(2)], np.array([[0, -40, -1e5]] * 3), np.zeros(1), np.full(1, 80)
-    )
+    x = np.array([[0, -40, -1e5]] * 3)
+    ratio = slowing(induction, flow, [np.zeros(2)], x, np.zeros(1), np.full(1, 80))
     assert_allclose(np.append(ratio[0], ratio[:, -1]), 1, atol=1e-5)
     require((ratio <= 1).all(), "the wind speeds up")
 
 
-def _finds_a_wake(tracker: WakeTracker) -> None:
+def _finds_a_wake(tracker: wf.WakeTracker) -> None:
     """It finds a clean wake's centre, and none in an empty plane or one without a wake."""
     y, z = np.linspace(-4, 4, 65), np.linspace(-2, 2, 33)
     wake = 0.4 * np.exp(-((y[:, None] - 0.7) ** 2 + (z + 0.2) ** 2) / 1.2)
@@ -82,11 +70,11 @@ def _finds_a_wake(tracker: WakeTracker) -> None:
     assert_allclose(np.nan_to_num(centre[:, 0], nan=-0.2), [0.7, -0.2], atol=0.06)
 
 
-def _draws_evenly(sampler: Sampler) -> None:
+def _draws_evenly(sampler: wf.Sampler) -> None:
     """It draws standard normal numbers, the same for one seed and others for another."""
 
-    def drawn(seed: int) -> Array:
-        if type(sampler).posterior is Sampler.posterior:
+    def drawn(seed: int) -> wf.Array:
+        if type(sampler).posterior is wf.Sampler.posterior:
             return normal_draws(sampler, 1024, 2, seed)
         draws, _ = sampler.posterior(lambda at: -(at**2).sum(axis=1) / 2, 2, seed)
         return draws.reshape(-1, 2)
@@ -97,61 +85,58 @@ def _draws_evenly(sampler: Sampler) -> None:
     assert_allclose([*first.mean(axis=0), *np.cov(first.T).flat], [0, 0, 1, 0, 0, 1], atol=0.25)
 
 
-def _bears_the_wind(load_model: LoadModel) -> None:
+def _bears_the_wind(load_model: wf.LoadModel) -> None:
     """Its series are finite, repeat themselves, and change with the wind."""
-    rotor, box = turbine(openfast=DECK), small_box("mann")
+    rotor, box = wf.turbine(openfast=DECK), small_box("mann")
 
     def series(speed: float) -> Any:
         wind = attrs.evolve(box, velocity=box.velocity + np.reshape([speed, 0, 0], (3, 1, 1, 1)))
-        return load_series(rotor, wind, load_model).to_array().values
+        return wf.load_series(rotor, wind, load_model).to_array().values
 
     require(np.array_equal(series(6), series(6)), "two runs differ")
     require(not np.array_equal(series(6), series(9)), "the wind has no effect")
 
 
-def _adds_wakes(superposition: Superposition) -> None:
+def _adds_wakes(superposition: wf.Superposition) -> None:
     """No wake gives none and one gives itself. Neither the order nor an absent wake matters."""
     deficits = np.array([[0, 0, 0], [0, 0.3, 0], [0.3, 0.1, 0], [0, 0.1, 0.3]])
     for rated in (0.5, 1.5):
         total = combined(superposition, deficits, np.full(4, rated))
-        assert_allclose(
-            total,
-            [0, 0.3, *2 * [*combined(superposition, deficits[2:3, :2], np.full(1, rated))]],
-            atol=1e-9,
-        )
+        (pair,) = combined(superposition, deficits[2:3, :2], np.full(1, rated))
+        assert_allclose(total, [0, 0.3, pair, pair], atol=1e-9)
 
 
-def reads(reader: Reader, sample: Path) -> None:
+def reads(reader: wf.Reader, sample: Path) -> None:
     """It recognises the sample, and yields datasets with data in them."""
-    require(reader.recognises(Source(file=sample)), "it does not recognise the sample")
-    pieces = list(reader.read(Source(file=sample)))
+    require(reader.recognises(wf.Source(file=sample)), "it does not recognise the sample")
+    pieces = list(reader.read(wf.Source(file=sample)))
     require(pieces and all(len(piece.data_vars) for piece in pieces), "it yields no variables")
 
 
-def survives_damage(reader: Reader, sample: Path) -> None:
+def survives_damage(reader: wf.Reader, sample: Path) -> None:
     """An empty or cut-off file gives its good records or an InputError, and nothing else."""
     content = sample.read_bytes()
     with TemporaryDirectory() as folder:
-        damaged = Source(file=Path(folder) / sample.name)
+        damaged = wf.Source(file=Path(folder) / sample.name)
         for share in (0, 0.02, 0.3, 0.6, 0.99):
             damaged.file.write_bytes(content[: int(share * len(content))])
-            with suppress(InputError):
+            with suppress(wf.InputError):
                 reader.recognises(attrs.evolve(damaged))
                 list(reader.read(attrs.evolve(damaged)))
 
 
-def _defines_a_format(writer: Writer) -> None:
+def _defines_a_format(writer: wf.Writer) -> None:
     """It defines one or more of the methods that write."""
     require(any(defines(writer, name) for name in SUBJECTS), f"define one of {', '.join(SUBJECTS)}")
 
 
 OTHER_CHECKS: dict[object, list[Callable[[Any], None]]] = {
-    Turbulence: [_repeats, _has_no_mean, _survives_no_turbulence],
-    Lidar: [_measures_the_wind],
-    InductionModel: [_slows_ahead],
-    WakeTracker: [_finds_a_wake],
-    LoadModel: [_bears_the_wind],
-    Superposition: [_adds_wakes],
-    Sampler: [_draws_evenly],
-    Writer: [_defines_a_format],
+    wf.Turbulence: [_repeats, _has_no_mean, _survives_no_turbulence],
+    wf.Lidar: [_measures_the_wind],
+    wf.InductionModel: [_slows_ahead],
+    wf.WakeTracker: [_finds_a_wake],
+    wf.LoadModel: [_bears_the_wind],
+    wf.Superposition: [_adds_wakes],
+    wf.Sampler: [_draws_evenly],
+    wf.Writer: [_defines_a_format],
 }

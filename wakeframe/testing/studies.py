@@ -9,24 +9,15 @@ from typing import Any
 import attrs
 import numpy as np
 
+import wakeframe as wf
 from wakeframe.cases.case import studies as known_studies
-from wakeframe.cases.running import run
-from wakeframe.core.errors import InputError
 from wakeframe.core.parameters import walk
 from wakeframe.examples import DECK
 from wakeframe.interfaces import slot_of
 from wakeframe.interfaces.plugin import Plugin, defines
-from wakeframe.interfaces.sampler import Sampler
-from wakeframe.interfaces.turbulence import Turbulence
-from wakeframe.interfaces.wake_model import WakeModel
-from wakeframe.interfaces.writer import Writer
 from wakeframe.io.netcdf import write_netcdf
-from wakeframe.lidar.api import scan
-from wakeframe.registry.lookup import model
-from wakeframe.report.page import write_report
 from wakeframe.testing.common import ONE_FLOW, host_of, part_name, require, small_box
 from wakeframe.version import RESULTS
-from wakeframe.wake.field.wind_field import WindField
 
 Case = dict[str, Any]
 
@@ -60,8 +51,8 @@ def study_trials(plugin: Plugin) -> dict[str, Callable[[], None]]:
 def own_case(study: type, keys: Mapping[str, Any]) -> None:
     """It writes its three files, and its stored results give its report again."""
     with TemporaryDirectory() as folder:
-        run({**keys, "study": study}, folder, jobs=1)
-        write_report(Path(folder, RESULTS), Path(folder, "again.html"))
+        wf.run({**keys, "study": study}, folder, jobs=1)
+        wf.write_report(Path(folder, RESULTS), Path(folder, "again.html"))
 
 
 def _try(study: str, key: str, plugin: Plugin) -> None:
@@ -77,29 +68,27 @@ def _try(study: str, key: str, plugin: Plugin) -> None:
         case: Case = {"study": study, "turbine": turbine} | _case(study, plugin, **given)
         if study in ("retrieve", "inflow"):
             case["scans"] = Path(folder) / "scans.nc"
-            field = WindField(model("bastankhah"), ONE_FLOW, small_box("mann"))
-            write_netcdf(scan(case["lidar"], field, 30), case["scans"])
+            field = wf.WindField(wf.model("bastankhah"), ONE_FLOW, small_box("mann"))
+            write_netcdf(wf.scan(case["lidar"], field, 30), case["scans"])
         try:
-            run(case, folder if key == "export" else None, jobs=1)
-            require(
-                key != "export" or any(Path(folder, plugin.name).rglob("*")), "it wrote no file"
-            )
-        except InputError as error:
+            wf.run(case, folder if key == "export" else None, jobs=1)
+            if key == "export":
+                require(any(Path(folder, plugin.name).rglob("*")), "it wrote no file")
+        except wf.InputError as error:
             if (study, error.keys) != ("inflow", ("lidar",)):  # which does not look upwind
                 raise
 
 
 def _is_refused(study: str, plugin: Plugin) -> bool:
     """Whether the study refuses it by design."""
-    if isinstance(plugin, WakeModel) and plugin.meandering:
+    if isinstance(plugin, wf.WakeModel) and plugin.meandering:
         return study in IN_TIME and not defines(plugin.meandering, "path")
-    if isinstance(plugin, Sampler):
+    if isinstance(plugin, wf.Sampler):
         return not defines(plugin, "posterior" if study == "calibrate" else "uniforms")
-    if isinstance(plugin, Writer):
-        return not any(
-            defines(plugin, m) for m in (*known_studies()[study].offers, "write_results")
-        )
-    if isinstance(plugin, Turbulence) and study in ("wind_field", "loads"):
+    if isinstance(plugin, wf.Writer):
+        methods = (*known_studies()[study].offers, "write_results")
+        return not any(defines(plugin, method) for method in methods)
+    if isinstance(plugin, wf.Turbulence) and study in ("wind_field", "loads"):
         # A box with a grid of its own, as from a file, need not cover this rotor or this long.
         return not np.array_equal(small_box(plugin).grid.y, small_box("mann").grid.y)
     return False
@@ -108,7 +97,7 @@ def _is_refused(study: str, plugin: Plugin) -> bool:
 def _case(study: str, plugin: Plugin, **given: Any) -> Case:
     """Each key that is not given is filled by a quick built-in."""
     meandering = "passive-tracer" if "turbulence" in given else None  # which needs boxes
-    wake = given.pop("model", None) or model("bastankhah", meandering=meandering)
+    wake = given.pop("model", None) or wf.model("bastankhah", meandering=meandering)
     lidar = given.pop("lidar", "avent-5beam" if study == "inflow" else SWEEP)
     wind = WIND | {"yaw": 0 if study == "steering" else 10}
     setting = {"conditions": {"west": wind}, "duration": 30, "seeds": [1]}
@@ -118,6 +107,10 @@ def _case(study: str, plugin: Plugin, **given: Any) -> Case:
     in_time = {"study": "farm", "mode": "dynamic", "dt": 3, "maps": []}
     if study == "farm in time" and "load_model" in given:
         in_time["inflow"] = {"turbines": ["2"], "grid": GRID, "load_model": given.pop("load_model")}
+    line = {"x_D": 5, "y_D": [-0.5, 0, 0.5], "deficit": [0.2, 0.3, 0.1]}
+    fitted = {"priors": drawn["parameters"], "observations": {"line": line}}
+    method = "bayesian" if "sampler" in given else "least-squares"
+    flown = {"lidars": {"flown": lidar}, "distances": [4], "box_spacing": 0.25}
     cases: dict[str, Case] = {
         "compare": several | {"distances": [5], "y": [0]},
         "farm": several | layout,
@@ -126,22 +119,17 @@ def _case(study: str, plugin: Plugin, **given: Any) -> Case:
         "uncertainty": drawn | {"distances": [5]},
         "uncertainty of a farm": drawn | layout | {"study": "uncertainty"},
         "sensitivity": drawn | {"distances": [5]},
-        "calibrate": one
-        | {"priors": drawn["parameters"]}
-        | {"observations": {"line": {"x_D": 5, "y_D": [-0.5, 0, 0.5], "deficit": [0.2, 0.3, 0.1]}}}
-        | {"method": "bayesian" if "sampler" in given else "least-squares"},
+        "calibrate": one | fitted | {"method": method},
         "wind_field": one | {"distances": [5], "grid": GRID},
         "loads": one | {"neighbour": {"distance": 5, "offset": 0.5}, "grid": GRID},
-        "virtual_lidar": one
-        | several
-        | {"lidars": {"flown": lidar}, "distances": [4], "box_spacing": 0.25},
+        "virtual_lidar": one | several | flown,
         "retrieve": {"lidar": lidar, "distances": [4], "inflow": WIND},
         "inflow": {"lidar": lidar},
     }
     return cases[study] | given
 
 
-def _uncertain(plugin: Plugin, wake: WakeModel) -> Case:
+def _uncertain(plugin: Plugin, wake: wf.WakeModel) -> Case:
     """The plugin's first parameter if it is the wake's, a tenth either way, or else the thrust."""
     prefix = "" if plugin is wake else f"{part_name(plugin)}."
     for path, value, spec in walk(plugin):

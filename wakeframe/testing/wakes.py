@@ -8,36 +8,28 @@ import attrs
 import numpy as np
 from numpy.testing import assert_allclose
 
-from wakeframe.core.parameters import Array, walk
+import wakeframe as wf
+from wakeframe.core.parameters import walk
 from wakeframe.interfaces.plugin import Plugin, defines
-from wakeframe.interfaces.wake_model import YawModel
-from wakeframe.interfaces.wake_shape import WakeShape
-from wakeframe.site.flow import Flow
 from wakeframe.testing.common import ONE_FLOW, USUAL, host_of, require, small_box
-from wakeframe.wake.field.wind_field import WindField
-from wakeframe.wake.frames import fixed_frame
 from wakeframe.wake.paths import Ensemble
 
 
-def _outputs(plugin: Plugin, diameter: float = 80.0, **changes: Any) -> Array:
+def _outputs(plugin: Plugin, diameter: float = 80.0, **changes: Any) -> wf.Array:
     """Max. deficit, lowest speed, and rotor speed and turbulence at 3 and 8 D: (*batch, 2, 4)."""
     host = host_of(plugin)
-    yaw = 15.0 if isinstance(plugin, YawModel | WakeShape) else 0.0
+    yaw = 15.0 if isinstance(plugin, wf.YawModel | wf.WakeShape) else 0.0
     flow: dict[str, Any] = dict(USUAL, diameter=diameter, hub_height=diameter, yaw=yaw) | changes
-    brief = Flow(**flow, turbulence=Ensemble("mann", duration=200, seeds=(1,)))  # for paths
-    frame = fixed_frame(host, brief, x=[3, 8], y=diameter * np.array([-0.5, 0, 0.25]))
+    brief = wf.Flow(**flow, turbulence=Ensemble("mann", duration=200, seeds=(1,)))  # for paths
+    frame = wf.fixed_frame(host, brief, x=[3, 8], y=diameter * np.array([-0.5, 0, 0.25]))
     peak = host.deficit(x=[3, 8], **flow).max_deficit
     return np.stack([peak, frame.u.min(axis=(-2, -1)), frame.u_eff, frame.sigma_eff], axis=-1)
 
 
 def _flow_arrays(plugin: Plugin) -> None:
     """A batch of flows gives what each gives alone."""
-    rows: dict[str, Any] = {
-        "ct": [0.3, 0.8, 0.6],
-        "ti": [0.04, 0.1, 0.2],
-        "speed": [5, 9, 14],
-        "shear": [0, 0.1, 0.3],
-    }
+    rows: dict[str, Any] = {"ct": [0.3, 0.8, 0.6], "ti": [0.04, 0.1, 0.2]}
+    rows |= {"speed": [5, 9, 14], "shear": [0, 0.1, 0.3]}
     alone = [_outputs(plugin, **{key: rows[key][i] for key in rows}) for i in range(3)]
     assert_allclose(_outputs(plugin, **rows), alone, rtol=1e-7, atol=1e-9)
 
@@ -89,10 +81,10 @@ def _mirrors(plugin: Plugin) -> None:
     if host.meandering is not None and not defines(host.meandering, "spread"):
         host = attrs.evolve(host, meandering=None)  # one path is not its own mirror image
     flow = attrs.evolve(ONE_FLOW, yaw=np.array([25, -25, 1e-6, 0]))
-    deficit = fixed_frame(host, flow, x=7, y=y).deficit_fixed[:, 0, :, 0]
+    deficit = wf.fixed_frame(host, flow, x=7, y=y).deficit_fixed[:, 0, :, 0]
     assert_allclose(deficit[0], deficit[1, ::-1], atol=1e-6)
     assert_allclose(deficit[2], deficit[3], atol=1e-6)
-    if isinstance(host.deflection or host, YawModel):
+    if isinstance(host.deflection or host, wf.YawModel):
         require(deficit[0] @ y < 0, "a positive yaw sends the wake to +y")
 
 
@@ -101,7 +93,7 @@ def _makes_a_field(plugin: Plugin) -> None:
     host = host_of(plugin)
     if host.meandering is not None and not defines(host.meandering, "path"):
         return
-    field = WindField(host, ONE_FLOW, small_box("mann"))
+    field = wf.WindField(host, ONE_FLOW, small_box("mann"))
     together = field.at([[240], [650]], 20, 90, [-30, 0, 7.3, 50])
     require(np.isfinite(together).all(), "a speed is NaN or infinite")
     assert_allclose(field.at(650, 20, 90, 7.3), together[:, 1, 2], atol=1e-5)

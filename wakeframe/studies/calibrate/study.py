@@ -4,18 +4,14 @@ from typing import Any, Literal
 
 import attrs
 
+import wakeframe as wf
 from wakeframe.api.calibration import plan_calibration
 from wakeframe.inference.calibration import Calibrating
 from wakeframe.inference.distributions import Distribution
 from wakeframe.inference.points import Frame
-from wakeframe.inputs.observations import Observations
 from wakeframe.inputs.parameter_sets import Parameters
-from wakeframe.interfaces.sampler import Sampler
-from wakeframe.interfaces.wake_model import WakeModel
 from wakeframe.studies.base import keys_for
 from wakeframe.studies.shared_keys import Conditions, SettingKeys
-
-__all__ = ["CalibrateStudy"]
 
 
 @keys_for(Calibrating)
@@ -26,11 +22,11 @@ class CalibrateStudy(SettingKeys):
     plan = plan_calibration
 
     conditions: Conditions = attrs.Factory(dict)
-    model: WakeModel
+    model: wf.WakeModel
     """The wake model whose parameters are fitted."""
-    observations: dict[str, Observations] | Observations
+    observations: dict[str, wf.Observations] | wf.Observations
     """The measured wakes, of one quantity. The results of `retrieve` serve too."""
-    validation: dict[str, Observations] | Observations = attrs.Factory(dict)
+    validation: dict[str, wf.Observations] | wf.Observations = attrs.Factory(dict)
     """Measured wakes that are scored, but not fitted."""
     frame: Frame | None = None
     """The frame of the observations that name none."""
@@ -43,7 +39,7 @@ class CalibrateStudy(SettingKeys):
     """Its prior. By default uniform, up to the largest measured value."""
     method: Literal["bayesian", "least-squares"]
     """Draw from the posterior, or find the best fit alone."""
-    sampler: Sampler
+    sampler: wf.Sampler
     """Draws from the posterior."""
     seed: int
     """Of the random numbers."""

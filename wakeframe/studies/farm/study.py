@@ -3,17 +3,15 @@
 from pathlib import Path
 from typing import Any, Literal
 
+import wakeframe as wf
 from wakeframe.api.farm import plan_farm
 from wakeframe.farm.history import FarmHistory
 from wakeframe.farm.inflow import TurbineInflow
 from wakeframe.farm.operation import FarmOperation
 from wakeframe.farm.rows import Row
 from wakeframe.inputs.histories import FarmHistoryFile
-from wakeframe.interfaces.wake_model import WakeModel
 from wakeframe.studies.base import keys_for
 from wakeframe.studies.shared_keys import FarmKeys
-
-__all__ = ["FarmStudy"]
 
 
 @keys_for(FarmOperation)
@@ -23,7 +21,7 @@ class FarmStudy(FarmKeys):
     name = "farm"
     plan = plan_farm
 
-    models: dict[str, WakeModel]
+    models: dict[str, wf.WakeModel]
     """Wake models under names of your choice, or a list of presets."""
     mode: Literal["steady", "dynamic"]
     """In steady winds, or in time."""

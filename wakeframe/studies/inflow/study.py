@@ -1,17 +1,13 @@
 """The keys of the `inflow` study."""
 
+import wakeframe as wf
 from wakeframe.api.inflow import InflowReconstruction, plan_inflow
-from wakeframe.core.parameters import Array
 from wakeframe.inputs.file_sets import TimedFiles
 from wakeframe.inputs.mast_files import InflowFiles
 from wakeframe.inputs.turbine import TurbineEntry
-from wakeframe.interfaces.induction import InductionModel
-from wakeframe.interfaces.lidar import Lidar
 from wakeframe.lidar.inflow.periods import InflowFilters
 from wakeframe.lidar.inflow.wakes import WakeDetection
 from wakeframe.studies.base import LibraryStudy, keys_for
-
-__all__ = ["InflowStudy"]
 
 
 @keys_for(InflowReconstruction)
@@ -23,7 +19,7 @@ class InflowStudy(LibraryStudy):
 
     turbine: TurbineEntry
     """Its size. Its `ct` gives the induction where the beams cannot."""
-    lidar: Lidar | None
+    lidar: wf.Lidar | None
     """Its mounting and probe. The pattern comes from the files."""
     scans: TimedFiles | None
     """The lidar's files, in any order."""
@@ -31,9 +27,9 @@ class InflowStudy(LibraryStudy):
     """A mast's or a profiler's files, or the results of a `site` study."""
     scada: tuple[TimedFiles, ...]
     """Files with the turbine's directions and state of operation."""
-    distances: Array
+    distances: wf.Array
     """The nearest and the farthest gates of a nacelle lidar, upwind."""
-    induction: InductionModel
+    induction: wf.InductionModel
     """The shape of the slow-down ahead of the rotor. Its strength is fitted."""
     gamma: float
     """Mann's anisotropy."""

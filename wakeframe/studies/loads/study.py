@@ -4,20 +4,16 @@ from typing import Any
 
 import attrs
 
+import wakeframe as wf
 from wakeframe.api.loads import LoadPrediction, plan_loads
 from wakeframe.inputs.conditions import LoadPeriodsFile
 from wakeframe.inputs.load_records import Measurements, Simulated
 from wakeframe.inputs.turbine import TurbineEntry
-from wakeframe.interfaces.load_model import LoadModel
-from wakeframe.interfaces.wake_model import WakeModel
-from wakeframe.interfaces.writer import Writer
 from wakeframe.loads.periods import LoadPeriod, Neighbour
 from wakeframe.loads.results import Weibull
 from wakeframe.studies.base import keys_for
 from wakeframe.studies.shared_keys import SettingKeys
 from wakeframe.wake.field.layout import RotorGrid
-
-__all__ = ["LoadsStudy"]
 
 
 @keys_for(LoadPrediction)
@@ -53,13 +49,13 @@ class LoadsStudy(SettingKeys):
     """The periods' class. One name, or names by pattern."""
     neighbour: Neighbour | None
     """An equal turbine upwind."""
-    model: WakeModel
+    model: wf.WakeModel
     """The neighbour's wake."""
-    load_model: LoadModel
+    load_model: wf.LoadModel
     """Turns a wind into power and loads."""
     simulated: Simulated | None
     """Another code's results, in place of the load model's."""
-    export: tuple[Writer, ...]
+    export: tuple[wf.Writer, ...]
     """Writes each period's wind for another code: `turbsim` or `hawc2`."""
     duration: float
     """The length of each period."""

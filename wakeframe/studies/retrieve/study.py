@@ -1,15 +1,13 @@
 """The keys of the `retrieve` study."""
 
+import wakeframe as wf
 from wakeframe.api.retrieval import WakeRetrieval, plan_retrieval
 from wakeframe.inputs.file_sets import TimedFiles
 from wakeframe.inputs.mast_files import InflowFiles
 from wakeframe.inputs.turbine import TurbineEntry
-from wakeframe.interfaces.lidar import Lidar
 from wakeframe.site.conditions import Condition
 from wakeframe.studies.base import LibraryStudy, keys_for
 from wakeframe.studies.shared_keys import RetrievalKeys
-
-__all__ = ["RetrieveStudy"]
 
 
 @keys_for(WakeRetrieval)
@@ -21,7 +19,7 @@ class RetrieveStudy(LibraryStudy, RetrievalKeys):
 
     turbine: TurbineEntry
     """The turbine whose wake is scanned."""
-    lidar: Lidar
+    lidar: wf.Lidar
     """Its mounting. The pattern comes from the files."""
     scans: TimedFiles
     """The lidar's files."""

@@ -6,8 +6,6 @@ from wakeframe.studies.base import keys_for
 from wakeframe.studies.shared_keys import PropagationKeys
 from wakeframe.wake.setting import Turbulent
 
-__all__ = ["SensitivityStudy"]
-
 
 @keys_for(Sensitivity, Turbulent)
 class SensitivityStudy(PropagationKeys):

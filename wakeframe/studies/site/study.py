@@ -7,8 +7,6 @@ from wakeframe.site.selection import Bins, Filters
 from wakeframe.site.sensors import Processing
 from wakeframe.studies.base import LibraryStudy, keys_for
 
-__all__ = ["SiteStudy"]
-
 
 @keys_for(MastStatistics)
 class SiteStudy(LibraryStudy):

@@ -2,18 +2,15 @@
 
 import attrs
 
+import wakeframe as wf
 from wakeframe.api.wakes import plan_steering
-from wakeframe.core.parameters import Array
 from wakeframe.farm.steering import Steering
 from wakeframe.farm.steering_periods import SteeredPeriod
 from wakeframe.farm.steering_schedule import Vane
 from wakeframe.inputs.conditions import SteeredPeriodsFile
 from wakeframe.inputs.turbine import TurbineEntry
-from wakeframe.interfaces.wake_model import WakeModel
 from wakeframe.studies.base import keys_for
 from wakeframe.studies.shared_keys import Conditions, SettingKeys
-
-__all__ = ["SteeringStudy"]
 
 
 @keys_for(Steering)
@@ -29,7 +26,7 @@ class SteeringStudy(SettingKeys):
     """Each is swept over all directions and yaws. By default the mean of the periods."""
     periods: dict[str, SteeredPeriod] | SteeredPeriodsFile
     """Measured conditions, each with its direction and true yaw; or a table of them."""
-    models: dict[str, WakeModel]
+    models: dict[str, wf.WakeModel]
     """Wake models under names of your choice, or a list of presets."""
     spacing: float
     """Between the two turbines."""
@@ -37,9 +34,9 @@ class SteeringStudy(SettingKeys):
     """The wind direction at which the second is straight behind the first."""
     ahead: float
     """The second turbine's inflow is taken this far before it."""
-    directions: Array | None
+    directions: wf.Array | None
     """Of the wind. By default 30 degrees to either side, in steps of 1."""
-    yaws: Array
+    yaws: wf.Array
     """Of the first turbine. By default 30 degrees to either side, in steps of 1."""
     vane: Vane
     """The error of the controller's vane."""

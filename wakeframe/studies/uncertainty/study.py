@@ -1,13 +1,11 @@
 """The keys of the `uncertainty` study."""
 
+import wakeframe as wf
 from wakeframe.api.propagation import plan_uncertainty
-from wakeframe.core.parameters import Array
 from wakeframe.inference.uncertainty import Uncertainty
 from wakeframe.studies.base import keys_for
 from wakeframe.studies.shared_keys import PropagationKeys
 from wakeframe.wake.setting import Turbulent
-
-__all__ = ["UncertaintyStudy"]
 
 
 @keys_for(Uncertainty, Turbulent)
@@ -17,5 +15,5 @@ class UncertaintyStudy(PropagationKeys):
     name = "uncertainty"
     plan = plan_uncertainty
 
-    y: Array | None
+    y: wf.Array | None
     """Points across the wake, to the left, for the bands of its profiles."""

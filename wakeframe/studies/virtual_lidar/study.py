@@ -1,13 +1,10 @@
 """The keys of the `virtual_lidar` study."""
 
+import wakeframe as wf
 from wakeframe.api.virtual_lidar import VirtualLidar, plan_flights
 from wakeframe.inputs.scan_files import FieldFile
-from wakeframe.interfaces.lidar import Lidar
-from wakeframe.interfaces.wake_model import WakeModel
 from wakeframe.studies.base import keys_for
 from wakeframe.studies.shared_keys import RetrievalKeys, SettingKeys
-
-__all__ = ["VirtualLidarStudy"]
 
 
 @keys_for(VirtualLidar)
@@ -18,9 +15,9 @@ class VirtualLidarStudy(SettingKeys, RetrievalKeys):
     plan = plan_flights
     passes_on = ("plugins",)
 
-    lidars: dict[str, Lidar]
+    lidars: dict[str, wf.Lidar]
     """The lidars to fly, under names of your choice."""
-    model: WakeModel
+    model: wf.WakeModel
     """The true wake."""
     field: FieldFile | None
     """A simulated field, in place of the model."""

@@ -1,19 +1,13 @@
 """The keys of the `wind_field` study."""
 
+import wakeframe as wf
 from wakeframe.api.wakes import plan_planes
-from wakeframe.core.parameters import Array
 from wakeframe.inputs.histories import HistoryFile
-from wakeframe.interfaces.induction import InductionModel
-from wakeframe.interfaces.turbulence import Turbulence
-from wakeframe.interfaces.wake_model import WakeModel
-from wakeframe.interfaces.writer import Writer
 from wakeframe.site.history import History
 from wakeframe.studies.base import keys_for
 from wakeframe.studies.shared_keys import SettingKeys
 from wakeframe.wake.field.layout import BoxEntry, GridEntry
 from wakeframe.wake.field.planes import WindPlanes
-
-__all__ = ["WindFieldStudy"]
 
 
 @keys_for(WindPlanes)
@@ -24,9 +18,9 @@ class WindFieldStudy(SettingKeys):
     plan = plan_planes
     passes_on = ("export",)
 
-    distances: Array
+    distances: wf.Array
     """Where the fields are made, downwind of the rotor."""
-    model: WakeModel
+    model: wf.WakeModel
     """The wake model, without lists."""
     duration: float
     """The length of each field."""
@@ -36,13 +30,13 @@ class WindFieldStudy(SettingKeys):
     """The plane and the time step of the fields."""
     box: BoxEntry
     """The size of the ambient box."""
-    added_box: Turbulence | None
+    added_box: wf.Turbulence | None
     """The turbulence that the wake's added turbulence scales. By default isotropic, with L = D."""
-    induction: InductionModel | None
+    induction: wf.InductionModel | None
     """Slows the wind ahead of the rotors."""
-    rotors: Array | None
+    rotors: wf.Array | None
     """Equal rotors that slow the wind too, as [[downwind, left], ...]."""
     history: History | HistoryFile | None
     """Changes of speed, thrust and yaw in time."""
-    export: tuple[Writer, ...]
+    export: tuple[wf.Writer, ...]
     """The formats that the fields are written in: `turbsim`, `hawc2` or `swift`."""
