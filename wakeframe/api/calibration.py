@@ -30,9 +30,8 @@ class Calibration:
     """All that a `calibrate` study stores, such as the predictions and their errors."""
 
     def __repr__(self) -> str:
-        return (
-            f"Calibration of {self.model.name}, {self.results.attrs['method']}:\n{self.summary()}"
-        )
+        method = self.results.attrs["method"]
+        return f"Calibration of {self.model.name}, {method}:\n{self.summary()}"
 
     @property
     def posterior(self) -> xr.Dataset:
@@ -52,10 +51,9 @@ class Calibration:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the YAML file that a case takes as its `model` and as its `parameters`."""
-        with staged(Path(path).parent) as folder:
-            (folder / Path(path).name).write_text(
-                self.results.attrs["calibrated"], encoding="utf-8"
-            )
+        file, text = Path(path), self.results.attrs["calibrated"]
+        with staged(file.parent) as folder:
+            (folder / file.name).write_text(text, encoding="utf-8")
 
 
 def calibrate(
@@ -93,10 +91,8 @@ def calibrate(
 
 def plan_calibration(keys: Keys) -> Calibrating:
     keys = with_setting(keys)
-    conditions, frame = (
-        keys.pop("conditions"),
-        built(Frame | None, keys.pop("frame", None), "frame"),
-    )
+    conditions = keys.pop("conditions")
+    frame = built(Frame | None, keys.pop("frame", None), "frame")
     for key in ("observations", "validation"):
         with within(key):
             keys[key] = measured(keys.get(key), conditions, keys["turbine"], frame)

@@ -89,8 +89,7 @@ def _plan(kind: type[Propagation], keys: Keys) -> Propagation:
             raise InputError("the key 'distances' is missing. Add it, or a farm's `layout`.")
         keys = with_setting(keys)
     outputs = FarmOutputs if is_farm else WakeOutputs
-    subject = planned(
-        outputs, {key: keys.pop(key) for key in attrs.fields_dict(outputs) if key in keys}
-    )
+    own = {key: keys.pop(key) for key in attrs.fields_dict(outputs) if key in keys}
+    subject = planned(outputs, own)
     joint = joint_of(keys["parameters"], keys.pop("correlation", None), "parameters")
     return planned(kind, keys, subject=subject, parameters=joint)

@@ -21,10 +21,7 @@ from wakeframe.inputs.mast_files import InflowFiles
 from wakeframe.inputs.scada import read_scada
 from wakeframe.inputs.scan_files import FILE_MEMORY, ScanFiles
 from wakeframe.inputs.turbine import turbine_of
-from wakeframe.interfaces.lidar import Lidar
-from wakeframe.interfaces.plugin import Plugin
-from wakeframe.interfaces.study import Analysis
-from wakeframe.interfaces.wake_model import WakeModel
+from wakeframe.interfaces import Analysis, Lidar, Plugin, WakeModel
 from wakeframe.lidar.periods import ScanInflow
 from wakeframe.lidar.retrieval.campaign import Campaign, Yield
 from wakeframe.lidar.retrieval.results import MEANINGS, results_of

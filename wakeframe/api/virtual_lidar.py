@@ -20,10 +20,7 @@ from wakeframe.core.variables import labelled
 from wakeframe.inputs.file_sets import TimedFiles
 from wakeframe.inputs.scan_files import FieldFile
 from wakeframe.inputs.turbine import TurbineEntry
-from wakeframe.interfaces.lidar import Lidar
-from wakeframe.interfaces.plugin import Plugin
-from wakeframe.interfaces.study import Analysis
-from wakeframe.interfaces.wake_model import WakeModel
+from wakeframe.interfaces import Analysis, Lidar, Plugin, WakeModel
 from wakeframe.io.hpl_file import has_even_gates, write_hpl
 from wakeframe.io.netcdf import write_netcdf
 from wakeframe.io.output import file_names
@@ -164,14 +161,11 @@ class VirtualLidar(Scene, Retrieving, Analysis):
         return 24 * math.prod(self.box_shape(fastest)) + self.cell_memory(self.turbine)
 
     def run(self, folder: Path | None) -> xr.Dataset:
-        axes: dict[str, Any] = {
-            "flown_condition": list(self.conditions),
-            "seed": list(self.seeds),
-            "lidar": list(self.lidars),
-        }
+        names, seeds, lidars = list(self.conditions), list(self.seeds), list(self.lidars)
+        axes: dict[str, Any] = {"flown_condition": names, "seed": seeds, "lidar": lidars}
         excursion, shown = Excursion(), None
         parts: list[Part] = []
-        fields = self.seeded(axes["flown_condition"])
+        fields = self.seeded(names)
         for at, one in each(lambda at: self._scanned(*at, own_folder(folder)), fields, "fields"):
             shown = shown or one.first
             excursion.merge(one.excursion)

@@ -13,9 +13,8 @@ import attrs
 
 from wakeframe.cases.case import studies
 from wakeframe.core.parameters import Spec, specs
-from wakeframe.interfaces import slot_of
+from wakeframe.interfaces import Reader, slot_of
 from wakeframe.interfaces.plugin import summary
-from wakeframe.interfaces.reader import Reader
 from wakeframe.io.source import ReadOptions
 from wakeframe.registry.building import DEFAULT_NAME, hints_of, is_model
 from wakeframe.registry.catalogue import current
@@ -79,12 +78,8 @@ def _meaning(cls: type, key: str, hint: Any, spec: Spec | None) -> str:
     if spec and spec.doc and is_model(cls):
         return spec.doc
     slots = [summary(slot) for slot in map(slot_of, classes_in(hint)) if slot]
-    texts = [
-        *(_docstrings(base).get(key) for base in cls.__mro__),
-        spec.doc if spec else "",
-        *slots,
-    ]
-    return next(filter(None, texts), "")
+    written = [_docstrings(base).get(key) for base in cls.__mro__]
+    return next(filter(None, [*written, spec.doc if spec else "", *slots]), "")
 
 
 @cache

@@ -11,8 +11,10 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from wakeframe.core.errors import IncompleteRun, InputError, warning_scope
 from wakeframe.core.parallel import limited_to, one_blas_thread
 from wakeframe.core.progress import showing_progress
+from wakeframe.core.splitting import reporting_to
 from wakeframe.inputs.reading import read
 from wakeframe.interfaces.writer import able
+from wakeframe.io.netcdf import read_netcdf, with_slices, write_netcdf
 from wakeframe.version import FORMAT_VERSION, RESULTS
 
 if TYPE_CHECKING:
@@ -45,7 +47,6 @@ def run(
     address of a dask scheduler, whose workers then do the work. `progress` draws a bar if
     standard error is a terminal. If some pieces of the study fail, IncompleteRun is raised.
     """
-    from wakeframe.core.splitting import reporting_to
     from wakeframe.io.output import writing_to
     from wakeframe.pieces.identity import identity_of
     from wakeframe.pieces.inputs import recording
@@ -87,9 +88,7 @@ def _completed(source: str | PathLike[str] | Mapping[str, Any], this: "Run") -> 
             _write(results, case, store.staging)
     except Exception as error:
         is_consequence = not isinstance(error, InputError | OSError | Warning)
-        if this.finished and (
-            error in this.failures.values() or (this.failures and is_consequence)
-        ):
+        if this.finished and this.failures and (error in this.failures.values() or is_consequence):
             outlook = "There are no results without them."
             raise _failure(InputError, case, this, outlook) from error
         raise
@@ -144,7 +143,6 @@ def _failure(kind: type[Failure], case: "Case", this: "Run", outlook: str) -> Fa
 
 def _published(results: "xr.Dataset", case: "Case", this: "Run") -> tuple["xr.Dataset", Path]:
     """Results with gaps never replace whole ones."""
-    from wakeframe.io.netcdf import with_slices
     from wakeframe.io.output import publish
 
     assert this.store is not None
@@ -159,29 +157,24 @@ def _published(results: "xr.Dataset", case: "Case", this: "Run") -> tuple["xr.Da
 
 
 def _has_gaps(folder: Path) -> bool:
-    from wakeframe.io.netcdf import read_netcdf
-
     with suppress(InputError):
         return "failed_pieces" in read_netcdf(folder / RESULTS, only=()).attrs
     return False
 
 
 def convert(file: Path, output: Path, **options: Any) -> "xr.Dataset":
-    from wakeframe.io.netcdf import write_netcdf
     from wakeframe.io.output import staged
 
     if output.resolve() == file.resolve():
         raise InputError("this is the input too. Choose another name after -o.", place=str(output))
-    data = read(file, **options).assign_attrs(
-        Conventions="CF-1.11", wakeframe_format=FORMAT_VERSION
-    )
+    data = read(file, **options)
+    data = data.assign_attrs(Conventions="CF-1.11", wakeframe_format=FORMAT_VERSION)
     with staged(output.parent) as folder:
         write_netcdf(data, folder / output.name)
     return data
 
 
 def _write(results: "xr.Dataset", case: "Case", folder: Path) -> None:
-    from wakeframe.io.netcdf import with_slices, write_netcdf
     from wakeframe.io.output import write_csv
     from wakeframe.report.page import render, summary
 

@@ -10,17 +10,11 @@ import numpy as np
 from wakeframe.core.errors import muted
 from wakeframe.core.parallel import in_order
 from wakeframe.core.parameters import Array
+from wakeframe.interfaces import WakeModel, YawModel
 from wakeframe.interfaces.added_turbulence import AddedTurbulence, Plane
 from wakeframe.interfaces.plugin import evaluate
 from wakeframe.interfaces.section import Section
-from wakeframe.interfaces.wake_model import (
-    WakeModel,
-    YawModel,
-    checked_sections,
-    deficit_of,
-    deflections,
-    plane_of,
-)
+from wakeframe.interfaces.wake_model import checked_sections, deficit_of, deflections, plane_of
 from wakeframe.site.batch import Batch
 from wakeframe.site.flow import Flow
 from wakeframe.site.rotor_average import disc_points
@@ -60,9 +54,8 @@ class Profiles:
         with muted() if can_deflect else nullcontext():
             aside = deflections(self._model, x[None], self._flow)
         with muted():
-            stations = zip(
-                checked_sections(self._model, x, self._flow), x, widths, sigma, strict=True
-            )
+            sections = checked_sections(self._model, x, self._flow)
+            stations = zip(sections, x, widths, sigma, strict=True)
             # At a few heights the arrays are so small that threads only wait for each other.
             mapped = in_order if self._shape[1] > 3 else map
             planes = mapped(lambda station: self._fields(*station), stations)
@@ -126,12 +119,8 @@ class _Disc:
         heights = z + target * up[:, :1]
         known = np.sort(heights.ravel()) if target and len(z) == 1 else z
         along = np.einsum("cpyn,cp->ncy", _shares(y + target * across[..., None], y), weights)
-        return _Disc(
-            y,
-            known,
-            np.ascontiguousarray(_shares(heights.ravel(), known).T, np.float32),
-            along.reshape(-1, len(y)).astype(np.float32),
-        )
+        to_chords = np.ascontiguousarray(_shares(heights.ravel(), known).T, np.float32)
+        return _Disc(y, known, to_chords, along.reshape(-1, len(y)).astype(np.float32))
 
     def mean(self, fields: np.ndarray) -> np.ndarray:
         """From (field, wake, y, z) to the offsets."""

@@ -20,10 +20,8 @@ from wakeframe.inference.points import Observed, joined
 from wakeframe.inference.predictor import Predictor
 from wakeframe.inference.published import PRESETS
 from wakeframe.inference.variation import Variation
-from wakeframe.interfaces.sampler import Sampler
-from wakeframe.interfaces.study import Analysis
+from wakeframe.interfaces import Analysis, Sampler, WakeModel
 from wakeframe.interfaces.turbulence import require_one_case
-from wakeframe.interfaces.wake_model import WakeModel
 from wakeframe.io.yaml_file import to_yaml
 from wakeframe.registry.building import named
 from wakeframe.registry.catalogue import current
@@ -39,9 +37,6 @@ AS_DEFICIT = ("max_deficit", "u_ratio")  # a model error in these is one in the 
 MEANINGS = {
     "chain": ("1", "Markov chain"),
     "draw": ("1", "draw"),
-    "quantile": ("1", "share of the draws below"),
-    "calibration": ("", "published preset"),
-    "other": ("", "second parameter of a pair"),
     "diverging": ("", "whether the draw's trajectory diverged"),
     "best": ("", "posterior mean, or the least-squares value"),
     "mode": ("", "whether the parameter is a value, or a factor or offset on the flow's own"),
@@ -179,10 +174,8 @@ class Calibrating(Turbulent, Analysis):
     @cached_property
     def _prior(self) -> Joint:
         """Cut to the parameters' valid ranges."""
-        cut = {
-            name: one.within(*self._variation.spec(name).range)
-            for name, one in self.priors.marginals.items()
-        }
+        spec, marginals = self._variation.spec, self.priors.marginals
+        cut = {name: one.within(*spec(name).range) for name, one in marginals.items()}
         return attrs.evolve(self.priors, marginals=cut)
 
     def _summary(self, fit: Fit) -> dict[str, Any]:

@@ -74,13 +74,9 @@ class Comparison(Setting, Analysis):
             "wakes",
             split=lambda piece: self._pieces(piece, 1),
         )
-        results = assembled(
-            (part for _, parts in pieces for part in parts),
-            model=len(self._labels()),
-            condition=len(names),
-            plot_condition=len(plotted),
-            point=self._scorecard.size,
-        )
+        sizes = {"model": len(self._labels()), "condition": len(names)}
+        sizes |= {"plot_condition": len(plotted), "point": self._scorecard.size}
+        results = assembled((part for _, parts in pieces for part in parts), **sizes)
         results = results.assign_coords(
             model=self._labels(), condition=names, plot_condition=plotted, x_D=("x", self._x())
         )
@@ -150,10 +146,8 @@ class Comparison(Setting, Analysis):
         if wake.max_deficit.ndim == 2:
             fields = {name: values[None] for name, values in fields.items()}
         dims = ("model", "condition", "x", "y", "z")
-        return xr.Dataset(
-            {name: (dims[: values.ndim], values) for name, values in fields.items()},
-            {"x": x * diameter, "y": y, "z": z},
-        )
+        variables = {name: (dims[: values.ndim], values) for name, values in fields.items()}
+        return xr.Dataset(variables, {"x": x * diameter, "y": y, "z": z})
 
     def _curves(self, model: WakeModel, flow: Flow) -> xr.Dataset:
         """Hub-height results on a grid that is fine enough to draw, whatever grid was asked for."""

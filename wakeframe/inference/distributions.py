@@ -41,9 +41,8 @@ class Distribution:
             raise InputError("the lowest value must come first, and be below the highest.", kind)
         positive = self.lognormal or (self.normal or self.truncated)[1:2]
         if positive and min(positive) <= 0:
-            raise InputError(
-                "the deviation must be positive, and so must a lognormal's mean.", kind
-            )
+            message = "the deviation must be positive, and so must a lognormal's mean."
+            raise InputError(message, kind)
 
     @classmethod
     def adopt(cls, frozen: Any) -> "Distribution | None":

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, get_args
 
 import attrs
 import numpy as np
@@ -19,21 +19,11 @@ from wakeframe.site.turbine import Turbine
 from wakeframe.wake.frames import rotor_statistics
 from wakeframe.wake.setting import Setting, check_axis
 
-Output = Literal[
-    "max_deficit",
-    "wake_radius",
-    "deflection",
-    "max_deficit_horizontal",
-    "max_deficit_fixed",
-    "u_eff",
-    "sigma_eff",
-    "centre_y_std",
-    "centre_z_std",
-    "annual_energy",
-    "wake_loss",
-    "farm_power",
-]
-OF_THE_WAKE = {"max_deficit", "wake_radius", "deflection"}
+OfTheWake = Literal["max_deficit", "wake_radius", "deflection"]
+MeanPeak = Literal["max_deficit_horizontal", "max_deficit_fixed"]
+OfTheFixedFrame = Literal[MeanPeak, "u_eff", "sigma_eff", "centre_y_std", "centre_z_std"]
+Output = Literal[OfTheWake, OfTheFixedFrame, "annual_energy", "wake_loss", "farm_power"]
+OF_THE_WAKE = set(get_args(OfTheWake))
 OF_THE_FARM = {
     "annual_energy": ("W h", "the farm's energy in a year of these winds"),
     "wake_loss": ("1", "share of the farm's energy that wakes and yaw cost"),
@@ -90,7 +80,7 @@ class WakeOutputs(Setting):
             found = {"max_deficit": wake.max_deficit, "wake_radius": wake.radius * diameter}
             found["deflection"] = wake.deflection * diameter
         if self.is_fixed:
-            peaks = any(name.startswith("max_deficit_") for name in self.outputs)
+            peaks = any(name in get_args(MeanPeak) for name in self.outputs)
             statistics = rotor_statistics(model, flow, self.x_D, coarse, peaks)
             found |= attrs.asdict(statistics, recurse=False)
         return np.stack([found[name] for name in self.outputs], axis=-3)
@@ -122,9 +112,8 @@ class FarmOutputs(FarmSetting):
 
     def check(self, variation: Variation) -> None:
         for output in (one for one in self.outputs if one not in OF_THE_FARM):
-            raise InputError(
-                f"{output} is one wake's. A farm has: {', '.join(OF_THE_FARM)}.", "outputs"
-            )
+            message = f"{output} is one wake's. A farm has: {', '.join(OF_THE_FARM)}."
+            raise InputError(message, "outputs")
         known = self.climate.winds.columns()
         for name, key in variation.of_the_flow().items():
             if key not in known:

@@ -19,10 +19,8 @@ from wakeframe.inference.joint import Joint
 from wakeframe.inference.outputs import OF_THE_FARM, FarmOutputs, WakeOutputs
 from wakeframe.inference.sobol import grouped, indices
 from wakeframe.inference.variation import Variation
-from wakeframe.interfaces.sampler import Sampler
-from wakeframe.interfaces.study import Analysis
+from wakeframe.interfaces import Analysis, Sampler, WakeModel
 from wakeframe.interfaces.turbulence import require_one_case
-from wakeframe.interfaces.wake_model import WakeModel
 from wakeframe.registry.building import named
 from wakeframe.site.flow import Flow
 
@@ -42,7 +40,6 @@ SOBOL_MEANINGS = {
     for name, text in _INDICES.items()
     for end, start in _SUFFIXES.items()
 } | {
-    "other": ("", "second parameter of a pair"),
     "count": ("1", "number of base samples"),
     "mean": ("", "mean of the output"),
     "variance": ("", "variance of the output"),

@@ -22,8 +22,6 @@ from wakeframe.wake.setting import check_axis
 PROFILE_WAKES = 512  # at most, and so fewer draws if there are many conditions and distances
 MEANINGS = {
     "sample": ("1", "draw"),
-    "quantile": ("1", "share of the draws below"),
-    "calibration": ("", "published preset"),
     "drawn": ("", "value of the uncertain parameter, before it was held within its range"),
     "mean": ("", "mean of the output"),
     "std": ("", "standard deviation of the output, from the parameters alone"),

@@ -71,11 +71,8 @@ class Clock:
             east, local = 0.0, self._in_utc(local)
         if not abs(east) <= 14:
             raise InputError("give hours from -14 to 14, or a zone's name.", "time_zone")
-        return (
-            (local - np.datetime64("1970")) / np.timedelta64(1, "s")
-            - 3600 * east
-            - self.clock_offset
-        )
+        stamped = (local - np.datetime64("1970")) / np.timedelta64(1, "s")
+        return stamped - 3600 * east - self.clock_offset
 
     def _in_utc(self, local: np.ndarray) -> np.ndarray:
         try:

@@ -22,6 +22,7 @@ from wakeframe.registry.plugin_file import compiled, run_file
 from wakeframe.site.history import History
 
 Built = TypeVar("Built")
+Columns = Mapping[str, tuple[str, str]]  # a key: its unit and the headers that it goes by
 
 _YAW_HEADER = re.compile(r"yaw[\s_.:-]+(.+)", re.IGNORECASE)
 _COLUMNS = {
@@ -36,7 +37,7 @@ class HistoryFile(Source):
     """Its first row is at time 0."""
 
     def history(self) -> History:
-        return timed_columns(self, rows(self), _COLUMNS, History)
+        return _timed(self, rows(self), _COLUMNS, History)
 
 
 @attrs.frozen(kw_only=True)
@@ -47,14 +48,13 @@ class FarmHistoryFile(Source):
         table = rows(self)
         known = {key: CONDITION_COLUMNS[key] for key in ("speed", "direction")}
         if "yaw" in table:
-            raise InputError(
-                "its column of yaws names no turbine. Head it as in `yaw A2`.", place=str(self.file)
-            )
+            message = "its column of yaws names no turbine. Head it as in `yaw A2`."
+            raise InputError(message, place=str(self.file))
         for name, column in table.data_vars.items():
             header = split_header(column.attrs.get("long_name", ""))[0].strip()
             if match := _YAW_HEADER.fullmatch(header) or _YAW_HEADER.fullmatch(str(name)):
                 known[f"yaw {match[1]}"] = ("degree", str(name))
-        return timed_columns(self, table, known, _from_columns)
+        return _timed(self, table, known, _from_columns)
 
 
 def _from_columns(**columns: Array) -> FarmHistory:
@@ -70,12 +70,7 @@ def history_of(hint: Any, entry: Any) -> Any:
         return given.history() if isinstance(given, HistoryFile | FarmHistoryFile) else given
 
 
-def timed_columns(
-    source: Source,
-    table: xr.Dataset,
-    known: Mapping[str, tuple[str, str]],
-    kind: Callable[..., Built],
-) -> Built:
+def _timed(source: Source, table: xr.Dataset, known: Columns, kind: Callable[..., Built]) -> Built:
     """From the time in seconds and those of the known columns that the table has."""
     with source.blamed():
         columns = source.known_columns(table, known)

@@ -11,11 +11,7 @@ import numpy as np
 
 from wakeframe.core.parameters import Array
 from wakeframe.interfaces.section import Section
-from wakeframe.interfaces.wake_model import (
-    WakeModel,
-    added_factor,
-    deficit_of,
-)
+from wakeframe.interfaces.wake_model import WakeModel, added_factor, deficit_of
 from wakeframe.interfaces.wake_shape import half_width
 from wakeframe.site.flow import Flow
 from wakeframe.wake.centres import Centres
@@ -43,15 +39,11 @@ def plane_statistics(
     discs = [centres.mean + DISC] if peaks and centres.mean.any() else []
     discs += [0 * centres.mean + DISC]
     targets_y = np.hstack([column * y / flow.radius, *(one[0] for one in discs)])
-    targets_z = np.hstack(
-        [column * (z - flow.hub_height) / flow.radius, *(one[1] for one in discs)]
-    )
+    over_hub = column * (z - flow.hub_height) / flow.radius
+    targets_z = np.hstack([over_hub, *(one[1] for one in discs)])
     own = len(discs) * len(DISC)
-    asked, peak, disc = (
-        np.s_[:, :-own, :-own],
-        np.s_[:, -own:, -own:],
-        np.s_[:, -len(DISC) :, -len(DISC) :],
-    )
+    asked, peak = np.s_[:, :-own, :-own], np.s_[:, -own:, -own:]
+    disc = np.s_[:, -len(DISC) :, -len(DISC) :]
 
     aside, above = targets_y - centres.mean[0], targets_z - centres.mean[1]
     swung = swing_axis(aside, x, width, centres, flow)
@@ -62,9 +54,8 @@ def plane_statistics(
     if any(centres.eddies):
         # The eddy that moves the wake also changes the wind. By Stein's lemma, their covariance is
         # that of u with the centre, times the mean slope of the wake.
-        slopes = [
-            average(one, along_y, along_z) for one in section.gradient(*points(along_y, along_z))
-        ]
+        gradient = section.gradient(*points(along_y, along_z))
+        slopes = [average(one, along_y, along_z) for one in gradient]
         with_u = centres.with_u(swung.nodes if swung else aside, above)
         meandering = meandering + 2 * ambient * (with_u * slopes).sum(axis=0)
     moments = (mean, meandering, added)

@@ -7,12 +7,7 @@ from numpy.typing import ArrayLike
 from wakeframe.core.errors import InputError, warning_scope, within
 from wakeframe.core.parallel import one_blas_thread
 from wakeframe.core.parameters import Array, Spec
-from wakeframe.interfaces.wake_model import (
-    DISTANCE,
-    WakeModel,
-    checked_sections,
-    deficit_of,
-)
+from wakeframe.interfaces.wake_model import DISTANCE, WakeModel, checked_sections, deficit_of
 from wakeframe.interfaces.wake_shape import half_width
 from wakeframe.site.batch import Batch
 from wakeframe.site.flow import Flow, check_ground_clearance
@@ -98,12 +93,10 @@ def _frame(
     with warning_scope(), one_blas_thread:
         for rows, part, columns in batch.chunks(wakes):
             above = np.reshape(columns.hub_height, (-1, 1)) if heights is None else heights
-            wandering = centres_at(part, distances, columns, ensemble)
+            wandering, asked = centres_at(part, distances, columns, ensemble), (lateral, above)
             for index, section in enumerate(checked_sections(part, distances, columns)):
                 at, centres = distances[index], wandering[index]
-                plane = plane_statistics(
-                    part, section, at, centres, columns, (lateral, above), stride, peaks
-                )
+                plane = plane_statistics(part, section, at, centres, columns, asked, stride, peaks)
                 for name, values in plane.items():
                     results[name][rows, index] = values
     return FixedFrame(**{name: batch.unflatten(values) for name, values in results.items()})
@@ -136,11 +129,8 @@ def rotor_deficit(model: WakeModel, flow: Flow, x: float, hub: Array, y: Array, 
 
     x is in D. The hubs' y, a column, and the points' y from there and heights z are in metres.
     """
-    result, at, ensemble = (
-        np.empty((len(hub), len(y))),
-        np.array([2 * x]),
-        Ensemble.of(flow.turbulence),
-    )
+    result, at = np.empty((len(hub), len(y))), np.array([2 * x])
+    ensemble = Ensemble.of(flow.turbulence)
     batch = Batch(model, attrs.evolve(flow, ct=flow.ct * np.ones_like(hub)))
     # A meandering wake is averaged on a grid. It is smooth then, so a polynomial joins the columns.
     chebyshev, reach = np.polynomial.chebyshev, np.abs(y).max()
@@ -148,10 +138,8 @@ def rotor_deficit(model: WakeModel, flow: Flow, x: float, hub: Array, y: Array, 
     shares = chebyshev.chebvander(y / reach, 16) @ np.linalg.inv(chebyshev.chebvander(columns, 16))
     cost = len(y) if model.meandering is None else len(NODES) ** 2 // 4
     for rows, part, own in batch.chunks(POINTS_PER_CHUNK // cost):
-        (section,), (centres,) = (
-            checked_sections(part, at, own),
-            centres_at(part, at, own, ensemble),
-        )
+        (section,) = checked_sections(part, at, own)
+        (centres,) = centres_at(part, at, own, ensemble)
         moves = centres.sigma.any()
         aside = (hub[rows] + (reach * columns if moves else y)) / own.radius - centres.mean[0]
         above = ((heights if moves else z) - own.hub_height) / own.radius - centres.mean[1]

@@ -3,13 +3,8 @@
 import numpy as np
 
 from wakeframe.core.parameters import Array
-from wakeframe.interfaces.wake_model import (
-    SECTIONS_PER_CHUNK,
-    WakeModel,
-    added_factor,
-    checked_sections,
-    deficit_of,
-)
+from wakeframe.interfaces import wake_model
+from wakeframe.interfaces.wake_model import WakeModel, added_factor, checked_sections, deficit_of
 from wakeframe.site.batch import Batch
 from wakeframe.site.flow import Flow
 
@@ -20,19 +15,16 @@ def at_points(model: WakeModel, flow: Flow, x: Array, places: Array, added: bool
     x is in D. places: y and z in D on (2, x, sets, points); the sets are the batch's last axis.
     """
     batch = Batch(model, flow)
-    found, sets = (
-        np.empty((batch.size, len(x), places.shape[-1])),
-        np.arange(batch.size) % places.shape[2],
-    )
-    for rows, part, own in batch.chunks(SECTIONS_PER_CHUNK // len(x)):
+    found = np.empty((batch.size, len(x), places.shape[-1]))
+    sets = np.arange(batch.size) % places.shape[2]
+    for rows, part, own in batch.chunks(wake_model.SECTIONS_PER_CHUNK // len(x)):
         for index, section in enumerate(checked_sections(part, 2 * x, own)):
             y, z = 2 * places[:, index, sets[rows]]
             values = deficit = deficit_of(section, y, z)
             if added:
                 values = added_factor(part, section, 2 * x[index], y, z, deficit, own)
                 if getattr(part.added_turbulence, "is_intensity", False):
-                    values = (
-                        values * (1 - deficit) * own.ambient_speed(own.hub_height + own.radius * z)
-                    )
+                    ambient = own.ambient_speed(own.hub_height + own.radius * z)
+                    values = values * (1 - deficit) * ambient
             found[rows, index] = values
     return found

@@ -45,10 +45,8 @@ class Tables:
         keys, last = list(zip(states.tolist(), stations.tolist(), strict=True)), self._last
         if last is None or last[0] != keys:
             tables = self._get(keys) or [Table(np.zeros((2, 2, 2), np.float32), np.zeros(4))]
-            values, frames = (
-                np.array([t.values for t in tables]),
-                np.array([t.frame for t in tables]),
-            )
+            values = np.array([table.values for table in tables])
+            frames = np.array([table.frame for table in tables])
             self._last = last = keys, (values, frames, bool(values[:, 1].any()))
         return last[1]
 
@@ -58,9 +56,8 @@ class Tables:
             missing = [key[1] for key in keys if key[0] == state and key not in found]
             _, model, flow = next(Batch(self._model, self._flow_in(state)).chunks(1))
             x = self.spacing * np.array(missing, float)
-            for station, at, section in zip(
-                missing, x, checked_sections(model, x, flow), strict=True
-            ):
+            sections = checked_sections(model, x, flow)
+            for station, at, section in zip(missing, x, sections, strict=True):
                 with muted():
                     found[state, station] = _table(model, section, at, flow, self._points)
         self._kept.update(found)
