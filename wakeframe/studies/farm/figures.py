@@ -7,7 +7,7 @@ import xarray as xr
 
 from wakeframe.core.content import Picture
 from wakeframe.farm.totals import loss_by_direction, means, rose_of
-from wakeframe.report.drawing import WIDTH, as_compass, image, largest, line_style, speed_colours
+from wakeframe.report.drawing import WIDTH, image, largest, line_style, north_up, speed_colours
 from wakeframe.report.sheet import Grid, Sheet, picture
 from wakeframe.report.words import short
 
@@ -17,15 +17,15 @@ SPEED_CLASSES = {0: "#c6dbef", 4: "#6baed6", 8: "#2171b5", 12: "#fd8d3c", 16: "#
 
 def rose(sheet: Sheet, results: xr.Dataset) -> None:
     directions, shares = rose_of(results, [*SPEED_CLASSES, np.inf])
-    axis = sheet.blank(Grid((1, 1), 3.1, 4.8, projection="polar")).item()
+    axis = sheet.blank(Grid((1, 1), 3.1, 6, projection="polar")).item()
     width = min(np.diff(directions, append=directions[0] + 360).min(), 30)
     for (low, colour), own, top in zip(
         SPEED_CLASSES.items(), shares, shares.cumsum(0), strict=True
     ):
         bars = np.radians(directions), 100 * own, np.radians(0.92 * width), 100 * (top - own)
-        axis.bar(*bars, color=colour, zorder=2)
-        sheet.legend({f"from {low} m/s": {"color": colour, "linewidth": 6}})
-    as_compass(axis, directions[shares.sum(0).argmax()])
+        axis.bar(*bars, color=colour, zorder=2, label=f"from {low} m/s")
+    axis.legend(loc="center left", bbox_to_anchor=(1.08, 0.5))
+    north_up(axis, directions[shares.sum(0).argmax()])
     axis.locator_params("y", nbins=4)
 
 
@@ -116,13 +116,14 @@ def _plan(sheet: Sheet, results: xr.Dataset, ratio: float) -> Any:
 
 
 def on_layout(name: str, caption: str, results: xr.Dataset, values: Any, label: str) -> Picture:
-    """The values are on (model, turbine): losses, or under the name "yaws" angles."""
+    """The values are on (model, turbine): losses in per cent, or the yaws."""
     caption += " Crosses mark stopped turbines." * (not results["running"].all())
-    return picture(name, caption, _turbines, results, values.values, label, name == "yaws")
+    return picture(name, caption, _turbines, results, values, label)
 
 
-def _turbines(sheet: Sheet, results: xr.Dataset, values: Any, label: str, are_yaws: bool) -> None:
+def _turbines(sheet: Sheet, results: xr.Dataset, shown: xr.DataArray, label: str) -> None:
     """In a small farm each turbine bears its name, or its yaw."""
+    values, are_yaws = shown.values, shown.name == "turbine_yaw"
     east, north = _from_corner(results)
     running, is_small = results["running"].values.astype(bool), len(east) <= MOST_NAMED
     margin = (0.06 + 0.04 * is_small) * max(east.max(), north.max())
