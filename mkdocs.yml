@@ -50,6 +50,7 @@ nav:
   - Guides:
       - figures.md
       - files.md
+      - series.md
       - lidar.md
       - lidar-files.md
       - models.md
@@ -60,6 +61,7 @@ nav:
       - reference/models.md
       - reference/api.md
       - limits.md
+      - upgrading.md
   - Evidence:
       - validation.md
       - performance.md

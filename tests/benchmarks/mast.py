@@ -61,6 +61,32 @@ def costs(lines, days, files_a_day, with_peer=True):
         return measure(site, folder, days, calls=(2, 2) if with_peer else (1, 1)), peer
 
 
+def write_years(folder):
+    """Twenty years of ten-minute rows, a thousandth of which hold a logger's mark."""
+    times = pd.date_range("2005-01-01", "2025-01-01", freq="10min", inclusive="left", name="Time")
+    rng, count = np.random.default_rng(0), len(times)
+    speed = np.where(rng.random(count) < 1e-3, 99.99, 9 * rng.weibull(2, count))
+    columns = {"Spd80m": speed, "Spd80mStd": 0.1 * speed, "Dir80m": rng.uniform(0, 360, count)}
+    pd.DataFrame(columns, times).to_csv(Path(folder, "years.csv"), float_format="%.2f")
+
+
+def pandas_years(folder):
+    return lambda: pd.read_csv(Path(folder, "years.csv"), parse_dates=["Time"])
+
+
+def series(folder):
+    import wakeframe as wf
+
+    return lambda: wf.WindSeries.from_file(Path(folder, "years.csv"))
+
+
+def years_row():
+    with tempfile.TemporaryDirectory() as folder:
+        write_years(folder)
+        own, peer = measure(series, folder), (tool("pandas"), measure(pandas_years, folder))
+    return row("Twenty years of ten-minute rows", own, None, peer, None, within(own, 5, 1000))
+
+
 def section():
     yield """The `site` study of synthetic 20 Hz sonic data, without its report, beside pandas
         reading the same files and doing nothing else."""
@@ -71,3 +97,5 @@ def section():
         row("A day in 96 files", short, tenfold, short_peer, 0.5, within(tenfold, megabytes=1000)),
         row("A day in one file", long, None, long_peer, 0.5, within(long, megabytes=1000)),
     )
+    yield "A synthetic series, read and checked as a `WindSeries`, beside pandas reading it."
+    yield table(years_row())

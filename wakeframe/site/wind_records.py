@@ -76,7 +76,7 @@ def _in_time(winds: pd.DataFrame, source: str, dropped: Findings) -> pd.DataFram
     winds, steps = winds.iloc[line.rows], line.durations
     days, gaps = steps.sum() / DAY, f"; gaps of {line.missing / DAY:.3g} days stand for nothing"
     understood(
-        source, "Span", f"{days:.4g} days, from {winds.index[0]}" + gaps * (line.missing > 1)
+        source, "Span", f"{days:.4g} days, from {winds.index[0]}" + gaps * bool(line.missing > 1)
     )
     if "weight" in winds or np.ptp(steps) <= 0.05 * steps.max():
         return winds
