@@ -132,7 +132,9 @@ def sowfa_errors(models, **yaw_loss):
         pair = Pair(turbine=turbine, spacing=spacing, aligned_direction=270, ahead=0, points=16)
         density = np.array(turbine.air_density)
         first, second = np.transpose([pair.power(m, flow, direction, density)[0] for m in models])
-        second = second * turbine.yaw_loss.of_power(case["yaw"][1])
+        below_rated = np.linspace(3, 11, 801)
+        speed = np.interp(second, turbine.power(below_rated), below_rated)
+        second = turbine.power(speed, yaw=case["yaw"][1])
         errors.append(second / first - case["power"][1] / case["power"][0])
     return np.transpose(errors)
 

@@ -81,6 +81,7 @@ from wakeframe.report.figures import figures as figures
 from wakeframe.report.figures import plot as plot
 from wakeframe.report.page import summary as summary
 from wakeframe.report.page import write_report as write_report
+from wakeframe.site.curves import rising_speeds as rising_speeds
 from wakeframe.site.flow import Flow as Flow
 from wakeframe.site.rotor_average import RotorAverage as RotorAverage
 from wakeframe.site.rotor_average import rotor_average as rotor_average

@@ -100,8 +100,11 @@ def _response(wake: wf.ExportedWake, speed: wf.Array, ct: Any, yaw: Any) -> "pd.
         loads = turbine.blades.loads(ratio[turning, None], pitch[turning, None])
         cp[turning], flap[turning] = loads.cp[:, 0], loads.flap[:, 0]
     loss = turbine.yaw_loss.of_thrust(yaw)
-    ct, flap, cp = ct * loss, flap * loss, cp * turbine.yaw_loss.of_power(yaw)
-    power = turbine.power(speed, density, yaw=yaw) if turbine.has("power") else np.nan
+    kept, power = turbine.yaw_loss.of_power(yaw), np.full(len(speed), np.nan)
+    if turbine.has("power"):
+        power, facing = turbine.power(speed, density, yaw=yaw), turbine.power(speed, density)
+        kept = np.divide(power, facing, out=kept * np.ones_like(power), where=facing > 0)
+    ct, flap, cp = ct * loss, flap * loss, cp * kept
     columns = {
         "hub_wind_speed_[m_s-1]": speed,
         "rotor_power_[kW]": cp * force * speed / 1000,

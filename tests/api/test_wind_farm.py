@@ -54,7 +54,7 @@ def test_curves_are_joined_by_straight_lines_in_any_order():
         ({"power": [0, 9e7, 9e7]}, "more than the wind holds"),
         ({"ct": [0.8, 0.8]}, "ct: expected 3 values"),
         ({"ct": [80, 80, 10]}, r"ct\[0\]"),
-        ({"speed": [3, 3, 25]}, "different speeds"),
+        ({"speed": [3, 3, 3]}, "different speeds"),
         ({"hub_height": 40}, "hub_height"),
         ({"yaw_loss": {"powr": 2}}, "yaw_loss"),
     ],

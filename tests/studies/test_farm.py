@@ -197,7 +197,7 @@ def test_a_windio_farm_of_two_types():
     [
         ({"east": [7.80, 7.81, 7.82], "north": [55.5, 55.5, 55.51]}, "latitude and longitude"),
         ({"east": [0, 500, 0]}, "'1' and '3' are 0 m apart"),
-        ({"east": [0, 500, 5e6]}, "'3' is farthest from the rest. Look for a mistyped"),
+        ({"east": [0, 500, 5e6]}, "'3' is farthest from the rest.* Look for a mistyped"),
         ({"layout": PAIR | {"name": ["A", "A"]}}, "2 turbines are named 'A'"),
         ({"layout": PAIR | {"name": ["A", "B"], "hub_height": [80, 8]}}, "B.hub_height"),
         ({"north": [0, 1]}, "expected 3 values"),
@@ -220,12 +220,6 @@ def test_close_turbines_get_one_warning():
     with pytest.warns(wf.WakeframeWarning, match="Near wake") as caught:
         assert np.isfinite(power(farm([0, 130, 260]))).all()
     assert len(caught) == 1
-
-
-def test_a_table_of_latitudes_is_explained(tmp_path):
-    (tmp_path / "farm.csv").write_text("name,latitude,longitude\nA,55.5,7.8\nB,55.51,7.8\n")
-    with pytest.raises(wf.InputError, match="UTM"):
-        wf.run(farm(layout=tmp_path / "farm.csv"))
 
 
 def test_the_example_has_every_figure(tmp_path):

@@ -239,6 +239,15 @@ def many_models_with_long_sweeps(file):
     )
 
 
+@excess("check", limits.WIDTH)
+def a_farm_with_a_slipped_digit(file):
+    file.write_text(
+        "study: farm\nturbine: {diameter: 90, hub_height: 80, ct: 0.8}\n"
+        "layout: {east: [0, 500, 900], north: [6151447, 6151447, 615144]}\n"
+        "conditions: {west: {speed: 8, ti: 0.07, direction: 270}}\n"
+    )
+
+
 def main(folder):
     import resource
 

@@ -46,6 +46,7 @@ INCLUDES = Limit(20, "files", "Name the last one directly.")
 
 STEPS = Limit(1_000_000, "steps", "Take a larger step.")
 NUMBERS = Limit(10_000_000, "numbers", "Take larger steps, or split the case.")
+WIDTH = Limit(1000, "km", "Look for a mistyped position, or split the farm.")
 
 COPIES = 3  # that reading holds at once: as stored, as decoded and as converted
 

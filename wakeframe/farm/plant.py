@@ -8,12 +8,14 @@ from typing import Any
 import attrs
 import numpy as np
 
-from wakeframe.core.errors import InputError, muted, suggest, within
+from wakeframe.core import limits
+from wakeframe.core.errors import InputError, muted, suggest, warn, within
 from wakeframe.core.parameters import Array, Value
-from wakeframe.interfaces.wake_model import DISTANCE
 from wakeframe.site.flow import check_ground_clearance
 from wakeframe.site.rotor_average import disc_points
 from wakeframe.site.turbine import Turbine
+
+LONE_GAPS = (100, 500)  # in D: no turbine is lone within the first, and any beyond the second
 
 
 @attrs.frozen(eq=False)
@@ -45,7 +47,7 @@ class Plant:
         if is_small and spacing.max() < 0.5:
             raise InputError(
                 "these look like latitude and longitude, or kilometres. Give east and north in "
-                "metres, as in UTM."
+                "metres, or name them `latitude` and `longitude`."
             )
         if spacing[closest := spacing.argmin()] < 0.99:
             raise InputError(
@@ -53,12 +55,25 @@ class Plant:
                 f"{gaps[closest]:.3g} m apart, so their rotors would touch. Remove one, or check "
                 "that the positions are in metres."
             )
-        if self.extent > 4 * DISTANCE.range[1] * self.radius.min():
-            loneliest = self.names[gaps.argmax()]
-            raise InputError(
-                f"the farm is {self.extent / 1000:.4g} km across, and '{loneliest}' is farthest "
-                "from the rest. Look for a mistyped position, or split the farm."
+        spans = (np.ptp(turned(*self.places.T, angle)[0]) for angle in range(180))
+        if self.extent > 1000 * limits.WIDTH.most:  # which is never less than the width
+            width, loneliest = max(spans) / 1000, self.names[gaps.argmax()]
+            cause = (
+                f"'{loneliest}' is farthest from the rest, and the farm is {width:.4g} km across:"
             )
+            limits.WIDTH.check(width, cause)
+
+    def announce_lone_turbines(self) -> None:
+        """A mistyped position puts a turbine far from all others, where it has no wake loss."""
+        if len(self.names) < 2:
+            return
+        gaps = self._neighbours[0]
+        usual = np.clip(10 * np.median(gaps), *(2 * self.radius * one for one in LONE_GAPS))
+        if len(lone := np.flatnonzero(gaps > usual)):
+            listed = ", ".join(
+                f"'{self.names[one]}' ({gaps[one] / 1000:.3g} km)" for one in lone[:5]
+            )
+            warn(f"Some turbines stand far from any other: {listed}. Look for a mistyped position.")
 
     @cached_property
     def _neighbours(self) -> tuple[Array, np.ndarray]:

@@ -134,14 +134,14 @@ class Tables:
         smallest = plant.radius.min()
         self._reach = REACH + target / smallest
         self.nearest = nearest_felt(plant, self._reach) if target else 0.0
+        farthest = 2 * DISTANCE.range[1]
         ends = np.clip(
-            [self.nearest, (plant.extent + beyond) / smallest],
-            FIRST,
-            2 * DISTANCE.range[1] / GROWTH,
+            [self.nearest, (plant.extent + beyond) / smallest], FIRST, [farthest / GROWTH, np.inf]
         )
         first, last = np.log(ends / FIRST) / math.log(GROWTH)
         self._skipped = math.floor(first)
         self.x = FIRST * GROWTH ** np.arange(self._skipped, math.ceil(last) + 1)
+        self._solved = self.x[self.x <= farthest]  # no model goes further
         self._yaws = YAW_LEVELS if is_yawed else np.zeros(1)
         self._values = np.zeros((len(self.x), *self._shape, 1, 5), np.float32)
         self._aside, self._count = np.zeros((1, len(self.x)), np.float32), 0
@@ -263,7 +263,14 @@ class Tables:
         sigma = np.concatenate(sigmas, axis=2) * (ti / np.maximum(ambient, LEAST_TI))[:, None]
         target = 2 * self._target / self._plant.kinds[kind].diameter
         profiles = Profiles(self._model, flow, len(keys), target, self._shape)
-        return profiles.at(self.x, self._reach + SLOPE * self.x, sigma)
+        widths = self._reach + SLOPE * self.x
+        values, aside = profiles.at(self._solved, widths[: len(self._solved)], sigma)
+        if len(self._solved) == len(self.x):
+            return values, aside
+        # Further on a wake widens with its table, and thins so that it keeps its momentum.
+        station = np.minimum(np.arange(len(self.x)), len(self._solved) - 1)
+        thinning = (widths[station] / widths) ** 2
+        return values[:, station] * thinning[:, None, None, None], aside[:, station]
 
     def _flow(self, kind: int, air: Any, ti: Value, speed: Value) -> Flow:
         stability, shear, veer, v, w = np.moveaxis(self._air.table[air], -1, 0)
@@ -279,10 +286,10 @@ class Tables:
     def _sigma(self, kind: int, air: int, ti: float, speed: float) -> Array:
         """On (x, 2, 1, 1). In the ambient turbulence; it grows in proportion to a turbine's own."""
         if self._ensemble is None:
-            return np.zeros((len(self.x), 2, 1, 1))
+            return np.zeros((len(self._solved), 2, 1, 1))
         key = (kind, air, ti, speed if len(self._meandering_speeds) else USUAL_SPEED)
         if key not in self._sigmas:
-            self._sigmas[key] = self._spread(self._flow(*key), self.x, self._ensemble)
+            self._sigmas[key] = self._spread(self._flow(*key), self._solved, self._ensemble)
         return self._sigmas[key]
 
     def _spread(self, flow: Flow, x: Array, ensemble: Ensemble) -> Array:
@@ -300,7 +307,7 @@ class Tables:
         cases = np.arange(max(len(self._air.table), len(PROBED_STATES)))
         ct, ti, yaw = PROBED_STATES[cases % len(PROBED_STATES)].T
         flow = self._flow(kind, cases % len(self._air.table), ti, speeds[:, None])
-        flow, x = attrs.evolve(flow, ct=ct, yaw=yaw * self._yaws.any()), self.x[[0, -1]]
+        flow, x = attrs.evolve(flow, ct=ct, yaw=yaw * self._yaws.any()), self._solved[[0, -1]]
         profiles = Profiles(self._model, flow, len(speeds) * len(cases), 0.0, (5, 3))
         fields, aside = profiles.at(x, 0.8 + 0.03 * x, np.zeros(2))
         both = (fields * [1, PER_VARIANCE, 1, PER_VARIANCE, 1], PER_RADIUS * aside)
@@ -308,7 +315,7 @@ class Tables:
 
     def _meandering_probe(self, kind: int, speeds: Array, boxes: Ensemble | None = None) -> Array:
         flow = self._flow(kind, np.s_[:], PROBED_STATES[0, 1], speeds[:, None])
-        sigma = self._spread(flow, self.x[-1:], Ensemble.of(boxes))
+        sigma = self._spread(flow, self._solved[-1:], Ensemble.of(boxes))
         return PER_RADIUS * np.moveaxis(sigma, 2, 0).reshape(len(speeds), -1)
 
     def _path_probe(self, kind: int, speeds: Array) -> Array:

@@ -8,14 +8,10 @@ import numpy as np
 from wakeframe.core.errors import InputError, suggest, warn, warning_scope, within
 from wakeframe.core.parameters import Array, Spec, brief, field_with
 from wakeframe.farm.plant import Plant, indices
-from wakeframe.inputs.farm_files import (
-    built_from_file,
-    built_from_table,
-    headers,
-    holding,
-    is_windio,
-)
-from wakeframe.inputs.reading import rows
+from wakeframe.inputs.farm_files import built_from_file, built_from_table, is_windio
+from wakeframe.inputs.layouts.geography import LATITUDE, LONGITUDE, announce_plane, located
+from wakeframe.inputs.layouts.tables import ELEVATION, from_table, is_place
+from wakeframe.inputs.layouts.windio import from_windio
 from wakeframe.inputs.turbine import TurbineEntry, turbine_of
 from wakeframe.io.source import Source
 from wakeframe.registry.building import built
@@ -23,16 +19,7 @@ from wakeframe.site.flow import LENGTH, YAW
 from wakeframe.site.turbine import Turbine
 
 PLACE = Spec("m", (-1e8, 1e8))
-_LAYOUT = {
-    "east": ("m", "east easting x utm_x x_utm utm_e utm_east utm_easting"),
-    "north": ("m", "north northing y utm_y y_utm utm_n utm_north utm_northing"),
-    "hub_height": ("m", "hub_height hh"),
-    "yaw": ("degree", "yaw"),
-}
-_LABELS = {
-    "name": ["name", "turbine_name", "id", "label", "turbine", "turbine_id", "turbine_no", "wtg"],
-    "type": ["type", "turbine_type", "model"],
-}
+_PAIRS = (("east", "north"), ("latitude", "longitude"))
 
 
 def _texts(values: Any) -> tuple[str, ...]:
@@ -45,17 +32,26 @@ class Layout:
 
     `east` and `north` are in m, as in UTM; `hub_height` is in m and `yaw` in degrees, with NaN for
     the usual value. `type` names each turbine's kind, where a farm has several.
+
+    `latitude` and `longitude` may stand in their place, in degrees or as texts like "55°30'36\\"N".
+    `east`, `north` and `crs` then become those of a plane whose north is true in the farm's middle.
     """
 
-    east: Array = field_with(PLACE, kw_only=False)
+    east: Array = field_with(PLACE, None, kw_only=False)
     """For each turbine."""
-    north: Array = field_with(PLACE, kw_only=False)
+    north: Array = field_with(PLACE, None, kw_only=False)
     """For each turbine."""
+    latitude: Array | None = field_with(LATITUDE, None)
+    """For each turbine, on WGS 84, in place of `north`."""
+    longitude: Array | None = field_with(LONGITUDE, None)
+    """For each turbine, on WGS 84, in place of `east`."""
+    crs: str | None = attrs.field(default=None, kw_only=True)
+    """The coordinate system of `east` and `north`, as in EPSG:32632."""
     hub_height: Array | None = field_with(attrs.evolve(LENGTH, may_be_nan=True), None)
     """For each turbine. By default that of its type."""
     yaw: Array | None = field_with(attrs.evolve(YAW, may_be_nan=True), None)
     """For each turbine."""
-    elevation: Array | None = field_with(Spec("m", (-500, 9000)), None)
+    elevation: Array | None = field_with(ELEVATION, None)
     """Of the ground at each turbine, above the sea. By default the ground is flat."""
     name: tuple[str, ...] = attrs.field(default=(), converter=_texts, kw_only=True)
     """For each turbine. By default 1, 2 and so on."""
@@ -65,12 +61,21 @@ class Layout:
     __repr__ = brief
 
     def __attrs_post_init__(self) -> None:
-        if np.ndim(self.east) != 1 or not len(self.east):
-            raise InputError("expected a list, with a number for each turbine.", "east")
-        for key, values in attrs.asdict(self, recurse=False).items():
-            is_unset = values is None or (key in _LABELS and not values)
-            if not is_unset and np.shape(values) != self.east.shape:
-                raise InputError(f"expected {len(self.east)} values: one for each turbine.", key)
+        given = attrs.asdict(self, recurse=False, filter=lambda _, one: one is not None)
+        given = {key: one for key, one in given.items() if key != "crs" and repr(one) != "()"}
+        pairs = [pair for pair in _PAIRS if given.keys() & pair] or _PAIRS[:1]
+        for key in (key for pair in pairs for key in pair if key not in given):
+            raise InputError(
+                f"Layout needs the key '{key}'. Give east and north, or latitude and longitude."
+            )
+        if np.ndim(first := given[pairs[0][0]]) != 1 or not len(first):
+            raise InputError("expected a list, with a number for each turbine.", pairs[0][0])
+        for key in (key for key, values in given.items() if np.shape(values) != first.shape):
+            raise InputError(f"expected {len(first)} values: one for each turbine.", key)
+        if self.crs or self.latitude is not None:
+            found = located(self.east, self.north, self.longitude, self.latitude, self.crs)
+            for key, value in found.items():
+                object.__setattr__(self, key, value)
 
     def __len__(self) -> int:
         return len(self.east)
@@ -84,57 +89,27 @@ class Layout:
 
 @attrs.frozen(kw_only=True)
 class LayoutFile(Source):
-    def content_of_farm(self) -> tuple[Layout, dict[str, TurbineEntry]]:
+    crs: str | None = None
+    """The coordinate system of its east and north, as in EPSG:32632."""
+
+    def may_hold_marks(self, column: str) -> bool:
+        return not is_place(column)
+
+    def content_of_farm(
+        self, has_one_turbine: bool = False
+    ) -> tuple[Layout, dict[str, TurbineEntry]]:
         """With the turbine types, if the file has them."""
+        crs = {"crs": self.crs} if self.crs else {}
         with self.blamed():
-            return self._windio() if is_windio(self) else (self._table(), {})
-
-    def _table(self) -> Layout:
-        table = rows(self, [name for names in _LABELS.values() for name in names])
-        found = self.known_columns(table, _LAYOUT)
-        if not {"east", "north"} <= set(found):
-            is_angular = any(str(name).startswith(("lat", "lon")) for name in table)
-            raise InputError(
-                "it holds latitude and longitude. Give east and north in metres, as in UTM."
-                if is_angular
-                else "it needs the columns east and north, in metres. Name them, or give their "
-                f"places, as in `columns: {{east: 1, north: 2}}`. {headers(table)}"
-            )
-        for key, names in _LABELS.items():
-            for name in [name for name in names if name in table][:1]:
-                found[key] = [str(value).strip() for value in table[name].values]
-        return built_from_table(Layout, found, table, self)
-
-    def _windio(self) -> tuple[Layout, dict[str, TurbineEntry]]:
-        found: dict[str, list[Any]] = {"east": [], "north": [], "name": [], "type": []}
-        for farm in holding(self.yaml(), "layouts"):
-            try:
-                layouts = list(holding(farm["layouts"], "coordinates"))
-                if len(layouts) > 1:
-                    warn(f"{self.file.name} has several layouts of one farm. The first is used.")
-                east, north = (list(layouts[0]["coordinates"][key]) for key in "xy")
-                kinds = farm.get("turbine_types") or {0: farm.get("turbines", {})}
-                kinds = {str(key): kind for key, kind in kinds.items()}
-                if np.ptp(layouts[0]["coordinates"].get("z") or 0):
-                    warn(f"{self.file.name} has ground heights. The ground is taken as flat.")
-                chosen = layouts[0].get("turbine_types") or [next(iter(kinds))] * len(east)
-                found["type"] += [str(kinds[str(key)].get("name", "")) for key in chosen]
-                found["name"] += layouts[0].get("turbine_identifiers") or []
-            except (LookupError, TypeError, ValueError, AttributeError, StopIteration):
-                raise InputError(
-                    "a layout lacks its coordinates x and y, or a turbine type. Mend it."
-                ) from None
-            found["east"], found["north"] = found["east"] + east, found["north"] + north
-        if not found["east"]:
-            raise InputError(
-                "it holds no `layouts`. Give a wind farm's or an energy system's file."
-            )
-        if len(found["name"]) != len(found["east"]):
-            del found["name"]
-        entries = {
-            name: TurbineEntry(curves=Source(file=self.file, select=name)) for name in found["type"]
-        }
-        return built_from_file(Layout, found), entries
+            if not is_windio(self):
+                found, table = from_table(self, has_one_turbine)
+                return built_from_table(Layout, found | crs, table, self), {}
+            found = from_windio(self)
+            own = Source(file=self.file, encoding=self.encoding, ignore=self.ignore)
+            entries = {
+                name: TurbineEntry(curves=attrs.evolve(own, select=name)) for name in found["type"]
+            }
+            return built_from_file(Layout, found | crs), entries
 
 
 def plant_of(
@@ -145,7 +120,13 @@ def plant_of(
         raise InputError("the key 'layout' is missing. Add a file, or lists of east and north.")
     with within("layout"):
         given = built(Layout | LayoutFile, layout)
-        places, in_file = given.content_of_farm() if isinstance(given, LayoutFile) else (given, {})
+        is_file = isinstance(given, LayoutFile)
+        places, in_file = given.content_of_farm(not turbines) if is_file else (given, {})
+    if places.latitude is not None and places.longitude is not None:
+        source = given.file.name if is_file else "layout"
+        announce_plane(
+            source, places.east, places.north, places.longitude, places.latitude, places.crs
+        )
     by_type = built(dict[str, TurbineEntry], turbines or {}, "turbines")
     if isinstance(turbine, TurbineEntry) and turbine == TurbineEntry():
         turbine = None
@@ -161,7 +142,9 @@ def plant_of(
         "running": ~np.isin(range(len(hub)), standing),
     }
     with within("layout"):
-        return Plant(names, places.east, places.north, hub, kind, kinds, **own)
+        plant = Plant(names, places.east, places.north, hub, kind, kinds, **own)
+    plant.announce_lone_turbines()
+    return plant
 
 
 def yaws_by_name(names: list[str], angles: Any, usual: Array) -> Array:

@@ -1,29 +1,49 @@
 """`wf.turbine`, and the `turbine` of a case."""
 
+import re
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import attrs
 import numpy as np
 
-from wakeframe.core.errors import InputError, warning_scope, within
+from wakeframe.core.errors import InputError, understood, warn, warning_scope, within
 from wakeframe.core.parameters import field_with
-from wakeframe.inputs.reading import checked_turbine, whole
+from wakeframe.inputs.reading import checked_turbine, reader_for, whole
 from wakeframe.inputs.turbine_form import is_turbine
 from wakeframe.io.memory import content_of
 from wakeframe.io.source import Source
 from wakeframe.registry.building import built
 from wakeframe.site.curves import STANDARD_DENSITY
-from wakeframe.site.flow import CT, LENGTH
-from wakeframe.site.turbine import AIR_DENSITY, Turbine, YawLoss
+from wakeframe.site.flow import CT, EXPONENT, LENGTH
+from wakeframe.site.turbine import AIR_DENSITY, OperatingRange, Turbine, YawLoss
 from wakeframe.site.turbine_data import blades_of, curves_of, scalar, structure_of
 
 if TYPE_CHECKING:
     import xarray as xr
 
+_MARKUP = {"XML": r"\s*<[?\w]", "JSON": r'\s*\{\s*"', "YAML": r"(?ms).*?^\w+:\s*\n\s+\w+:"}
+
 
 @attrs.frozen(kw_only=True)
-class TurbineEntry:
+class YawLossEntry:
+    """The exponents of cos(yaw). Each comes before that of the turbine's file."""
+
+    thrust: float | None = field_with(EXPONENT, None)
+    """The exponent on the thrust coefficient; by default 1.5."""
+    power: float | None = field_with(EXPONENT, None)
+    """The exponent on the power in the wind that the rotor sees; by default the file's, or 3."""
+
+    @classmethod
+    def adopt(cls, entry: object) -> "YawLossEntry | None":
+        return cls(**attrs.asdict(entry)) if isinstance(entry, YawLoss) else None
+
+    def over(self, usual: YawLoss) -> YawLoss:
+        return attrs.evolve(usual, **attrs.asdict(self, filter=lambda _, one: one is not None))
+
+
+@attrs.frozen(kw_only=True)
+class TurbineEntry(OperatingRange):
     """The `turbine` of a case. Its numbers override those in its files."""
 
     shorthand: ClassVar[str] = "curves"
@@ -36,7 +56,7 @@ class TurbineEntry:
     """The unyawed thrust coefficient, at all speeds."""
     air_density: float | None = field_with(AIR_DENSITY, None)
     """That at which the curves hold."""
-    yaw_loss: YawLoss = attrs.Factory(YawLoss)
+    yaw_loss: YawLossEntry = attrs.Factory(YawLossEntry)
     """The exponents of cos(yaw) on thrust and power."""
     curves: Source | None = None
     """A file with power and thrust against speed."""
@@ -47,8 +67,14 @@ class TurbineEntry:
 
     @cached_property
     def loaded(self) -> Turbine:
-        if isinstance(own := self.curves and content_of(self.curves.file), Turbine):
-            return self._changed(own)
+        own = self.curves and content_of(self.curves.file)
+        found = self._changed(own) if isinstance(own, Turbine) else self._from_files()
+        found = attrs.evolve(self._limited(found), yaw_loss=self.yaw_loss.over(found.yaw_loss))
+        if source := self.curves or self.openfast:
+            _announce(found, source.file.name)
+        return found
+
+    def _from_files(self) -> Turbine:
         data = self._data()
         sizes: dict[str, Any] = {}
         for key in ("diameter", "hub_height"):
@@ -59,14 +85,14 @@ class TurbineEntry:
                 )
         if data is None:
             density = self.air_density or STANDARD_DENSITY
-            return Turbine(**sizes, fixed_ct=self.ct, air_density=density, yaw_loss=self.yaw_loss)
+            return Turbine(**sizes, fixed_ct=self.ct, air_density=density)
         density = self.air_density or scalar(data, "air_density", STANDARD_DENSITY)
         data = checked_turbine(data.assign(sizes | {"air_density": density}))
         return Turbine(
             **sizes,
             fixed_ct=self.ct,
             air_density=density,
-            yaw_loss=self.yaw_loss,
+            yaw_loss=YawLoss(power=scalar(data, "yaw_power_exponent", YawLoss().power)),
             stationary_ct=scalar(data, "stationary_ct", 0),
             curves=curves_of(data),
             blades=blades_of(data),
@@ -79,8 +105,23 @@ class TurbineEntry:
             if getattr(self, key) is not None:
                 raise InputError("a Turbine has this built in. Make another turbine.", key)
         changes: dict[str, Any] = {"hub_height": self.hub_height, "fixed_ct": self.ct}
-        changes |= {"yaw_loss": self.yaw_loss} if self.yaw_loss != YawLoss() else {}
         return attrs.evolve(own, **{k: v for k, v in changes.items() if v is not None})
+
+    def _limited(self, own: Turbine) -> Turbine:
+        if self.cut_in is None and self.cut_out is None:
+            return own
+        if own.curves is None:
+            warn("The turbine has no curves, so `cut_in` and `cut_out` have no effect.")
+            return own
+        curves = own.curves.between(self.cut_in, self.cut_out)
+        if self.cut_out and own.has("power"):
+            last = curves.speed[(curves.tables["power"] > 0).any(axis=0)].max(initial=0)
+            if self.cut_out > last + 1:
+                warn(
+                    f"The turbine's table has no power above {last:g} m/s, so `cut_out` does not "
+                    "extend it. Remove the table's last rows of zero."
+                )
+        return attrs.evolve(own, curves=curves)
 
     def _data(self) -> "xr.Dataset | None":
         data = None
@@ -93,6 +134,7 @@ class TurbineEntry:
             if (source := getattr(self, key)) is None:
                 continue
             with within(key), source.blamed():
+                _refuse_unknown_markup(source)
                 found = whole(source)
                 if not is_turbine(found) or not set(wanted) & set(found):
                     held = ", ".join(map(str, list(found.variables)[:40]))
@@ -101,6 +143,7 @@ class TurbineEntry:
                         f"Name the columns, as in `columns: {{speed: WS, {wanted[0]}: ...}}`."
                     )
             if key == "schedule":
+                understood(source.file.name, "Schedule", "only its rotor speed and pitch are taken")
                 found = found[[name for name in ("rotor_speed", "pitch") if name in found]]
             data = found if data is None else _merged(data, found)
         return data
@@ -117,6 +160,41 @@ def turbine_of(entry: Any) -> Turbine:
     """From a Turbine, a file, a DataFrame or a mapping of keys."""
     with within("turbine"):
         return built(TurbineEntry, entry).loaded
+
+
+def _refuse_unknown_markup(source: Source) -> None:
+    """The table reader would make rows of it, and then miss their columns."""
+    for kind, pattern in _MARKUP.items():
+        is_markup = re.match(pattern, source.head) and not re.search(
+            r"(?m)^\s*[\d.]+[,;\s]+[\d.]", source.head
+        )
+        if is_markup and not source.format and reader_for(source).name == "table":
+            raise InputError(
+                f"it is {kind} of a kind that is not read. Give a table of speed, power and ct, a "
+                "WAsP .wtg file, a FLORIS 3 or 4 turbine, or a windIO plant turbine."
+            )
+
+
+def _announce(turbine: Turbine, name: str) -> None:
+    facts = [f"a rotor of {turbine.diameter:g} m at {turbine.hub_height:g} m"]
+    if curves := turbine.curves:
+        facts += [f"{turbine.rated_power / 1e3:.0f} kW"] * turbine.has("power")
+        densities = ", ".join(f"{one:g}" for one in curves.density)
+        facts += [f"curves for air of {densities} kg/m3"]
+        facts += [f"it runs from {curves.cut_in:.4g} to {curves.cut_out:.4g} m/s"]
+        facts += [
+            "no cut-out is stated, so it stops where its table ends"
+        ] * turbine.table_merely_ends
+    loss = turbine.yaw_loss
+    facts += [
+        f"the exponents of cos(yaw) are {loss.thrust:g} on thrust and {loss.power:g} on power"
+    ]
+    understood(name, "Turbine", "; ".join(facts))
+    if curves and turbine.has("power") and curves.seems_in_kilowatts(turbine.diameter):
+        warn(
+            f"{name}: its power is at most {turbine.rated_power:g} W, which is next to nothing for "
+            f"a rotor of {turbine.diameter:g} m. Check the power's unit."
+        )
 
 
 def _merged(old: "xr.Dataset", new: "xr.Dataset") -> "xr.Dataset":

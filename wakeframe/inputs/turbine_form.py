@@ -20,6 +20,7 @@ FORM: dict[tuple[str, ...], dict[str, tuple[float, float]]] = {
         "stationary_ct": (0, 2),
         "cut_in": (0, 200),
         "cut_out": (0, 1e4),
+        "yaw_power_exponent": (0, 6),
         "blade_count": (1, 100),
         "tilt": (-60, 60),
         "precone": (-60, 60),

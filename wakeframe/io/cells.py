@@ -27,6 +27,11 @@ LONGEST_VALUE = 100  # characters of a number or a time
 _SHAPE = str.maketrans("012345678", "999999999")
 _NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,' ]\d{3})*[.,]?\d*|[.,]\d+)(?:[ed][-+]?\d+)?")
 _WITH_UNIT = re.compile(r"(.*\d)(?: +([a-z°%][a-z°/]*)|([%°]c?|m/s|[km]w))")
+# Like 55°30'36"N, N 55.51 or 55 30 36 N. It marks a row as data, though only a layout reads it.
+_ANGLE = re.compile(
+    r"[-nsew]? ?9[9.,]* ?[°o][9.,'\u2032\u201d\" ]*[nsew]?"
+    r"|[nsew] ?9+[.,: d-]9[9.,:ms -]*|9+[.,: d-]9[9.,:ms -]*[nsew]|-?9+:99:9[9.,]*"
+)
 _ACCOUNTING = re.compile(r"\((\d[\d.,]*)\)|(\d[\d.,]*)-")  # (1.2) and 1.2- are negative
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+") for mark in ".,"}
 
@@ -65,7 +70,7 @@ def _kind_of_shape(shape: str) -> Kind:
         return "missing"
     if parts := times.split(text):
         return "date" if parts[0] else "clock"
-    return "number" if _number_and_unit(text)[0] else "text"
+    return "number" if _number_and_unit(text)[0] or _ANGLE.fullmatch(text) else "text"
 
 
 def decimal_mark(numbers: Iterable[str], separator: str) -> str:

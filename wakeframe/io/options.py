@@ -29,3 +29,7 @@ class TableOptions:
     """One of several things in the file, such as a turbine or a bin."""
     ignore: tuple[str, ...] = ()
     """Columns or fields to leave out without a warning. Each may hold * and ?."""
+
+    def may_hold_marks(self, column: str) -> bool:
+        """Whether a number like -999 in this column can be a logger's mark."""
+        return True

@@ -140,7 +140,9 @@ class _BlockReader:
         self, block: bytes, lines: np.ndarray, losses: Losses
     ) -> tuple[pd.DataFrame, np.ndarray]:
         kinds = self.layout.kinds
-        needed = max(i for i, kind in enumerate(kinds) if kind not in ("text", "missing")) + 1
+        needed = max(
+            (i + 1 for i, k in enumerate(kinds) if k not in ("text", "missing")), default=1
+        )
         rows, kept = [], []
         for number, raw in zip(lines, block.decode(errors="replace").split("\n"), strict=False):
             line = raw.lstrip("\0\ufeff")
@@ -173,7 +175,8 @@ class _BlockReader:
             values = np.array(read, dtype=float)[codes]
         values[np.isinf(values)] = np.nan
         own = [number_in(mark, ".") for mark in self.options.missing]
-        for mark in (*sentinels_in(values), *(mark for mark in own if mark is not None)):
+        usual = sentinels_in(values) if self.options.may_hold_marks(column.name) else []
+        for mark in (*usual, *(mark for mark in own if mark is not None)):
             losses.marked_values += int(np.count_nonzero(values == mark))
             values[values == mark] = np.nan
         return values

@@ -11,6 +11,11 @@ from wakeframe.site.flow import CT, SPEED
 STANDARD_DENSITY = 1.225  # kg/m3
 BETZ = 16 / 27
 POWER = Spec("W", (-1e6, 1e8))
+STEP = 1e-6  # m/s, over which a curve jumps
+MOST_STEPS = 4
+# Past a table's end the power and the rotor speed are held. A lightly loaded rotor's CT is then
+# near its CP, which falls with the speed's cube.
+_FALL = {"ct": 3, "tip_speed_ratio": 1}
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -22,30 +27,69 @@ class Curves:
     tables: dict[str, Array]
     cut_in: float
     cut_out: float
+    is_cut_out_stated: bool = False  # or else it is the table's last speed
 
     @classmethod
     def of(cls, speed: ArrayLike, density: float, **tables: ArrayLike) -> "Curves":
         """From a user's `power` and `ct`."""
         with within("speed"):
-            speeds, order = np.unique(SPEED.convert(speed), return_index=True)
-            if np.ndim(speed) != 1 or not 2 <= len(speeds) == np.size(speed):
+            if np.ndim(given := SPEED.convert(speed)) != 1:
                 raise InputError("give a flat list of two or more different speeds.")
         found = {}
         for name, values in tables.items():
             with within(name):
-                given = {"power": POWER, "ct": CT}[name].convert(values)
-                if np.shape(given) not in ((), speeds.shape):
-                    raise InputError(f"expected {len(speeds)} values: one for each speed.")
-            found[name] = np.broadcast_to(given, speeds.shape)[None, order]
+                own = {"power": POWER, "ct": CT}[name].convert(values)
+                if np.shape(own) not in ((), np.shape(given)):
+                    raise InputError(f"expected {np.size(given)} values: one for each speed.")
+            found[name] = np.broadcast_to(own, np.shape(given))
+        with within("speed"):
+            speeds, rows = rising_speeds(given, list(found.values()))
+        found = {name: values[None, rows] for name, values in found.items()}
         ends = {"cut_in": speeds[0], "cut_out": speeds[-1]}
         return cls(speed=speeds, density=np.array([density]), tables=found, **ends)
 
+    def between(self, cut_in: float | None, cut_out: float | None) -> "Curves":
+        """With these limits, to which the tables are extended if they fall short."""
+        low = self.cut_in if cut_in is None else cut_in
+        high = self.cut_out if cut_out is None else cut_out
+        if low >= high:
+            raise InputError(
+                f"the cut-in speed, {low:g} m/s, is not below the cut-out speed, {high:g} m/s. "
+                "Mend `cut_in` or `cut_out`."
+            )
+        first, last = self.speed[[0, -1]]
+        below = [low] * bool(low < first)
+        above = np.linspace(last, high, max(int(np.ceil(high - last)), 0) + 1)[1:]
+        tables = {
+            name: np.hstack(
+                [
+                    rows[:, : len(below)].clip(max=0 if name == "power" else np.inf),
+                    rows,
+                    rows[:, -1:] * (last / above) ** _FALL.get(name, 0),
+                ]
+            )
+            for name, rows in self.tables.items()
+        }
+        return attrs.evolve(
+            self,
+            speed=np.concatenate([below, self.speed, above]),
+            tables=tables,
+            cut_in=low,
+            cut_out=high,
+            is_cut_out_stated=self.is_cut_out_stated or cut_out is not None,
+        )
+
+    def seems_in_kilowatts(self, diameter: float) -> bool:
+        """Such a curve would give an energy that is wrong in silence."""
+        share = self.tables["power"][0] / power_in_wind(
+            self.speed.clip(1), diameter, self.density[0]
+        )
+        return bool(0 < share.max() < 0.002)
+
     def require_watts(self, diameter: float) -> None:
-        """A curve in kW or MW would give an energy that is wrong in silence."""
         power = self.tables["power"][0]
         require_possible(power, self.speed, diameter, self.density[0])
-        share = power / power_in_wind(self.speed.clip(1), diameter, self.density[0])
-        if 0 < share.max() < 0.002:
+        if self.seems_in_kilowatts(diameter):
             raise InputError(
                 f"its most is {power.max():g} W. If it is in kW, give it in W.", "power"
             )
@@ -63,7 +107,7 @@ class Curves:
         equivalent = speed * np.cbrt(density / nearest)
         rows = np.broadcast_to(self.tables[name], (len(self.density), len(self.speed)))
         # Many tables fall to zero just outside the working range; density must not move that step.
-        working = self.speed[(rows != 0).any(axis=0)] if name in ("power", "ct") else self.speed
+        working = self.speed[(rows > 0).any(axis=0)] if name in ("power", "ct") else self.speed
         if len(working) and np.any(density != nearest):
             inside = (speed >= working[0]) & (speed <= working[-1])
             equivalent = np.where(inside, np.clip(equivalent, working[0], working[-1]), speed)
@@ -71,7 +115,44 @@ class Curves:
             np.interp(nearest, self.density, share) * np.interp(equivalent, self.speed, row)
             for share, row in zip(np.eye(len(rows)), rows, strict=True)
         )
+        if name == "power" and rows.min() < 0:  # what a turbine at rest draws
+            is_listed = (speed >= self.speed[0]) & (speed <= self.speed[-1])
+            stopped = np.where(is_listed, np.minimum(value, 0), stopped)
         return np.where(self.runs(speed), value, stopped)
+
+
+def rising_speeds(speed: ArrayLike, curves: ArrayLike) -> tuple[Array, np.ndarray]:
+    """A table's speeds in strictly rising order, and the row that belongs to each.
+
+    `curves` is on (curve, row), with the power first. A row that is repeated counts once. A speed
+    that is listed twice is a step: the larger value holds at that speed, and the other 1e-6 m/s
+    beside it.
+    """
+    table = np.vstack([speed, curves]).astype(float).T
+    if len(np.unique(table[:, 0])) < 2:
+        raise InputError("a curve needs two or more different speeds. Add the others.")
+    rows = np.sort(np.unique(table, axis=0, return_index=True)[1])
+    rows = rows[::-1] if table[0, 0] > table[-1, 0] else rows
+    order = table[rows, 0].argsort(kind="stable")
+    rows, speeds = rows[order], table[rows[order], 0]
+    steps = np.flatnonzero(np.diff(speeds) == 0)
+    starts_again = len(steps) > 1 and (np.diff(order)[steps] > 1).any()
+    if len(steps) > MOST_STEPS or starts_again or (np.diff(steps) == 1).any():
+        raise InputError(
+            f"it lists {speeds[steps[0]]:g} m/s and other speeds again and again. It seems to hold "
+            "several curves, for modes or air densities, or as FLORIS's multi-dimensional tables "
+            "do. Keep the rows of one."
+        )
+    for step in steps:
+        rises = tuple(table[rows[step]]) < tuple(table[rows[step + 1]])
+        # At its ends a curve starts and stops, however the rows were sorted.
+        if step in (0, len(rows) - 2) and rises != (step == 0):
+            rows[[step, step + 1]], rises = rows[[step + 1, step]], not rises
+        if rises and speeds[step] >= STEP:
+            speeds[step] -= STEP
+        else:
+            speeds[step + 1] += STEP
+    return speeds, rows
 
 
 def power_in_wind(speed: Array, diameter: float, density: float) -> Array:

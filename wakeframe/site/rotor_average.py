@@ -73,9 +73,9 @@ def rotor_average(
     if not turbine.has("power"):
         return RotorAverage(speed, np.nan * speed)
     known = np.nan_to_num(speed).clip(*SPEED.range)
-    power = turbine.power(known, air_density) * cube / np.maximum(known, 1e-9) ** 3
-    power = np.clip(power, 0, turbine.rated_power)
-    return RotorAverage(speed, power * turbine.yaw_loss.of_power(yaw))
+    power = turbine.power(known, air_density, yaw=yaw)
+    gained = np.clip(power * cube / np.maximum(known, 1e-9) ** 3, 0, turbine.rated_power)
+    return RotorAverage(speed, gained + np.minimum(power, 0))  # standby power is not the wind's
 
 
 def _interpolated(field: "xr.DataArray", y: Array, z: Array) -> Array:

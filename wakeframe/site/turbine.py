@@ -35,15 +35,24 @@ class YawLoss:
     thrust: float = field_with(EXPONENT, THRUST_EXPONENT)
     """The exponent on the thrust coefficient."""
     power: float = field_with(EXPONENT, 3.0)
-    """The exponent on the power."""
+    """The exponent on the power in the wind that the rotor sees."""
 
     def of_thrust(self, yaw: ArrayLike) -> Array:
         with within("yaw"):
             return yaw_factor(YAW.convert(yaw), self.thrust)
 
     def of_power(self, yaw: ArrayLike) -> Array:
+        """The share of the wind's power that is left. `Turbine.power` tells what comes of it."""
         with within("yaw"):
             return yaw_factor(YAW.convert(yaw), self.power)
+
+
+@attrs.frozen(kw_only=True)
+class OperatingRange:
+    cut_in: float | None = field_with(SPEED, None)
+    """The speed at which it starts. By default its file's, or the first of its curves."""
+    cut_out: float | None = field_with(SPEED, None)
+    """The speed at which it stops. The last power of its curves is held up to there."""
 
 
 @attrs.frozen(kw_only=True, repr=False)
@@ -83,6 +92,8 @@ class Turbine:
         ct: ArrayLike,
         air_density: float = STANDARD_DENSITY,
         yaw_loss: Mapping[str, float] | None = None,
+        cut_in: float | None = None,
+        cut_out: float | None = None,
     ) -> "Turbine":
         """A turbine from its power and thrust curves. Beyond their speeds it stands still.
 
@@ -91,13 +102,17 @@ class Turbine:
         diameter, hub_height
             In m.
         speed
-            The curves' wind speeds in m/s, on (speeds,), in any order.
+            The curves' wind speeds in m/s, on (speeds,), in any order. One that is listed twice
+            is a step.
         power, ct
             The electrical power in W and the unyawed thrust coefficient, at each speed or for all.
         air_density
             That at which the curves hold, in kg/m3.
         yaw_loss
             The exponents of cos(yaw), as in {"thrust": 1.5, "power": 3}.
+        cut_in, cut_out
+            The speeds in m/s between which it runs; by default the first and the last. The last
+            power is held up to `cut_out`.
         """
         with within("yaw_loss"):
             for key in dict(yaw_loss or {}).keys() - (known := attrs.fields_dict(YawLoss)):
@@ -106,7 +121,8 @@ class Turbine:
         own = cls(diameter=diameter, hub_height=hub_height, air_density=air_density, yaw_loss=loss)
         curves = Curves.of(speed, own.air_density, power=power, ct=ct)
         curves.require_watts(own.diameter)
-        return attrs.evolve(own, curves=curves)
+        limits = OperatingRange(cut_in=cut_in, cut_out=cut_out)
+        return attrs.evolve(own, curves=curves.between(limits.cut_in, limits.cut_out))
 
     def ct(self, speed: ArrayLike, air_density: ArrayLike | None = None) -> Array:
         """The unyawed thrust coefficient."""
@@ -117,8 +133,25 @@ class Turbine:
     def power(
         self, speed: ArrayLike, air_density: ArrayLike | None = None, *, yaw: ArrayLike = 0.0
     ) -> Array:
-        """The electrical power in W."""
-        return self._curve("power", speed, air_density) * self.yaw_loss.of_power(yaw)
+        """The electrical power in W.
+
+        A yawed rotor sees the speed U cos(yaw)^(p/3), so it keeps its rated power in strong wind.
+        It starts, stops and curtails in a storm by the true speed, so yaw never gains power.
+        """
+        facing, share = self._curve("power", speed, air_density), self.yaw_loss.of_power(yaw)
+        if self.curves is None or np.all(share == 1):
+            return facing * share
+        speeds, densities = self._air(speed, air_density)
+        seen, least = speeds * np.cbrt(share), max(self.curves.cut_in, 1e-9)
+        yawed = self.curves.at("power", np.maximum(seen, least), densities)
+        return np.minimum(facing, yawed * np.minimum(seen / least, 1) ** 3)
+
+    @property
+    def table_merely_ends(self) -> bool:
+        """Whether it stops at its last speed only because nothing tells what happens beyond."""
+        if self.curves is None or self.curves.is_cut_out_stated or not self.has("power"):
+            return False
+        return bool(self.curves.tables["power"][:, -1].max() > 0)
 
     @property
     def rated_power(self) -> float:

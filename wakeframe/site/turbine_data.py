@@ -10,6 +10,7 @@ from wakeframe.core.parameters import Array
 from wakeframe.site.blades import Blades
 from wakeframe.site.control import Controller, at_best_ratio, controlled
 from wakeframe.site.curves import STANDARD_DENSITY, Curves, require_possible
+from wakeframe.site.flow import SPEED
 from wakeframe.site.structure import Beam, Structure
 
 if TYPE_CHECKING:
@@ -126,10 +127,12 @@ def curves_of(data: "xr.Dataset") -> Curves | None:
         tables["tip_speed_ratio"] = np.minimum(tip_speed / np.maximum(speed, 0.1), 30)[None]
         tables["pitch"] = _pitch(data)[None]
     own_density = np.array([scalar(data, "air_density", STANDARD_DENSITY)])
-    return Curves(
+    curves = Curves(
         speed=speed,
         density=data["table_density"].values if several else own_density,
         tables=tables,
-        cut_in=max(scalar(data, "cut_in", 0), speed[0]),
-        cut_out=min(scalar(data, "cut_out", np.inf), speed[-1]),
+        cut_in=speed[0],
+        cut_out=speed[-1],
     )
+    cut_out = min(scalar(data, "cut_out"), SPEED.range[1]) if scalar(data, "cut_out") > 0 else None
+    return curves.between(max(scalar(data, "cut_in", 0), speed[0]), cut_out)

@@ -15,13 +15,21 @@ if TYPE_CHECKING:
     import xarray as xr
 
 CURVE_COLUMNS = {  # name: its unit, and what files call it
-    "speed": ("m s-1", "speed wind_speed ws wsp v u wind velocity v_hub u_hub"),
-    "power": ("W", "power p gen_power generator_power electrical_power power_output output pel"),
-    "ct": ("1", "ct aero_ct thrust_coefficient thrust_coeff thrust_coef"),
-    "cp": ("1", "cp aero_cp power_coefficient"),
-    "thrust": ("N", "aero_thrust thrust"),
-    "rotor_speed": ("rad s-1", "rotor_speed rot_speed rpm omega"),
-    "pitch": ("degree", "pitch bld_pitch blade_pitch pitch_angle"),
+    "speed": (
+        "m s-1",
+        "speed wind_speed ws wsp v u wind velocity v_hub u_hub normalised_speed normalized_speed",
+    ),
+    "power": (
+        "W",
+        "power p gen_power generator_power electrical_power power_output output pel net_power "
+        "turbine_power power_curve",
+    ),
+    "ct": ("1", "ct aero_ct thrust_coefficient thrust_coeff thrust_coef rotor_ct ct_curve"),
+    "cp": ("1", "cp aero_cp power_coefficient rotor_cp cp_curve"),
+    "thrust": ("N", "aero_thrust thrust rotor_thrust thrust_force"),
+    "rotor_speed": ("rad s-1", "rotor_speed rot_speed rpm omega rotational_speed"),
+    "pitch": ("degree", "pitch bld_pitch blade_pitch pitch_angle blade_pitch_angle"),
+    "air_density": ("kg m-3", "air_density"),
 }
 UNCLEAR_UNITS = {"power": ("kW", "W"), "thrust": ("kN", "N"), "rotor_speed": ("rpm", "rad/s")}
 LARGEST_KILOWATTS = 1e5  # no turbine makes 100 MW
@@ -80,8 +88,8 @@ class Windographer(Table):
 
 
 def _without_time(table: "xr.Dataset", source: wf.Source) -> "xr.Dataset":
-    held = beam_tables.found_names(table, CURVE_COLUMNS)
-    if "speed" in held and len(held) > 1:
+    held = _curve_names(table, source)
+    if "speed" in held and held.keys() - {"speed", "air_density"}:
         return turbine_curves(table, source)
     wf.warn(
         f"{source.file.name} has neither a time, as a mast's file, nor a speed with power or ct, "
@@ -90,41 +98,71 @@ def _without_time(table: "xr.Dataset", source: wf.Source) -> "xr.Dataset":
     return table
 
 
+def _curve_names(table: "xr.Dataset", source: wf.Source) -> dict[str, str]:
+    """The table's own name for each quantity: a usual one, or the only one with such words."""
+    found, picker = beam_tables.found_names(table, CURVE_COLUMNS), source.picker(table)
+    for key in (key for key in CURVE_COLUMNS if key not in found):
+        alike = [name for name in picker.alike(*CURVE_COLUMNS[key]) if name not in found.values()]
+        found |= {key: alike[0]} if len(alike) == 1 else {}
+    return found
+
+
 def turbine_curves(table: "xr.Dataset", source: wf.Source) -> "xr.Dataset":
     """From columns along one dimension."""
-    columns = {}
-    for name, (unit, aliases) in CURVE_COLUMNS.items():
-        if name == "thrust" and "ct" in columns:
-            continue
-        found = source.column(table, aliases.split(), unit)
-        if found is not None and not np.isnan(found.values).all():
-            columns[name] = _with_settled_unit(name, found)
-    if "speed" not in columns or len(columns) < 2:
+    names, table = _curve_names(table, source), table.copy()
+    if "ct" in names and "thrust" in names and table[names["ct"]].notnull().any():
+        wf.understood(source.file.name, "Thrust", "not needed, since ct is given")
+        table = table.drop_vars(names.pop("thrust"))
+    if "air_density" in names and not _is_one_density(table[names["air_density"]].values):
+        del names["air_density"]
+    names = {key: name for key, name in names.items() if table[name].notnull().any()}
+    if "speed" not in names or not names.keys() - {"speed", "air_density"}:
         raise wf.InputError("its columns of speed, power or ct are empty. Export it again.")
-    if any(values.shape != (columns["speed"].size,) for values in columns.values()):
-        raise wf.InputError("its curves are not all lists along its speed. Export it again.")
-    whole = np.isfinite(list(columns.values())).all(axis=0)
-    if not whole.all():
-        where = table["line"].values[~whole][:5] if "line" in table else np.flatnonzero(~whole)[:5]
-        wf.warn(
-            f"{source.file.name}: {np.sum(~whole)} row(s) have an empty value and were "
-            f"left out. See line {', '.join(map(str, where))}."
-        )
-    speed = columns.pop("speed")[whole]
-    data = turbines.curves(speed, {name: values[whole] for name, values in columns.items()})
+    rpm = source.column(table, ["rpm"], "rad s-1") if "rpm" in names.values() else None
+    if rpm is not None and "units" not in rpm.attrs:
+        about = rpm.attrs | {"units": "rad s-1", "read_in": "rpm"}
+        table["rpm"] = rpm.dims, rpm.values * np.pi / 30, about
+    with source.picker(table) as picker:
+        columns = picker.take({key: (CURVE_COLUMNS[key][0], names[key]) for key in names})
+        density = np.nanmax(columns.pop("air_density")) if "air_density" in columns else None
+        whole = _whole_rows(columns, table, source)
+        columns = {key: values[whole] for key, values in columns.items()}
+        data = turbines.curves(columns.pop("speed"), columns, air_density=density)
+        for key in (key for key in UNCLEAR_UNITS if key in names):
+            _require_unit(key, table.variables[names[key]])
     return data.assign_attrs(table.attrs, incomplete_rows=int(np.sum(~whole)))
 
 
-def _with_settled_unit(name: str, column: "xr.Variable") -> wf.Array:
-    header, values = column.attrs.get("long_name", name), column.values
-    if "units" in column.attrs:
-        return values
-    if name == "rotor_speed" and header.strip().lower() == "rpm":
-        return values * np.pi / 30
-    choices = UNCLEAR_UNITS.get(name)
-    if choices and not (name == "power" and np.nanmax(values) > LARGEST_KILOWATTS):
-        raise wf.InputError(
-            f"the column '{header}' has no unit, and could be in {' or '.join(choices)}. Put the "
-            f"unit in its header, or set `units: {{{header}: {choices[0]}}}`."
+def _is_one_density(values: np.ndarray) -> bool:
+    """That for which the curves hold. One that varies is what a test site measured in each bin."""
+    is_numeric = values.dtype.kind == "f" and np.isfinite(values).any()
+    return bool(is_numeric and 0.5 <= np.nanmin(values) == np.nanmax(values) <= 2)
+
+
+def _whole_rows(columns: dict[str, wf.Array], table: "xr.Dataset", source: wf.Source) -> np.ndarray:
+    if any(values.shape != (columns["speed"].size,) for values in columns.values()):
+        raise wf.InputError("its curves are not all lists along its speed. Export it again.")
+    if "power" in columns:  # makers leave the coefficients of a turbine at rest blank
+        for key in columns.keys() & {"ct", "cp"}:
+            is_blank = np.isnan(columns[key]) & (columns["power"] <= 0)
+            columns[key] = np.where(is_blank, 0, columns[key])
+    whole = np.isfinite(list(columns.values())).all(axis=0)
+    if not whole.all():
+        where = table["line"].values[~whole][:5] if "line" in table else np.flatnonzero(~whole)[:5]
+        left_out = (
+            f"{np.sum(~whole)} row(s) have an empty value and were left out. "
+            f"See line {', '.join(map(str, where))}."
         )
-    return values
+        wf.warn(f"{source.file.name}: {left_out}")
+        wf.understood(source.file.name, "Not read", left_out)
+    return np.asarray(whole)
+
+
+def _require_unit(name: str, column: "xr.Variable") -> None:
+    header, choices = column.attrs.get("long_name", name), UNCLEAR_UNITS[name]
+    if "units" in column.attrs or (name == "power" and np.nanmax(column) > LARGEST_KILOWATTS):
+        return
+    raise wf.InputError(
+        f"the column '{header}' has no unit, and could be in {' or '.join(choices)}. Put the "
+        f"unit in its header, or set `units: {{{header}: {choices[0]}}}`."
+    )

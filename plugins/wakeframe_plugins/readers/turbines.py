@@ -1,7 +1,8 @@
 """WAsP, FLORIS and windIO turbines, and what all turbine files become: curves on `speed`."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from fnmatch import fnmatchcase
 from typing import TYPE_CHECKING, Any
 from xml.etree import ElementTree
 
@@ -29,8 +30,13 @@ UNITS = {
     "N m s2": "control_gain",
 }
 _UNIT_OF = {name: unit for unit, names in UNITS.items() for name in names.split()}
-_RANGES = {"speed": (0, 200), "ct": (0, 2), "cp": (-1, 1), "pitch": (-30, 100)}
+_RANGES = {"speed": (0, 200), "ct": (0, 2), "cp": (-np.inf, 1), "pitch": (-30, 100)}
 _CURVES = {"ct": "Ct", "power": "power", "cp": "Cp"}
+_PLANT = re.compile(
+    r"""(?m)^[- \t{"']*(Ct_curve|performance|turbine(_type)?s|wind_farm)["']?\s*:"""
+)
+_ONTOLOGY = re.compile(r"(?m)^(assembly|components|airfoils)\s*:\s*(#.*|!include.*)?$")
+_ELSE = "Give a table of speed, power and ct"
 
 
 def dataset(variables: Mapping[str, Any]) -> "xr.Dataset":
@@ -59,17 +65,30 @@ def curves(speed: Any, over_speed: Mapping[str, Any], **constants: Any) -> "xr.D
                 f"a {name} of {outside[0]:g} is outside {low} to {high}. Check the column's unit; "
                 f"per cent is `units: {{{name}: '%'}}`."
             )
-    distinct, repeats = np.unique(columns["speed"], return_counts=True)
-    if len(distinct) < 2:
+    if count < 2:
         raise wf.InputError("a curve needs two or more speeds. It may be cut off.")
-    if repeats.max() > 1:
-        raise wf.InputError(
-            f"the speed {distinct[repeats.argmax()]:g} m/s is listed twice. Keep one, or for a "
-            "step add 0.01 to the second."
-        )
-    order = columns["speed"].argsort()
+    listed = columns.pop("speed")
+    by_rank = [columns[name] for name in sorted(columns, key=lambda name: name != "power")]
+    speeds, rows = wf.rising_speeds(listed, by_rank)
     scalars = {k: numbers([v], k)[0] for k, v in constants.items() if v is not None}
-    return dataset({name: ("speed", values[order]) for name, values in columns.items()} | scalars)
+    ordered = {name: ("speed", values[rows]) for name, values in columns.items()}
+    return dataset({"speed": ("speed", speeds)} | ordered | scalars)
+
+
+def account(
+    source: wf.Source, fields: Iterable[Any], used: str, idle: str, owner: str = ""
+) -> None:
+    """Tell of a turbine's fields. `idle` has patterns of those that cannot change a result."""
+    names = list(dict.fromkeys(map(str, fields)))
+    taken = [name for name in names if name in used.split()]
+    left = [name for name in names if name not in taken]
+    needless = [name for name in left if any(fnmatchcase(name, one) for one in idle.split())]
+    for subject, own in (("Fields used", taken), ("Fields of no effect", needless)):
+        if own:
+            wf.understood(
+                source.file.name, subject + f" in '{owner}'" * bool(owner), ", ".join(own)
+            )
+    source.announce_unused(name for name in left if name not in needless)
 
 
 def numbers(values: Any, name: str) -> wf.Array:
@@ -102,12 +121,15 @@ class Wasp(wf.Reader):
             raise wf.InputError(
                 f"its XML is cut off or damaged ({error}). Copy it again."
             ) from None
-        tables = [_table(element) for element in root.iterfind(".//{*}PerformanceTable")]
+        elements = root.findall(".//{*}PerformanceTable")
+        tables = [_table(element) for element in elements]
         densities = [float(table["air_density"]) for table in tables]
         if not tables:
             raise wf.InputError("it has no PerformanceTable. Export it again.")
         if source.select in [str(index + 1) for index in range(len(tables))]:
-            tables = [tables[int(source.select or 1) - 1]]
+            wf.understood(source.file.name, "Table", f"number {source.select} of {len(tables)}")
+            index = int(source.select or 1) - 1
+            tables, elements = [tables[index]], [elements[index]]
         elif source.select or len(set(densities)) < len(densities):
             raise wf.InputError(
                 f"its tables are for the densities {densities}, so some are operating modes. Set "
@@ -116,7 +138,34 @@ class Wasp(wf.Reader):
         sizes = {"diameter": root.get("RotorDiameter"), "hub_height": root.findtext(".//{*}Height")}
         known = {key: numbers([text], key)[0] for key, text in sizes.items() if text}
         data = tables[0] if len(tables) == 1 else _combined(tables, source)
+        _account_for_wasp(source, root, elements)
         yield data.assign(dataset(known)).assign_attrs(title=root.get("Description", ""))
+
+
+def _account_for_wasp(
+    source: wf.Source, root: ElementTree.Element, tables: list[ElementTree.Element]
+) -> None:
+    used = (
+        "RotorDiameter AirDensity StationaryThrustCoEfficient LowSpeedCutIn HighSpeedCutOut "
+        "WindSpeed PowerOutput ThrustCoEfficient"
+    )
+    idle = "{* *Version Description Manufacturer* Reference* Data* Release* *Noise* *RPM *Pitch*"
+    parts = [root, *(part for table in tables for part in table.iter())]
+    # A turbine that starts again at another speed than it stopped at makes other energy.
+    for end, again in (("LowSpeedCutIn", "LowSpeedCutOut"), ("HighSpeedCutOut", "HighSpeedCutIn")):
+        if all(part.get(again) in (None, part.get(end)) for part in parts):
+            idle += f" {again}"
+    account(source, (name for part in parts for name in part.attrib), used, idle)
+    if len(heights := [one.text or "" for one in root.iterfind(".//{*}Height")]) > 1:
+        listed = ", ".join(heights)
+        wf.understood(source.file.name, "Hub heights", f"{listed} m; the first, or `hub_height`")
+    comments = (" ".join(table.itertext()).lower() for table in tables)
+    modes = {tuple(re.findall(r"\b(?:mode|level)\W{0,3}(\w+)", text)[:1]) for text in comments}
+    if len(modes - {()}) > 1 or len({table.get("MaximumNoiseLevel") for table in tables}) > 1:
+        wf.warn(
+            f"{source.file.name}: its tables seem to be for different noise modes, but are taken "
+            f"as one mode at several densities. To take one, set `select` to 1 to {len(tables)}."
+        )
 
 
 def _table(element: ElementTree.Element) -> "xr.Dataset":
@@ -156,16 +205,24 @@ class Floris(wf.Reader):
     """A FLORIS turbine in YAML, of version 3 or 4."""
 
     def recognises(self, source: wf.Source) -> bool:
-        return "power_thrust_table" in source.head
+        keys = r"""(?m)^\W*(power_thrust_data_file|floris_version)["']?\s*:"""
+        return "power_thrust_table" in source.head or bool(re.search(keys, source.head))
 
     def read(self, source: wf.Source) -> Iterator["xr.Dataset"]:
+        if re.search(r"""(?m)(^|[{,])\s*["']?properties["']?\s*:""", source.head):
+            raise wf.InputError(
+                f"it is an input of FLORIS version 2, which is not read. {_ELSE}, or a turbine "
+                "of FLORIS 3 or 4."
+            )
         turbine = source.yaml()
+        _refuse_other_floris(turbine)
         table = _entry(turbine, "power_thrust_table")
         power = numbers(_entry(table, "power"), "power")
         if "thrust" in table:  # version 3 calls CT `thrust` and CP `power`
             columns = {"ct": table["thrust"], "cp": power}
         else:
             columns = {"ct": _entry(table, "thrust_coefficient"), "power": 1000 * power}
+        _account_for_floris(source, turbine | table)
         yield curves(
             _entry(table, "wind_speed"),
             columns,
@@ -173,7 +230,44 @@ class Floris(wf.Reader):
             hub_height=turbine.get("hub_height"),
             air_density=table.get("ref_air_density", turbine.get("ref_density_cp_ct")),
             efficiency=turbine.get("generator_efficiency"),
+            yaw_power_exponent=table.get("cosine_loss_exponent_yaw", turbine.get("pP")),
         ).assign_attrs(title=str(turbine.get("turbine_type", "")))
+
+
+def _refuse_other_floris(turbine: Any) -> None:
+    if not isinstance(turbine, dict):
+        return
+    table = turbine.get("power_thrust_table")
+    fields = turbine | (table if isinstance(table, dict) else {})
+    if "wind_speed" not in fields and "power_thrust_data_file" in fields:
+        raise wf.InputError(
+            "it is a FLORIS turbine with multi-dimensional tables, which are not read. "
+            f"{_ELSE}, with the rows of one condition from {fields['power_thrust_data_file']}."
+        )
+    if table is None and "farm" in fields:
+        raise wf.InputError(
+            "it is FLORIS's main input file, which is not read. Give the file of one of its "
+            "turbines."
+        )
+
+
+def _account_for_floris(source: wf.Source, fields: dict[str, Any]) -> None:
+    used = (
+        "power_thrust_table wind_speed power thrust thrust_coefficient rotor_diameter hub_height "
+        "ref_air_density ref_density_cp_ct cosine_loss_exponent_yaw pP"
+    ) + " generator_efficiency" * ("thrust" in fields)
+    # The curves hold at the reference tilt. The rest serves FLORIS's own wakes and controllers.
+    idle = (
+        "turbine_type name description floris_version TSR generator_efficiency ref_tilt* pT "
+        "cosine_loss_exponent_tilt helix_* peak_shaving_* controller_dependent_*"
+    )
+    if fields.get("operation_model", "cosine-loss") == "cosine-loss":
+        used += " operation_model"
+    if not fields.get("multi_dimensional_cp_ct"):
+        idle += " multi_dimensional_cp_ct power_thrust_data_file"
+    if not any(on for key, on in fields.items() if str(key).endswith("correct_cp_ct_for_tilt")):
+        idle += " *correct_cp_ct_for_tilt floating_tilt_table"
+    account(source, fields, used, idle)
 
 
 @attrs.frozen
@@ -181,10 +275,14 @@ class Windio(wf.Reader):
     """A windIO turbine, alone or inside a wind farm or an energy system."""
 
     def recognises(self, source: wf.Source) -> bool:
-        keys = r"""(?m)^[- \t{"']*(Ct_curve|performance|turbine(_type)?s|wind_farm)["']?\s*:"""
-        return bool(re.search(keys, source.head))
+        return bool(_PLANT.search(source.head) or _ONTOLOGY.search(source.head))
 
     def read(self, source: wf.Source) -> Iterator["xr.Dataset"]:
+        if _ONTOLOGY.search(source.head) and not _PLANT.search(source.head):
+            raise wf.InputError(
+                "it is a windIO turbine-ontology file, which describes blades and structure but "
+                f"has no power and thrust curves. {_ELSE}, or a windIO plant turbine."
+            )
         turbine = _chosen(list(_turbines(source.yaml())), source.select)
         performance = turbine["performance"]
         _entry(performance, "Ct_curve")
@@ -195,16 +293,58 @@ class Windio(wf.Reader):
         }
         if len(given) == 1:
             given["power"] = _cubic_power(performance)
-        speed = np.unique(np.concatenate([curve["speed"] for curve in given.values()]))
+        _account_for_windio(source, turbine, given)
         yield curves(
-            speed,
-            {name: np.interp(speed, c["speed"], c[name], 0, 0) for name, c in given.items()},
+            *_on_all_speeds(given, performance.get("cutout_wind_speed")),
             diameter=_entry(turbine, "rotor_diameter"),
             hub_height=turbine.get("hub_height"),
             cut_in=performance.get("cutin_wind_speed"),
             cut_out=performance.get("cutout_wind_speed"),
             efficiency=performance.get("generator_efficiency"),
         ).assign_attrs(title=str(turbine.get("name", "")))
+
+
+def _on_all_speeds(
+    given: dict[str, "xr.Dataset"], cut_out: Any
+) -> tuple[wf.Array, dict[str, wf.Array]]:
+    """Each of windIO's curves has its own speeds, and one may end before the others."""
+    speed = np.unique(np.concatenate([curve["speed"] for curve in given.values()]))
+    key = "power" if "power" in given else "cp"
+    last, power = given[key]["speed"].values[-1], given[key][key].values[-1]
+    stop = last if cut_out is None else numbers([cut_out], "cutout_wind_speed")[0]
+    if power > 0 and cut_out != last:  # the turbine's table ends, and does not fall to zero
+        speed = speed[speed <= max(last, stop)]
+    found = {name: np.interp(speed, one["speed"], one[name], 0, 0) for name, one in given.items()}
+    for name in (key, "ct"):  # the power is held, at which the coefficients fall with the cube
+        end, value = given[name]["speed"].values[-1], given[name][name].values[-1]
+        goes_on = (speed > end) & (speed <= stop if name == key else found[key] > 0)
+        found[name][goes_on] = value * (end / speed[goes_on]) ** (0 if name == "power" else 3)
+    return speed, found
+
+
+def _account_for_windio(
+    source: wf.Source, turbine: dict[str, Any], given: dict[str, "xr.Dataset"]
+) -> None:
+    performance = turbine["performance"]
+    used = "performance hub_height rotor_diameter cutin_wind_speed cutout_wind_speed Ct_curve "
+    idle = "name description TSR generator_efficiency rated_wind_speed Cp_curve"
+    if performance.get("power_curve"):
+        used, idle = used + "power_curve", idle + " rated_power"
+    elif "cp" in given:
+        used += "Cp_curve generator_efficiency"
+        if "rated_power" in performance:
+            idle += " rated_power" * _keeps_to_rated(turbine, given["cp"])
+    else:
+        used += "rated_power rated_wind_speed"
+    account(source, [*turbine, *performance], used, idle, str(turbine.get("name", "")))
+
+
+def _keeps_to_rated(turbine: dict[str, Any], curve: "xr.Dataset") -> bool:
+    keys = ("rotor_diameter", "rated_power", "generator_efficiency")
+    fields = {"generator_efficiency": 1} | turbine | turbine["performance"]
+    diameter, rated, efficiency = (numbers([_entry(fields, key)], key)[0] for key in keys)
+    most = (curve["cp"] * curve["speed"] ** 3).values.max() * 1.225 * np.pi * diameter**2 / 8
+    return bool(efficiency * most < 1.02 * rated)
 
 
 def _entry(mapping: Any, key: str) -> Any:

@@ -1,0 +1,1 @@
+"""What a layout is read from: tables, windIO farms, and places on the globe."""
