@@ -66,6 +66,7 @@ def test_other_columns_are_named_once_and_cost_no_turbine(tmp_path):
     [
         "{name},-33.51,-70.{minutes_as_decimals}",
         "{name};-33,51;-70,{minutes_as_decimals}",
+        "{name},-3.351E+01,(70.{minutes_as_decimals})",
         "{name},33.51 S,70.{minutes_as_decimals} W",
         "{name},S33.51,W70.{minutes_as_decimals}",
         "{name},33°30'36\"S,70°{minutes}'00\"W",
@@ -82,6 +83,11 @@ def test_angles_are_read_as_people_write_them(tmp_path, row):
     ]
     layout = written(tmp_path, "\n".join([row[6].join(["WTG", "Lat", "Long"]), *rows, ""]))
     assert_allclose([layout.latitude, layout.longitude], [[-33.51] * 2, [-70.2, -70.25]])
+
+
+def test_a_row_of_totals_is_named(tmp_path):
+    with pytest.warns(wf.WakeframeWarning, match="'Total' is taken as a turbine"):
+        written(tmp_path, "name,x,y\nA,100,0\nB,500,300\nTotal,600,300\n")
 
 
 def test_a_header_may_hold_the_hemisphere(tmp_path):

@@ -55,7 +55,7 @@ class Plant:
                 f"{gaps[closest]:.3g} m apart, so their rotors would touch. Remove one, or check "
                 "that the positions are in metres."
             )
-        spans = (np.ptp(turned(*self.places.T, angle)[0]) for angle in range(180))
+        spans = (np.ptp(turned(self.east, self.north, angle)[0]) for angle in range(180))
         if self.extent > 1000 * limits.WIDTH.most:  # which is never less than the width
             width, loneliest = max(spans) / 1000, self.names[gaps.argmax()]
             cause = (

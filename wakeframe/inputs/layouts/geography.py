@@ -8,6 +8,7 @@ import numpy as np
 
 from wakeframe.core.errors import InputError, understood, warn
 from wakeframe.core.parameters import Array, Spec
+from wakeframe.io.cells import number_in
 
 if TYPE_CHECKING:
     from pyproj import CRS
@@ -32,6 +33,8 @@ class Angle(Spec):
         if not isinstance(value, str):
             return super()._as_array(value)
         text = " ".join(value[:100].lower().translate(_MARKS).split())
+        if (plain := number_in(text, ".")) is not None:
+            return np.array(plain)
         match = _ANGLE.fullmatch(re.sub(r"(m ?[\d.]+)s", r'\1"', text))  # this s is not south
         if match:
             before, sign, degrees, minutes, seconds, after = match.groups("0")

@@ -43,6 +43,7 @@ _LABELS = {
     "name": ("", "name turbine_name id label turbine turbine_id turbine_no wtg turbine_label"),
     "type": ("", "type turbine_type model turbine_model t_model"),
 }
+_SUMMARY = re.compile(r"(?i)(grand )?(totals?|sum|mean|average):?")
 _NEGATIVE = re.compile(r"(?i)(?<![a-z])([sw]|south|west)(?![a-z])")  # as in 'Longitude [°W]'
 
 
@@ -88,6 +89,10 @@ def from_table(source: Source, has_one_turbine: bool) -> tuple[dict[str, Any], x
                     "but the case one `turbine`, which all get. Give them as `turbines`."
                 )
                 del found[key]
+    for name in (name for name in found.get("name", ()) if _SUMMARY.fullmatch(name)):
+        warn(
+            f"{source.file.name}: the row '{name}' is taken as a turbine. If it is none, remove it."
+        )
     return found, table
 
 

@@ -39,7 +39,7 @@ def from_windio(source: Source) -> dict[str, Any]:
         ) from None
     if not any(farm["east"] for farm in farms):
         raise InputError("it holds no `layouts`. Give a wind farm's or an energy system's file.")
-    crs = next((farm["crs"] for farm in farms if farm["crs"]), None)
+    crs: Any = next((farm["crs"] for farm in farms if farm["crs"]), None)
     for farm in (farm for farm in farms if crs and farm["crs"] not in (None, crs)):
         farm["east"], farm["north"] = transformed(farm["east"], farm["north"], farm["crs"], crs)
     keys = ("east", "north", "elevation", "name", "type")
