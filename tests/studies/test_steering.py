@@ -14,6 +14,13 @@ TURBINE = wf.turbine(CURVES, diameter=77, hub_height=80)
 WIND = {"speed": 8, "ti": 0.09, "shear": 0.14}
 
 
+def kept_in_yaw(hub_speed, yaw):
+    """The share of its power that the turbine keeps, by its table."""
+    speed = wf.rotor_average(TURBINE, lambda _, z: hub_speed * (z / 80) ** 0.14).speed
+    table = pd.read_csv(CURVES, comment="#").values.T[:2]
+    return np.interp(speed * np.cos(np.radians(yaw)), *table) / np.interp(speed, *table)
+
+
 def case(**changes):
     return {
         "study": "steering",
@@ -43,9 +50,7 @@ def test_the_schedule_steers_away_from_the_neighbour_and_across_north(tmp_path):
     best = results["best_yaw"].values
     assert best[0] == -best[2] < 0 and best[3] == 0
     assert_allclose(results["gain"][0], results["gain"][2, ::-1], atol=1e-12)
-    assert_allclose(
-        results["gain"][3], (np.cos(np.radians(results["yaw"])) ** 3 - 1) / 2, atol=1e-9
-    )
+    assert_allclose(results["gain"][3], (kept_in_yaw(8, results["yaw"]) - 1) / 2, atol=1e-9)
     assert_allclose(results["pair_power"].sel(yaw=0), results["pair_power_unyawed"])
     assert len(pd.read_csv(tmp_path / "summary.csv")) == 4
 
@@ -94,7 +99,10 @@ def test_the_example_separates_yaw_from_inflow(tmp_path):
     assert cli("run", "--example", "steering", "-o", tmp_path).exit_code == 0
     qian = xr.load_dataset(tmp_path / "results.nc").sel(model="qian")
     yawed, unyawed = qian["period_power_mean_inflow"].values
-    assert yawed[0] / unyawed[0] == pytest.approx(1093 / 1175, rel=1e-3)  # the paper's Table 2c
+    # The paper's Table 2c takes cos^3 of the power, but these curves are less than cubic there.
+    assert TURBINE.yaw_loss.of_power(12.5) == pytest.approx(1093 / 1175, rel=1e-3)
+    equivalent = 10.4 * (1.07 / 1.225) ** (1 / 3)
+    assert yawed[0] / unyawed[0] == pytest.approx(kept_in_yaw(equivalent, 12.5), rel=1e-3)
     assert yawed[1] > unyawed[1]
 
 
