@@ -89,6 +89,12 @@ def test_steps_hold_in_any_order_of_rows_and_through_convert(tmp_path, seed):
         assert not one.table_merely_ends
 
 
+def test_curves_that_share_only_their_ends_are_not_woven_into_one():
+    speed, power = [3, 6, 9, 12, 25, 3, 7, 10, 13, 25], [0, 5e5, 1.7e6, 3e6, 3e6] * 2
+    with pytest.raises(wf.InputError, match="several curves"):
+        made(speed, power, 0.7)
+
+
 def test_a_stop_that_was_sorted_first_is_still_a_stop():
     assert made([3, 12, 25, 25], [0, 3e6, 0, 3e6], 0.7).power(20) == 3e6
 

@@ -137,11 +137,13 @@ def rising_speeds(speed: ArrayLike, curves: ArrayLike) -> tuple[Array, np.ndarra
     rows, speeds = rows[order], table[rows[order], 0]
     steps = np.flatnonzero(np.diff(speeds) == 0)
     starts_again = len(steps) > 1 and (np.diff(order)[steps] > 1).any()
+    # Curves that follow each other may share only their ends, and would be woven into one.
+    is_woven = (np.diff(order) != 1).sum() > 2 and (np.diff(table[:, 0]) < 0).mean() < 0.25
+    starts_again |= is_woven and len(np.unique(speeds)) < len(table)
     if len(steps) > MOST_STEPS or starts_again or (np.diff(steps) == 1).any():
         raise InputError(
-            f"it lists {speeds[steps[0]]:g} m/s and other speeds again and again. It seems to hold "
-            "several curves, for modes or air densities, or as FLORIS's multi-dimensional tables "
-            "do. Keep the rows of one."
+            "it lists its speeds again and again. It seems to hold several curves, for modes or "
+            "air densities, or as FLORIS's multi-dimensional tables do. Keep the rows of one."
         )
     for step in steps:
         rises = tuple(table[rows[step]]) < tuple(table[rows[step + 1]])
