@@ -26,6 +26,14 @@ def _wtg_table(density):
 
 
 TEXTS = {
+    "wasp-tab": "Synthetic\n55.0 12.0 80.0\n4 1.0 0.0\n10 20 30 40\n"
+    + "".join(f"{speed} 250 250 250 250\n" for speed in (3, 6, 9, 12)),
+    "wasp-grid": "2 1 0.0 0.0 200.0\n"
+    + "".join(
+        f"GridPoint {x:10.1f}       0.0     0.0 80.0 8.10 1.960       440.0000  2"
+        " 400  70  200 600  90  220\n"
+        for x in (0, 200)
+    ),
     "openfast-output": "\nPredictions were generated using OpenFAST\n\nTime\tGenPwr\n(s)\t(kW)\n"
     + "".join(f"{i / 4}\t{100 + i}\n" for i in range(40)),
     "hawc2-output": "Scans Channels Time [sec] Format\n40 2 4.0 BINARY\n\nChannel Variable\n"

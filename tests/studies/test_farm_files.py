@@ -1,7 +1,5 @@
 """Layouts, wind roses and histories from synthetic files."""
 
-import json
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -21,11 +19,6 @@ def saved(tmp_path):
         return tmp_path / name
 
     return save
-
-
-def resource(saved, **entries):
-    usual = {"wind_direction": [0, 180], "turbulence_intensity": {"data": 0.1}}
-    return RoseFile(file=saved(json.dumps({"wind_resource": usual | entries}), "wind.json"))
 
 
 @pytest.mark.parametrize(
@@ -62,33 +55,12 @@ def test_a_roses_directions_as_people_write_them(saved, header, sectors):
         (ROSE + "0,1,8,0.1\n90,,8,0.1\n", "table.csv:3: in the column for frequency, the cell"),
         (ROSE + "0,1,8,0.1\n90,1,8,10.7\n", "table.csv:3: in the column for ti"),
         ("direction,frequency,speed\n0,1,8\n90,1,8\n", "holds no TI"),
-        ("direction,Share,speed\n0,1,8\n90,1,8\n", "needs a frequency.*direction, Share, speed"),
+        ("direction,Part,speed\n0,1,8\n90,1,8\n", "needs a frequency.*direction, Part, speed"),
     ],
 )
 def test_mistakes_in_a_rose_are_explained(saved, text, words):
     with pytest.raises(wf.InputError, match=words):
         RoseFile(file=saved(text)).rose()
-
-
-def test_a_windio_resource_that_varies_over_the_farm_is_averaged(saved):
-    axes = ["wind_turbine", "wind_direction"]
-    file = resource(
-        saved,
-        weibull_a={"data": [[8, 10], [9, 12]], "dims": axes},
-        weibull_k={"data": 2},
-        sector_probability={"data": [[0.2, 0.8], [0.4, 0.6]], "dims": axes},
-    )
-    with pytest.warns(wf.WakeframeWarning, match="varies over wind_turbine"):
-        rose = file.rose()
-    assert_allclose([rose.direction, rose.scale, rose.frequency], [[0, 180], [8.5, 11], [0.3, 0.7]])
-
-
-def test_a_windio_resource_has_shear_and_one_height(saved):
-    with pytest.warns(wf.WakeframeWarning, match="at 90 m"):
-        rose = resource(saved, wind_speed=[8], shear={"alpha": 0.2, "h_ref": 90}).rose()
-    assert_allclose(rose.shear, 0.2)
-    with pytest.raises(wf.InputError, match="several heights"):
-        resource(saved, wind_speed={"data": [7, 8], "dims": ["height"]}).rose()
 
 
 def test_a_blank_position_is_named_by_its_line(saved):

@@ -55,7 +55,8 @@ def test_encoding_line_ends_and_compression_change_nothing(reader, tmp_path):
         xr.testing.assert_identical(wf.read(file), wanted)
 
 
-@pytest.mark.parametrize("reader", specimens.READERS)
+# A wind resource has no first records; tests/faults/test_roses.py cuts those files.
+@pytest.mark.parametrize("reader", [one for one in specimens.READERS if "wasp-" not in one])
 def test_a_cut_off_file_gives_the_first_records_or_a_refusal(reader, tmp_path):
     rng, file = random.Random(reader), samples.write(reader, tmp_path)
     content, whole = file.read_bytes(), wf.read(file)

@@ -149,7 +149,7 @@ class WindFarm:
             found = setting.steady(self.model, winds).solve(setting.yaws(winds))
             setting.announce_near_wake(self.model)
             announce_thrust(found.ct)
-            return float(HOURS * setting.climate.mean(found.power.sum(axis=1)))
+            return HOURS * setting.climate.mean_power(found.power)
 
     def flow_map(
         self, *, east: ArrayLike | None = None, north: ArrayLike | None = None, **condition: Any
@@ -210,7 +210,8 @@ class WindFarm:
     ) -> xr.Dataset:
         with self._solving():
             own = {"models": self.model, "plant": self._plant, "kept": self._kept, "maps": ()}
-            keys = own | options | {"climate": self._climate(wind, conditions)}
+            climate = self._climate(wind, conditions, options.get("mode") == "dynamic")
+            keys = own | options | {"climate": climate}
             results = performed("farm", _plan, keys, folder)
         names = [str(name) for name, one in results.items() if "model" in one.dims]
         return results.isel(model=0).assign_attrs(of_the_model=" ".join(names))
@@ -228,7 +229,7 @@ class WindFarm:
                 self._kept.clear()
                 raise
 
-    def _climate(self, wind: Any, conditions: Keys) -> Climate:
+    def _climate(self, wind: Any, conditions: Keys, is_in_time: bool = False) -> Climate:
         plant, yaw = self._plant, conditions.pop("yaw", None)
         if isinstance(yaw, Mapping):
             yaw = yaws_by_name(plant.names, yaw, plant.yaw)
@@ -245,7 +246,8 @@ class WindFarm:
         elif conditions:
             raise InputError("the wind is given twice. Keep one.", next(iter(conditions)))
         else:
-            climate = (of_rose if isinstance(wind, WindRose) else of_conditions)(wind, plant)
+            is_rose = isinstance(wind, WindRose)
+            climate = of_rose(wind, plant, is_in_time) if is_rose else of_conditions(wind, plant)
             shape = (len(climate.winds),)
         if yaw is None:
             return climate

@@ -70,12 +70,15 @@ class DynamicFarm:
         self._run(controller)
 
     def power(self, steps: Any = np.s_[:]) -> Array:
-        plant, density = self.plant, self.weather.winds.air_density
+        plant, density = self.plant, self.weather.winds.at_turbines("air_density")
         power = plant.curve("power", plant.kind, self.speed[steps], density, self.yaw[steps])
         return self.running[steps] * power
 
     def waked(self, x: Array, y: Array, z: Array, time: Array) -> tuple[Array, Array]:
-        """The deficit and the added variance at flat points of the mean wind's frame."""
+        """The deficit and the added variance at flat points of the mean wind's frame.
+
+        z is counted from the lowest turbine's ground.
+        """
         tables, weather, found = self._wakes.for_points, self.weather, np.empty((2, len(x)))
         for some in np.array_split(
             np.arange(len(x)), len(x) * len(self._sources) // PAIRS_AT_ONCE + 1
@@ -107,7 +110,8 @@ class DynamicFarm:
         states = {
             radius: tables.empty_states(len(weather.time)) for radius, tables in rotors.items()
         }
-        gusts, sheared = self._gusts(), plant.sheared(winds.shear, winds.height)[0]
+        speed_up, sheared = winds.factor("speed"), winds.over_rotors(plant)[0]
+        gusts = self._gusts() * speed_up * winds.factor("ti")
         nearest = min(tables.nearest for tables in rotors.values()) * plant.radius.min()
         stride = self._advection * weather.speed.max() * (weather.time[1] - weather.time[0])
         length = min(int(nearest / stride), PAIRS_AT_ONCE // len(sheared) ** 2)
@@ -126,12 +130,13 @@ class DynamicFarm:
                 )
                 variance[:, own] = felt[:, 0].reshape(len(wind), -1)
             self.speed[steps] = speed = np.maximum(wind * (sheared * share + gusts[steps]), 0)
-            mixing = np.sqrt((winds.ti * wind) ** 2 + variance)
+            wind = wind * speed_up
+            mixing = np.sqrt((winds.at_turbines("ti") * wind) ** 2 + variance)
             self._ti[steps], self._share[steps] = mixing / np.maximum(wind * share, 1e-3), share
             for step in range(steps.start, steps.stop):
                 if controller and weather.time[step] >= 0:
                     self._control(controller, step)
-            ct = plant.thrust(plant.kind, speed, winds.air_density, winds.ct)
+            ct = plant.thrust(plant.kind, speed, winds.at_turbines("air_density"), winds.ct)
             self.ct[steps] = ct * self.running[steps]
             for radius, tables in rotors.items():
                 self._note(tables, states[radius], steps)
@@ -145,10 +150,11 @@ class DynamicFarm:
             "speed": self.speed,
             "speed_share": self._share,
         }
+        ambient_ti = self.weather.winds.at_turbines("ti")[0]
         shedding = Shedding(
             kind=kind,
             atmosphere=0 * kind,
-            ambient_ti=np.full(len(kind), self.weather.winds.ti[0]),
+            ambient_ti=np.repeat(ambient_ti, len(kind) // len(ambient_ti)),
             **{key: values[steps].T.ravel() for key, values in series.items()},
         )
         tables.note(states, np.s_[:, steps], shedding)
@@ -206,13 +212,13 @@ class DynamicFarm:
                 self.weather.box_time(x, self.weather.time)[:, None], y + r * across, z + r * up
             )[0]
             @ weights
-            for x, y, z, r in self._sources
+            for (x, y, _, r), z in zip(self._sources, self.plant.hub_height, strict=True)
         ]
         return np.transpose(found) / self.weather.mean_speed
 
     def _path(self, index: int) -> Array:
         """A turbine's meandering on (air path, x, 2), from the strip of the box around it."""
-        x, y, hub, radius = self._sources[index]
+        (x, y, _, radius), hub = self._sources[index], self.plant.hub_height[index]
         weather, grid, stations = self.weather, self.box.grid, self._wakes.for_points.x
         first, last = weather.course[[0, -1], 4]
         passed = first + self._path_step * np.arange(

@@ -26,17 +26,20 @@ def frandsen_sigma(plant: Plant, winds: Winds) -> Array:
     for index, one in enumerate(directions):
         seen = np.where(np.abs((bearing - one + 180) % 360 - 180) < half_angle, spacing, np.inf)
         distance[index] = seen.min(axis=1)
-        source[index] = plant.kind[others[np.arange(count), seen.argmin(axis=1)]]
-    kinds = np.arange(len(plant.kinds))[:, None]
-    speed = np.tile(winds.speed, kinds.shape)
-    root = np.sqrt(plant.thrust(kinds, speed, winds.air_density, winds.ct))
+        source[index] = others[np.arange(count), seen.argmin(axis=1)]
+    speed, ambient_ti, density = map(winds.at_turbines, ("speed", "ti", "air_density"))
+    # Turbines of one kind in one wind share their thrust.
+    kinds = plant.kind if winds.local else np.arange(len(plant.kinds))
+    source = source if winds.local else plant.kind[source]
+    ct = plant.thrust(kinds, speed * np.ones(len(kinds)), density, winds.ct[:, None])
+    root = np.sqrt(ct * winds.factor("running"))
     found = np.zeros((len(winds), count))
     for some in np.array_split(np.arange(len(owner)), len(owner) * count // 2**16 + 1):
         own, row = owner[some], which[some]
-        thrust = root[source[row], own[:, None]]
+        thrust = root[own[:, None], source[row]]
         added = thrust / (1.5 * thrust + 0.8 * distance[row])
-        ti = np.sqrt(winds.ti[own, None] ** 2 + added**2)
-        parts = (weight[some] * winds.speed[own])[:, None] * ti
+        ti = np.sqrt(ambient_ti[own] ** 2 + added**2)
+        parts = weight[some, None] * speed[own] * ti
         rows, starts = np.unique(own, return_index=True)
         found[rows] += np.add.reduceat(parts, starts)
     return found

@@ -127,7 +127,8 @@ class InTime:
         for stem, (label, model) in zip(file_names(list(models)), models.items(), strict=True):
             control = self.new_controller() if self.new_controller else self.controller
             wakes = WakeSets(model, plant, weather, bool(yaw.any() or control))
-            farm = DynamicFarm(wakes, plant, weather, box, yaw, plant.running, control)
+            running = weather.winds.running(plant)
+            farm = DynamicFarm(wakes, plant, weather, box, yaw, running, control)
             series = {"power": farm.power()}
             series |= {f"turbine_{key}": getattr(farm, key) for key in ("speed", "ct", "yaw")}
             own = xr.Dataset({k: (("turbine", "time"), one[kept].T) for k, one in series.items()})

@@ -22,7 +22,12 @@ class LocalWind:
         plant, weather = farm.plant, farm.weather
         self.turbine = turbine = plant.turbine(index)
         self._farm, self._index, self.grid = farm, index, grid
-        self.air_density = np.nan_to_num(weather.winds.air_density[0], nan=turbine.air_density)
+        self._speed_up, self._ti_factor, density = (
+            np.broadcast_to(weather.winds.factor(key)[0], len(plant.names))[index]
+            for key in ("speed", "ti", "air_density")
+        )
+        density *= weather.winds.air_density[0]
+        self.air_density = np.nan_to_num(density, nan=turbine.air_density)
         own_seed = seed + 2**40 * (index + 1)
         self._place = plant.sources(np.array([weather.direction]))[0, index, :2]
         self.flow = weather.flow(turbine, weather.winds.height)
@@ -34,10 +39,11 @@ class LocalWind:
         farm, weather = self._farm, self._farm.weather
         _, _, cos, sin, _ = weather.course_at(time).T
         along, across = self._place[0] + x * cos - y * sin, self._place[1] + x * sin + y * cos
-        deficit, variance = farm.waked(along, across, z, time)
+        deficit, variance = farm.waked(along, across, z + farm.plant.ground[self._index], time)
         passed = weather.box_time(along, time)
-        gain = np.interp(time, weather.time, weather.speed) / weather.mean_speed
-        wind = gain * (farm.box.at(passed, across, z) + self._small.at(passed, y, z))
+        gain = self._speed_up * np.interp(time, weather.time, weather.speed) / weather.mean_speed
+        eddies = farm.box.at(passed, across, z) + self._small.at(passed, y, z)
+        wind = gain * self._ti_factor * eddies
         wind += np.sqrt(variance) * self._added.at(passed, y, z - self.turbine.hub_height)
         mean = gain * self.flow.ambient_speed(z) * (1 - deficit)
         wind[0], wind[1] = np.maximum(wind[0] + mean, 0), wind[1] - mean * self.flow.veer_slope(z)

@@ -28,6 +28,7 @@ from wakeframe.farm.setting import (
     wake_loss,
 )
 from wakeframe.farm.steady import STATES_AT_ONCE, SteadyFarm
+from wakeframe.farm.totals import weights_of
 from wakeframe.farm.views import map_axes
 from wakeframe.interfaces.box import TIME_STEP
 from wakeframe.interfaces.plugin import Plugin
@@ -43,6 +44,7 @@ MEANINGS = {
     "north": ("m", "position to the north"),
     "running": ("", "whether the turbine runs"),
     "probability": ("1", "share of the year"),
+    "turbine_probability": ("1", "share of the year, in the turbine's own energy"),
     "power": ("W", "electrical power"),
     "power_free": ("W", "electrical power without wakes and yaw"),
     "power_before": ("W", "electrical power before the yaws were optimised"),
@@ -154,12 +156,15 @@ class FarmOperation(FarmSetting, Analysis):
                 for key in ("speed", "ti", "direction", "direction_spread", "shear")
             }
             | {key: ("turbine", getattr(plant, key)) for key in ("east", "north", "hub_height")}
-            | {"diameter": ("turbine", 2 * plant.radius), "running": ("turbine", plant.running)}
+            | {"diameter": ("turbine", 2 * plant.radius)}
+            | {"running": ("turbine", winds.running(plant).any(axis=0))}
             | {"probability": ("condition", probability)}
         ).assign_coords(model=list(self._models), condition=names, turbine=plant.names)
+        if self.climate.by_turbine is not None:
+            results["turbine_probability"] = ("condition", "turbine"), self.climate.by_turbine
         power = results["power"].mean({"seed", "time"} & set(results.dims), skipna=False)
         for end, values in (("", power), ("_free", results["power_free"])):
-            results[f"annual_energy{end}"] = HOURS * values.dot(results["probability"])
+            results[f"annual_energy{end}"] = HOURS * values.dot(weights_of(results), "condition")
         energy, free = results["annual_energy"], results["annual_energy_free"]
         results["turbine_loss"] = wake_loss(energy, free.values)
         results["wake_loss"] = wake_loss(energy.sum("turbine", skipna=False), free.values.sum())
@@ -253,11 +258,11 @@ class FarmOperation(FarmSetting, Analysis):
         return film.assign_attrs(filmed=f"{label}, {winds.speed[index]:g} m/s")
 
     def _effective(self, sigma: Array) -> xr.DataArray:
-        winds, probability = self.climate.winds, self.climate.probability
+        winds, weights = self.climate.winds, self.climate.weights + 1e-30
         bins, member = np.unique(np.rint(winds.speed), return_inverse=True)
-        weights = (member == np.arange(len(bins))[:, None]) * (probability + 1e-30)
-        powers = (sigma / np.where(winds.speed > 0, winds.speed, np.inf)[:, None]) ** self.wohler
-        mean = weights / weights.sum(axis=1, keepdims=True) @ powers
+        is_in, speed = member == np.arange(len(bins))[:, None], winds.at_turbines("speed")
+        powers = (sigma / np.where(speed > 0, speed, np.inf)) ** self.wohler
+        mean = is_in @ (weights * powers) / (is_in @ weights)
         return xr.DataArray(
             mean ** (1 / self.wohler), {"speed_bin": bins}, ("speed_bin", "turbine")
         )

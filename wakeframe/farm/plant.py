@@ -102,13 +102,29 @@ class Plant:
         """At which the farm's wind is given."""
         return float(self.hub_height.mean().round(9))
 
+    @cached_property
+    def ground(self) -> Array:
+        """Above the lowest turbine's."""
+        return self.elevation - self.elevation.min()
+
+    def between(self, values: Array, x: Array, y: Array, direction: float) -> Value:
+        """The turbines' values at flat points of a wind's frame, weighted by nearness."""
+        if not np.ptp(values):
+            return values[0]
+        total, weights = np.zeros((2, len(x)))
+        for value, place in zip(values, self.sources(np.array([direction]))[0], strict=True):
+            weight = ((x - place[0]) ** 2 + (y - place[1]) ** 2 + 1) ** -2
+            total, weights = total + weight * value, weights + weight
+        return total / weights
+
     def turbine(self, index: int) -> Turbine:
         return attrs.evolve(self.kinds[self.kind[index]], hub_height=self.hub_height[index])
 
     def sources(self, direction: Array) -> Array:
-        """On (direction, turbine, 4): x downwind, y to the left, hub height and radius."""
+        """On (direction, turbine, 4): x downwind, y to the left, z of the hub, and radius."""
         x, y = turned(self.places[:, 0], self.places[:, 1], direction[:, None])
-        return np.stack(np.broadcast_arrays(x, y, self.hub_height, self.radius), axis=-1)
+        z = self.ground + self.hub_height
+        return np.stack(np.broadcast_arrays(x, y, z, self.radius), axis=-1)
 
     def sheared(self, shear: Array, height: float) -> Array:
         """On (shear, turbine): the mean wind over each rotor, for 1 m/s at a height."""

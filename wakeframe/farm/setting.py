@@ -8,9 +8,10 @@ import attrs
 import numpy as np
 import xarray as xr
 
-from wakeframe.core.errors import InputError, suggest, warn, within
+from wakeframe.core.errors import InputError, suggest, understood, warn, within
 from wakeframe.core.parameters import Array
 from wakeframe.farm.plant import Plant
+from wakeframe.farm.resource.weibull import Weibulls
 from wakeframe.farm.steady import KeptTables, SteadyFarm
 from wakeframe.farm.views import map_axes
 from wakeframe.farm.winds import Winds
@@ -20,6 +21,7 @@ from wakeframe.site.conditions import Condition
 from wakeframe.wake.setting import Turbulent
 
 HOURS = 8760.0
+USUAL_CUT_OUT, LEAST_CUT_OUT = 25.0, 20.0  # m/s
 MAP_POINTS, FILM_POINTS = 200, 120  # along the longer side
 
 
@@ -31,6 +33,8 @@ class Climate:
     probability: Array
     labels: Any = None  # the winds' own names or times
     yaw: Array | None = None  # on (condition, turbine), in place of the plant's and the winds'
+    by_turbine: Array | None = None  # the probability on (condition, turbine), where they differ
+    weibulls: Weibulls | None = None  # if the winds stand for such distributions
 
     @classmethod
     def of(cls, columns: Mapping[str, Any], height: float, labels: Any = None) -> "Climate":
@@ -52,8 +56,38 @@ class Climate:
             return [f"{name} ({index + 1})" for index, name in enumerate(names)]
         return names
 
-    def mean(self, values: Array) -> Any:
-        return self.probability @ values
+    @property
+    def weights(self) -> Array:
+        """On (condition, turbine), or on (condition, 1) for all alike."""
+        return self.probability[:, None] if self.by_turbine is None else self.by_turbine
+
+    def weighted(self, weights: Array) -> "Climate":
+        """With these probabilities on (condition, turbine). Where all agree, one will do."""
+        mean = weights.mean(axis=1)
+        is_alike = np.abs(weights - mean[:, None]).sum(axis=0).max() < 1e-4
+        return attrs.evolve(self, probability=mean, by_turbine=None if is_alike else weights)
+
+    def in_winds(self, plant: Plant, winds: Winds) -> "Climate":
+        """With other speeds or air, at which a curve's bends fall elsewhere among the winds."""
+        climate = attrs.evolve(self, winds=winds)
+        if self.weibulls is None:
+            return climate
+        return climate.weighted(self.weibulls.weights(plant, winds, gross_power(plant, winds)))
+
+    def mean_power(self, power: Array) -> float:
+        """The farm's, from that on (condition, turbine)."""
+        if self.by_turbine is None:
+            return float(self.probability @ power.sum(axis=1))
+        return float(np.vdot(self.by_turbine, power))
+
+    def share_above(self, plant: Plant, speed: float) -> Array:
+        """Of the time, for the ambient wind over each rotor."""
+        winds = self.winds
+        if self.weibulls is None:
+            is_above = winds.speed[:, None] * winds.over_rotors(plant) > speed
+            return (self.weights * is_above).sum(axis=0)
+        shear = winds.shear[:: len(winds) // len(self.weibulls.scale)]
+        return self.weibulls.above(speed / plant.sheared(shear, winds.height))
 
 
 @attrs.frozen(kw_only=True)
@@ -67,6 +101,26 @@ class FarmSetting(Turbulent):
         with within("turbine"):
             for kind in self.plant.kinds if np.isnan(self.climate.winds.ct).any() else ():
                 kind.ct(0.0)  # says so if it has none
+        self._announce_short_curves()
+
+    def _announce_short_curves(self) -> None:
+        """A measured curve often ends where the test ran out of wind, long before cut-out."""
+        for index, kind in enumerate(self.plant.kinds):
+            curves = kind.curves
+            if curves is None or not kind.has("power") or curves.is_cut_out_stated:
+                continue
+            ends_at_rest = curves.cut_out < curves.speed[-1] or curves.tables["power"][0, -1] <= 0
+            if ends_at_rest or curves.cut_out >= USUAL_CUT_OUT:
+                continue
+            shares = self.climate.share_above(self.plant, curves.cut_out)
+            share = shares[self.plant.kind == index].mean()
+            fact = (
+                f"ends at {curves.cut_out:g} m/s, and the wind is stronger for {100 * share:.1f} % "
+                "of the time, in which the turbine is taken to stand still"
+            )
+            understood("turbine", "The power curve", fact)
+            if share > (0.001 if curves.cut_out < LEAST_CUT_OUT else 0.01):
+                warn(f"The power curve {fact}. If it runs on, give the turbine's `cut_out`.")
 
     def outline(self) -> str:
         return f"{len(self.climate.winds)} conditions x {len(self.plant.names)} turbines"
@@ -112,12 +166,18 @@ class FarmSetting(Turbulent):
 
     def free_power(self, winds: Winds) -> Array:
         """On (condition, turbine): without wakes and yaw."""
+        return winds.running(self.plant) * gross_power(self.plant, winds)
+
+
+def gross_power(plant: Plant, winds: Winds) -> Array:
+    """On (condition, turbine): without wakes and yaw, and as if all turbines ran."""
+    row: Any = np.s_[:]
+    if not winds.local:  # a wind rose repeats its winds in every direction
         keys = np.column_stack([winds.speed, winds.shear, np.nan_to_num(winds.air_density)])
-        _, first, row = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-        few = winds.rows(first)  # a wind rose repeats them in every direction
-        speed = few.speed[:, None] * self.plant.sheared(few.shear, few.height)
-        power = self.plant.curve("power", self.plant.kind, speed, few.air_density[:, None])
-        return (self.plant.running * power)[row.ravel()]
+        _, first, row = np.unique(keys.view("V24")[:, 0], return_index=True, return_inverse=True)
+        winds = winds.rows(first)
+    speed = winds.speed[:, None] * winds.over_rotors(plant)
+    return plant.curve("power", plant.kind, speed, winds.at_turbines("air_density"))[row]
 
 
 def announce_thrust(ct: Array) -> None:

@@ -64,12 +64,12 @@ class SteadyFarm:
         is_yawed: bool,
         kept: KeptTables | None = None,
     ) -> None:
-        self._model, self._plant, self._winds, self._running = model, plant, winds, plant.running
+        self._model, self._plant, self._winds = model, plant, winds
         self._air = Atmospheres.of(winds)
         self._options: dict[str, Any] = {"is_yawed": is_yawed, "ensemble": ensemble}
         self._kept = KeptTables() if kept is None else kept
         self._tables = {
-            radius: self._new_tables(radius, is_level=not np.ptp(plant.hub_height))
+            radius: self._new_tables(radius, is_level=not np.ptp(plant.ground + plant.hub_height))
             for radius in np.unique(plant.radius)
         }
 
@@ -84,9 +84,8 @@ class SteadyFarm:
         from scipy.sparse import csr_array
 
         # In a wind rose the neighbouring conditions share most of their directions.
-        alike = np.column_stack(
-            [*attrs.evolve(winds, direction=0 * winds.ti).columns().values(), yaw]
-        )
+        others = attrs.evolve(winds, direction=0 * winds.ti).columns()
+        alike = np.column_stack([*others.values(), *winds.local.values(), yaw])
         family = pd.util.hash_pandas_object(pd.DataFrame(alike), index=False).factorize()[0]
         owner, direction, weight = winds.swung()
         _, first, node = np.unique(
@@ -134,7 +133,7 @@ class SteadyFarm:
         plant, index = self._plant, np.array([condition])
         tables = self._new_tables(
             0.0,
-            is_level=np.allclose(plant.hub_height, self._winds.height),
+            is_level=np.allclose(plant.hub_height, self._winds.height) and not plant.ground.any(),
             beyond=max(0.3 * plant.extent + 20 * plant.radius.max(), reach),
         )
         winds, same = (
@@ -142,11 +141,11 @@ class SteadyFarm:
             np.zeros(len(yaw), int),
         )
         now = Operation(*(one[0] for one in self._in_chunks(index, winds.direction, yaw[None])))
-        states, free = tables.empty_states(1), plant.sheared(winds.shear, winds.height)[0]
+        states, free = tables.empty_states(1), winds.over_rotors(plant)[0]
         shedding = Shedding(
             kind=plant.kind,
             atmosphere=self._air.of_condition[index][same],
-            ambient_ti=winds.ti[same],
+            ambient_ti=winds.at_turbines("ti")[0] * np.ones(len(yaw)),
             yaw=yaw,
             ct=now.ct,
             ti=now.mixing_ti,
@@ -155,13 +154,15 @@ class SteadyFarm:
         )
         tables.note(states, np.s_[:, 0], shedding)
         x, y = (one.ravel() for one in turned(east, north[:, None], winds.direction[0]))
-        places, found = np.column_stack([x, y, np.full(len(x), winds.height)]), []
+        z = np.full(len(x), winds.height) + plant.between(plant.ground, x, y, direction)
+        places, found = np.column_stack([x, y, z]), []
         for some in np.array_split(places, len(x) * len(yaw) // PAIRS_AT_ONCE + 1):
             first = np.zeros(len(some), np.intp)
             deficits, _ = _felt(tables, states, plant.sources(winds.direction), first, first, some)
             rated = np.full(len(some), winds.speed[0] / plant.rated_speed.mean())
             found.append(combined(self._model.superposition, deficits, rated))
-        return winds.speed[0] * (1 - np.concatenate(found).reshape(len(north), len(east)))
+        ambient = winds.speed[0] * plant.between(winds.factor("speed")[0], x, y, direction)
+        return (ambient * (1 - np.concatenate(found))).reshape(len(north), len(east))
 
     def _in_chunks(self, conditions: np.ndarray, direction: Array, yaw: Array) -> list[Array]:
         """Operation's fields on (condition, turbine). Equal directions are solved together."""
@@ -184,15 +185,17 @@ class SteadyFarm:
         order = np.argsort(sources[..., 0], axis=1)
         sources = np.take_along_axis(sources, order[..., None], axis=1)
         rows, turbines = np.arange(len(winds)), order.T[:, heading]  # by rank, from upwind
-        sheared, atmosphere = (
-            plant.sheared(winds.shear, winds.height),
-            self._air.of_condition[conditions],
-        )
+        sheared, atmosphere = winds.over_rotors(plant), self._air.of_condition[conditions]
         states = {radius: tables.empty_states(len(rows)) for radius, tables in self._tables.items()}
         found, background = np.empty((4, *turbines.shape)), (winds.ti * winds.speed) ** 2
+        common: dict[str, Any] = winds.columns() | {"running": True}
+        own_wind = common
         for rank, turbine in enumerate(turbines):
             deficit, variances = np.zeros(len(rows)), np.zeros((len(rows), 2))
             flat = rows * len(turbines) + turbine
+            if winds.local:
+                own_wind = common | {k: common[k] * v.take(flat) for k, v in winds.local.items()}
+                background = (own_wind["ti"] * own_wind["speed"]) ** 2
             ambient = winds.speed * sheared.take(flat)
             rated = ambient / plant.rated_speed[turbine]
             for radius, tables in self._tables.items() if rank else ():
@@ -203,14 +206,15 @@ class SteadyFarm:
                 )
                 deficit[own] = combined(self._model.superposition, deficits, rated[own])
             speed, kind = ambient * (1 - deficit), plant.kind[turbine]
+            ct = plant.thrust(kind, speed, own_wind["air_density"], winds.ct)
             shedding = Shedding(
                 kind=kind,
                 atmosphere=atmosphere,
-                ambient_ti=winds.ti,
+                ambient_ti=own_wind["ti"],
                 yaw=yaw.take(flat),
-                ct=self._running[turbine] * plant.thrust(kind, speed, winds.air_density, winds.ct),
+                ct=(plant.running[turbine] & own_wind["running"]) * ct,
                 ti=np.sqrt(background + variances[:, 0])
-                / np.maximum(winds.speed * (1 - deficit), 1e-3),
+                / np.maximum(own_wind["speed"] * (1 - deficit), 1e-3),
                 speed=speed,
                 speed_share=1 - deficit,
             )
@@ -219,8 +223,8 @@ class SteadyFarm:
                 tables.note(states[radius], rank, shedding)
         place = np.argsort(order, axis=1)[heading] * len(rows) + rows[:, None]
         fields = [one.take(place) for one in found]
-        power = plant.curve("power", plant.kind, fields[0], winds.air_density[:, None], yaw)
-        return [*fields, self._running * power]
+        power = plant.curve("power", plant.kind, fields[0], winds.at_turbines("air_density"), yaw)
+        return [*fields, winds.running(plant) * power]
 
 
 def _felt(

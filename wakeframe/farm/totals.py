@@ -15,9 +15,14 @@ def means(results: xr.Dataset) -> xr.Dataset:
     return states.mean({"seed", "time"} & set(results.dims))
 
 
+def weights_of(results: xr.Dataset) -> xr.DataArray:
+    """The conditions' shares of the year, by turbine if those differ."""
+    return results["turbine_probability" if "turbine_probability" in results else "probability"]
+
+
 def rotor_speeds(results: xr.Dataset) -> xr.DataArray:
     """Each turbine's mean speed over the conditions."""
-    return means(results)["turbine_speed"].weighted(results["probability"]).mean("condition")
+    return means(results)["turbine_speed"].weighted(weights_of(results)).mean("condition")
 
 
 def totals(results: xr.Dataset) -> xr.Dataset:
@@ -25,7 +30,9 @@ def totals(results: xr.Dataset) -> xr.Dataset:
     energy = results["annual_energy"].sum("turbine", skipna=False)
     found = xr.Dataset({"energy": energy, "power": energy / HOURS})
     if "power_before" in results:
-        before = results["power_before"].sum("turbine").dot(results["probability"])
+        before = (
+            results["power_before"].fillna(0).dot(weights_of(results), ["condition", "turbine"])
+        )
         found["gain"] = found["power"] / before - 1
     return found
 
@@ -37,6 +44,6 @@ def loss_by_direction(results: xr.Dataset) -> tuple[Array, Array]:
         direction = 5 * np.rint(direction / 5) % 360
     centres, member = np.unique(direction, return_inverse=True)
     both = (means(results)["power"], results["power_free"])
-    power, free = ((one.sum("turbine") * results["probability"]).values for one in both)
+    power, free = ((one * weights_of(results)).sum("turbine").values for one in both)
     energy = np.array([np.bincount(member, own) for own in power])
     return centres, wake_loss(energy, np.bincount(member, free))

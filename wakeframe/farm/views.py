@@ -29,8 +29,12 @@ def film(farm: DynamicFarm, east: Array, north: Array) -> tuple[Array, Array]:
     times = np.linspace(0, min(weather.time[-1], np.inf if is_changing else step * FRAMES), FRAMES)
     x, y = (one.ravel() for one in turned(east, north[:, None], weather.direction))
     z, frames = np.full(len(x), weather.winds.height), []
+    ground, speed_up = (
+        farm.plant.between(one, x, y, weather.direction)
+        for one in (farm.plant.ground, weather.winds.factor("speed")[0])
+    )
     for time in np.outer(times, np.ones(len(x))):
         gusts = farm.box.at(weather.box_time(x, time), y, z)[0] / weather.mean_speed
-        share = 1 - farm.waked(x, y, z, time)[0] + gusts
+        share = speed_up * (1 - farm.waked(x, y, z + ground, time)[0] + gusts)
         frames.append(np.interp(time[0], weather.time, weather.speed) * np.maximum(share, 0))
     return times, np.reshape(frames, (FRAMES, len(north), -1))

@@ -1,4 +1,4 @@
-"""One condition in time: its mean wind, which is the same all over the farm, and its eddies."""
+"""One condition in time: its mean wind, which changes all over the farm at once, and its eddies."""
 
 import math
 from functools import cached_property
@@ -64,7 +64,8 @@ class Weather:
         """Long enough that no turbine meets the same eddy twice."""
         from scipy.fft import next_fast_len
 
-        x, y, hub, radius = plant.sources(np.array([self.direction]))[0].T
+        x, y, _, radius = plant.sources(np.array([self.direction]))[0].T
+        hub = plant.hub_height  # the eddies follow the ground
         step, margin = SPACING * radius.min(), MARGIN * radius.max()
         across, up = (
             one.mean() + step * (np.arange(count) - (count - 1) / 2)

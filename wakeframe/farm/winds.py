@@ -4,6 +4,7 @@ import attrs
 import numpy as np
 
 from wakeframe.core.parameters import Array
+from wakeframe.farm.plant import Plant
 
 MOST_EXACT = 8  # atmospheres
 TI_LEVELS = np.concatenate([[0], 0.02 * 1.3 ** np.arange(15), [1]])
@@ -26,15 +27,37 @@ class Winds:
     air_density: Array
     ct: Array
     height: float
+    # Where turbines differ, on (condition, turbine): their `speed`, `ti` and `air_density` over
+    # the common ones, so that they follow a change of those; and whether they are `running`.
+    local: dict[str, Array] = attrs.Factory(dict)
 
     def __len__(self) -> int:
         return len(self.speed)
 
     def columns(self) -> dict[str, Array]:
-        return {k: v for k, v in attrs.asdict(self, recurse=False).items() if k != "height"}
+        fields = attrs.asdict(self, recurse=False)
+        return {key: one for key, one in fields.items() if key not in ("height", "local")}
 
     def rows(self, index: np.ndarray | slice) -> "Winds":
-        return Winds(height=self.height, **{k: v[index] for k, v in self.columns().items()})
+        columns, local = ({k: v[index] for k, v in d.items()} for d in (self.columns(), self.local))
+        return Winds(height=self.height, local=local, **columns)
+
+    def factor(self, key: str) -> Array:
+        """One of `local`, or ones on (condition, 1)."""
+        return self.local[key] if key in self.local else np.ones((len(self), 1))
+
+    def at_turbines(self, key: str) -> Array:
+        """On (condition, turbine), or on (condition, 1) if all have the same."""
+        return getattr(self, key)[:, None] * self.factor(key)
+
+    def over_rotors(self, plant: Plant) -> Array:
+        """On (condition, turbine): the mean ambient wind over each rotor, over `speed`."""
+        sheared = plant.sheared(self.shear, self.height)
+        return sheared * self.local["speed"] if "speed" in self.local else sheared
+
+    def running(self, plant: Plant) -> np.ndarray:
+        """It broadcasts to (condition, turbine)."""
+        return plant.running & (self.local.get("running", np.ones((1, 1))) > 0)
 
     def swung(self) -> tuple[np.ndarray, Array, Array]:
         """For the Gaussian over direction: each node's condition, its direction and its weight."""
@@ -76,6 +99,6 @@ class Atmospheres:
         member = table.groupby(list(table), dropna=False).ngroup().to_numpy()
         if member.max() >= MOST_EXACT:
             member = np.unique(np.rint(winds.stability), return_inverse=True)[1]
-        is_exact = len(levels := np.unique(winds.ti)) <= MOST_EXACT
+        is_exact = len(levels := np.unique(winds.at_turbines("ti"))) <= MOST_EXACT
         means = table.groupby(member).mean().to_numpy()
         return cls(means, member, levels if is_exact else TI_LEVELS, is_exact)

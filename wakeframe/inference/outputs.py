@@ -154,13 +154,16 @@ class FarmOutputs(FarmSetting):
             model = with_values(variation.model, {k: v.item() for k, v in of_model.items()})
             columns = {key: new[0] * np.ones(len(winds)) for key, new in of_wind.items()}
             with within("model"):
-                found.append(self.of_model(model, attrs.evolve(winds, **columns)))
+                found.append(
+                    self.of_model(model, attrs.evolve(winds, **columns) if columns else None)
+                )
         return np.array(found)
 
     def of_model(self, model: WakeModel, winds: Winds | None = None) -> Array:
-        winds = winds or self.climate.winds
+        climate = self.climate if winds is None else self.climate.in_winds(self.plant, winds)
+        winds = climate.winds
         power = self.steady(model, winds).solve(self.yaws(winds)).power
-        mean, free = (self.climate.mean(one.sum(axis=1)) for one in (power, self.free_power(winds)))
+        mean, free = map(climate.mean_power, (power, self.free_power(winds)))
         found = dict(zip(OF_THE_FARM, (HOURS * mean, wake_loss(mean, free), mean), strict=True))
         return np.array([found[name] for name in self.outputs])
 

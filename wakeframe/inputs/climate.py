@@ -12,6 +12,7 @@ from wakeframe.farm.setting import Climate
 from wakeframe.inputs.conditions import conditions_of
 from wakeframe.inputs.farm_files import is_windio
 from wakeframe.inputs.layout import Layout, LayoutFile, plant_of
+from wakeframe.inputs.roses.at_turbines import climate_of
 from wakeframe.inputs.wind_rose import RoseFile, WindRose
 from wakeframe.inputs.wind_series import WindSeries
 from wakeframe.registry.building import built
@@ -35,7 +36,8 @@ def farm_of(keys: dict[str, Any]) -> dict[str, Any]:
             raise InputError("there is no wind. Add `conditions` or a `wind_rose`.")
     elif rose is not None:
         raise InputError("`conditions` are given too. Keep one.", "wind_rose")
-    climate = of_rose(rose, plant) if is_empty else of_conditions(conditions, plant)
+    is_in_time = rest.get("mode") == "dynamic"
+    climate = of_rose(rose, plant, is_in_time) if is_empty else of_conditions(conditions, plant)
     return rest | {"plant": plant, "climate": climate}
 
 
@@ -53,14 +55,9 @@ def of_conditions(entry: Any, plant: Plant) -> Climate:
     return Climate.of(columns, plant.height, list(named))
 
 
-def of_rose(entry: Any, plant: Plant) -> Climate:
-    """Weibull's distributions are binned at the whole speeds at which a turbine runs."""
+def of_rose(entry: Any, plant: Plant, is_in_time: bool = False) -> Climate:
     if isinstance(entry, WindSeries):
         return of_conditions(entry, plant)
-    curves = [kind.curves for kind in plant.kinds if kind.curves]
-    first = min((one.cut_in for one in curves), default=3)
-    last = max((one.cut_out for one in curves), default=25)
     with within("wind_rose"):
         given = built(WindRose | RoseFile, entry)
-        rose = given.rose() if isinstance(given, RoseFile) else given
-        return Climate.of(rose.table(np.arange(np.ceil(first), min(last, 40) + 0.1)), plant.height)
+        return climate_of(given.rose() if isinstance(given, RoseFile) else given, plant, is_in_time)

@@ -1,57 +1,41 @@
-"""`wf.WindRose`, from lists, a series, a table or windIO."""
+"""`wf.WindRose`, from lists, a series or a file."""
 
-from statistics import median_low
 from typing import Any
 
 import attrs
 import numpy as np
 import pandas as pd
-import xarray as xr
 from numpy.typing import ArrayLike
 
-from wakeframe.core.errors import InputError, warn, warning_scope, within
+from wakeframe.core.errors import InputError, understood, warn, warning_scope
 from wakeframe.core.parameters import Array, Spec, brief, field_with, specs
-from wakeframe.inputs.farm_files import (
-    built_from_file,
-    built_from_table,
-    headers,
-    holding,
-    is_windio,
-)
-from wakeframe.inputs.reading import rows
+from wakeframe.farm.resource.field import Field
+from wakeframe.farm.resource.weibull import node_weights
+from wakeframe.inputs.farm_files import built_from_file, built_from_table, is_windio
+from wakeframe.inputs.reading import reader_for, whole
+from wakeframe.inputs.roses import sectors
+from wakeframe.inputs.roses.arrays import Arrays, of_dataset, of_windio
+from wakeframe.inputs.roses.matrix import matrix_in
+from wakeframe.inputs.roses.sectors import USUAL_STEP, WHOLE_CIRCLE
+from wakeframe.inputs.roses.table import columns_in, holds_rose
 from wakeframe.inputs.wind_series import WindSeries
 from wakeframe.io.source import Source
 from wakeframe.registry.building import built
-from wakeframe.site.conditions import DIRECTION
-from wakeframe.site.flow import SHEAR, SPEED, TI
+from wakeframe.site.conditions import DIRECTION, Condition
+from wakeframe.site.flow import LENGTH, SHEAR, SPEED, TI
 
 SHARE = Spec("-", (0, 1e9))
-USUAL_STEP = 2.0  # degrees between the directions that a sector with a Weibull curve is cut into
-_WINDIO = {
-    "direction": "wind_direction",
-    "speed": "wind_speed",
-    "scale": "weibull_a",
-    "shape": "weibull_k",
-    "ti": "turbulence_intensity",
-    "frequency": "probability",
-    "sectors": "sector_probability",
-}
-_OF_A_WIND = {"wind_direction", "wind_speed", "time"}  # windIO's other axes are places
-_COMPASS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split()  # noqa: SIM905
-_ROSE = {
-    "direction": ("degree", "direction wind_direction wd dir angle sector"),
-    "frequency": ("1", "frequency probability freq f"),
-    "speed": ("m s-1", "speed wind_speed ws"),
-    "scale": ("m s-1", "scale weibull_a a"),
-    "shape": ("1", "shape weibull_k k"),
-    "ti": ("1", "ti turbulence_intensity"),
-    "shear": ("1", "shear shear_exponent alpha"),
-}
+_OF_THE_WHOLE = ("direction_step", "calm")
+
+
+def _optional(key: str) -> Any:
+    """A condition's key. NaN leaves an entry to its usual value."""
+    return field_with(attrs.evolve(specs(Condition)[key], may_be_nan=True), None)
 
 
 @attrs.frozen(kw_only=True, repr=False)
 class WindRose:
-    """How often each wind blows at hub height. The `from_` methods make one.
+    """How often each wind blows. The `from_` methods make one.
 
     It has an entry for each sector with a Weibull `scale` and `shape`, or for each wind.
     """
@@ -71,7 +55,27 @@ class WindRose:
     shear: Array = field_with(SHEAR, 0.0)
     """The power law's exponent."""
     direction_step: float | None = field_with(Spec("degrees", (0.1, 360)), None)
-    """Sectors are cut into such steps. By default 2 degrees for Weibull's."""
+    """Sectors are cut into such steps: by default 2 degrees. With 360 their middles are taken."""
+    height: Array | None = field_with(LENGTH, None)
+    """At which it holds. `shear` takes it to the hubs. By default the mean hub height."""
+    calm: float | None = field_with(SHARE, None)
+    """How often there is no wind, beside the entries and at the scale of `frequency`."""
+    air_density: Array | None = _optional("air_density")
+    """By default the turbine's."""
+    veer: Array | None = _optional("veer")
+    """Clockwise, from the bottom tip to the top tip."""
+    direction_spread: Array | None = _optional("direction_spread")
+    """The standard deviation of the mean direction."""
+    sigma_v: Array | None = _optional("sigma_v")
+    """The measured lateral standard deviation."""
+    sigma_w: Array | None = _optional("sigma_w")
+    """The measured vertical standard deviation."""
+    stability: Array | None = _optional("stability")
+    """The class of the atmosphere, for the closure `keck-stability`."""
+    yaw: Array | None = _optional("yaw")
+    """Of every turbine, anticlockwise seen from above."""
+    ct: Array | None = _optional("ct")
+    """The unyawed thrust coefficient. By default the turbine's."""
 
     __repr__ = brief
 
@@ -99,7 +103,8 @@ class WindRose:
 
         `direction` holds their middles in degrees. `frequency` (at any scale), Weibull's `scale` A
         in m/s, its `shape` k and `ti` are one number, or one for each sector. The options are
-        `shear`, and `direction_step`, the degrees that sectors are cut into: by default 2.
+        `direction_step`, the degrees that sectors are cut into, by default 2; the `height` at which
+        it holds; and `shear`, `air_density` and the other keys of a condition.
         """
         weibull = {"scale": scale, "shape": shape, "ti": ti}
         return built(cls, {"direction": direction, "frequency": frequency, **weibull, **options})
@@ -111,12 +116,11 @@ class WindRose:
         """From a `frequency` table on (direction, speed), at any scale.
 
         `direction` and `speed` hold the middles of its bins, in degrees and m/s. The options are
-        `ti`, which is needed, and `shear`, which both broadcast to the table; and `direction_step`,
-        the degrees that sectors are cut into: by default 2.
+        those of `from_weibull`, and `ti` is needed. A condition's keys broadcast to the table.
         """
         size = (np.size(direction), np.size(speed))
         columns = {"direction": np.reshape(direction, (-1, 1)), "speed": np.ravel(speed)}
-        columns |= {key: options.pop(key) for key in ("ti", "shear") if key in options}
+        columns |= {key: options.pop(key) for key in specs(Condition) if key in options}
         for key, values in (columns | {"frequency": np.asarray(frequency)}).items():
             try:
                 options[key] = np.broadcast_to(values, size).ravel()
@@ -131,27 +135,37 @@ class WindRose:
     ) -> "WindRose":
         """From the rows of a series, in bins of so many degrees and m/s.
 
-        Each bin has the mean speed, TI and shear of its rows. A rose holds nothing else.
+        Each bin has the means of its rows, which count by their `weight` if they have one.
         """
         steps = [
             specs(WindRose)["direction_step"].convert(one) for one in (direction_step, speed_step)
         ]
         rows = series.to_dataframe()
+        weight = rows.pop("weight") if "weight" in rows else pd.Series(1.0, rows.index)
         if others := [key for key in rows if key not in specs(WindRose)]:
             warn(
                 f"A wind rose does not hold the series' {', '.join(others)}. Use the series itself."
             )
-        rows["direction"] = (rows["direction"] / steps[0]).round() * steps[0] % 360
-        bins = rows.groupby(["direction", (rows["speed"] // steps[1]).rename("bin")])
-        means = bins[[key for key in ("speed", "ti", "shear") if key in rows]].mean().fillna(0)
-        table = means.assign(frequency=bins.size()).reset_index("direction")
-        return cls(**{key: column.to_numpy() for key, column in table.items()})
+        direction = (rows.pop("direction") / steps[0]).round() * steps[0] % 360
+        bins = [direction.to_numpy(), (rows["speed"] // steps[1]).to_numpy()]
+        rows, weight = rows.drop(columns=others), weight.fillna(1) + 1e-300
+        total, known = (one.mul(weight, axis=0).groupby(bins).sum() for one in (rows, rows.notna()))
+        table = (total / known).fillna({"shear": 0}).assign(frequency=weight.groupby(bins).sum())
+        table["frequency"] /= weight.sum()
+        found = {key: column.to_numpy() for key, column in table.dropna(axis=1, how="all").items()}
+        if "height" in found:
+            found["height"] = table["height"].fillna(table["height"].mean()).to_numpy()
+        found["direction"] = table.index.get_level_values(0).to_numpy()
+        is_wide = sectors.NARROW < steps[0] > sectors.width_of(found["direction"]) / 1.5
+        return cls(**found, direction_step=USUAL_STEP if is_wide else WHOLE_CIRCLE)
 
     @classmethod
     def from_file(cls, file: Any, **options: Any) -> "WindRose":
-        """From a table, a DataFrame or a windIO resource.
+        """From a table, a DataFrame, a Dataset, a windIO resource, or WAsP's .tab, .wrg or .rsf.
 
-        The options are `ti`, `shear` and `direction_step`, and those of `wf.read`.
+        The options are `ti`, `shear`, `air_density`, `height` and `direction_step`, and those of
+        `wf.read`. Where the wind varies over the site, the rose's attributes hold its mean, and a
+        farm takes each turbine's own.
         """
         with warning_scope():
             return built(RoseFile, {"file": file, **options}).rose()
@@ -159,32 +173,69 @@ class WindRose:
     @property
     def sector_width(self) -> float:
         """The usual gap between directions, so that a rose may leave sectors out."""
-        centres = np.unique(np.asarray(self.direction) % 360)
-        return float(median_low(np.diff(centres, append=centres[0] + 360)))
+        return sectors.width_of(self.direction)
 
     def table(self, speeds: Array) -> pd.DataFrame:
-        """A row for each wind, with its `probability`. Weibull's are binned at these speeds."""
-        given = {key: getattr(self, key) for key in specs(WindRose) if key != "direction_step"}
-        table = pd.DataFrame(
-            {k: v * np.ones(np.size(self.direction)) for k, v in given.items() if v is not None}
-        )
-        table["probability"] = table["frequency"] / table["frequency"].sum()
-        width = self.sector_width
-        if self.speed is None:
-            table = table.merge(pd.Series(speeds, name="speed"), how="cross")
-            low, high = (
-                np.exp(-(((table["speed"] + side).clip(0) / table["scale"]) ** table["shape"]))
-                for side in (-0.5, 0.5)
-            )
-            table["probability"] *= low - high
-        step = self.direction_step or (USUAL_STEP if self.speed is None else width)
-        parts = max(round(width / step), 1)
-        turns = pd.Series(width * ((np.arange(parts) + 0.5) / parts - 0.5), name="turn")
-        table = table.merge(turns, how="cross")
-        return table.assign(
-            direction=(table["direction"] + table["turn"]) % 360,
-            probability=table["probability"] / parts,
-        )
+        """A row for each wind, with its `probability`.
+
+        Weibull's distributions are taken at these speeds, with the weights that integrate straight
+        lines between them.
+        """
+        return winds_of(entries_of(self), speeds, turns_of(self))
+
+
+@attrs.frozen(kw_only=True, repr=False)
+class Resource(WindRose):
+    """A file's rose. Its attributes hold the means of what varies with the place or the speed."""
+
+    source: str
+    fields: dict[str, Field] = attrs.Factory(dict)
+    is_series: bool = False
+
+    def __repr__(self) -> str:
+        plain = brief(WindRose(**{key: getattr(self, key) for key in specs(WindRose)}))
+        return plain + f" with local {', '.join(self.fields)}" * bool(self.fields)
+
+
+def _name(rose: WindRose) -> str:
+    return rose.source if isinstance(rose, Resource) else "wind_rose"
+
+
+def turns_of(rose: WindRose, is_in_time: bool = False) -> Array:
+    """From the middle of a sector to the directions that it is cut into."""
+    step = rose.direction_step or (USUAL_STEP if rose.speed is None else None)
+    return sectors.turns(rose.direction, step, _name(rose), is_in_time)
+
+
+def entries_of(rose: WindRose) -> pd.DataFrame:
+    """A row for each entry that counts, under its index, with its `probability`."""
+    given = {key: getattr(rose, key) for key in specs(WindRose) if key not in _OF_THE_WHOLE}
+    ones, name = np.ones(np.size(rose.direction)), _name(rose)
+    table = pd.DataFrame({key: one * ones for key, one in given.items() if one is not None})
+    for key in (key for key in ("scale", "shape") if key in table and "speed" in table):
+        warn(f"{name}: `{key}` is not used beside `speed`. Give `scale` and `shape` in its place.")
+    calm = rose.calm or 0.0
+    if not (isinstance(rose, Resource) and rose.is_series):
+        table = sectors.north_once(table, calm, name)
+        if np.ndim(rose.frequency):
+            sectors.announce_sum(table["frequency"].to_numpy(), calm, name)
+    return table.assign(probability=table["frequency"] / (table["frequency"].sum() + calm))
+
+
+def winds_of(entries: pd.DataFrame, speeds: Array, turns: Array) -> pd.DataFrame:
+    """Entry by entry, its speeds and then its turns. `share` is a wind's in its entry."""
+    shares = np.ones((len(entries), 1))
+    if is_weibull := "speed" not in entries:
+        shares = node_weights(np.asarray(speeds), *entries[["scale", "shape"]].to_numpy().T)
+    table = entries.iloc[np.repeat(np.arange(len(entries)), shares.shape[1] * len(turns))]
+    if is_weibull:
+        table = table.assign(speed=np.tile(np.repeat(speeds, len(turns)), len(entries)))
+    share = np.repeat(shares, len(turns)) / len(turns)
+    return table.reset_index(drop=True).assign(
+        direction=(table["direction"].to_numpy() + np.tile(turns, shares.size)) % 360,
+        probability=table["probability"].to_numpy() * share,
+        share=share,
+    )
 
 
 @attrs.frozen(kw_only=True)
@@ -193,93 +244,41 @@ class RoseFile(Source):
     """The standard deviation of u over the speed."""
     shear: float | None = field_with(SHEAR, None)
     """The power law's exponent."""
+    air_density: float | None = field_with(specs(Condition)["air_density"], None)
+    """By default the file's, or else the turbine's."""
+    height: float | None = field_with(LENGTH, None)
+    """At which the wind holds. By default the file's, or else the mean hub height."""
     direction_step: float | None = field_with(specs(WindRose)["direction_step"], None)
-    """Sectors are cut into such steps. By default 2 degrees for Weibull's."""
+    """Sectors are cut into such steps: by default 2 degrees. With 360 their middles are taken."""
 
     def rose(self) -> WindRose:
-        keys = ("ti", "shear", "direction_step")
-        own = {key: value for key in keys if (value := getattr(self, key)) is not None}
         with self.blamed():
             if is_windio(self):
-                return built_from_file(WindRose, _with_ti(self._windio() | own))
-            table = _in_degrees(rows(self))
-            found = self.known_columns(table, _ROSE)
-            found = {key: values for key, values in found.items() if not np.isnan(values).all()}
-            for key in sorted({"direction", "frequency"} - set(found))[:1]:
-                raise InputError(f"it needs a {key}. Name it with `columns`. {headers(table)}")
-            _refuse_numbered(found["direction"])
-            return built_from_table(WindRose, _with_ti(found | own), table, self)
+                return self._of_arrays(of_windio(self))
+            if self.is_netcdf and not self.format:
+                return self._of_arrays(of_dataset(self.netcdf(), self))
+            if reader_for(self).name.startswith("wasp-"):
+                return self._of_arrays(of_dataset(whole(self), self))
+            if not self.format and not holds_rose(self) and (found := matrix_in(self)):
+                return built_from_file(Resource, self._completed(found))
+            found, table = columns_in(self)
+            return built_from_table(Resource, self._completed(found), table, self)
 
-    def _windio(self) -> dict[str, Any]:
-        site = next(holding(self.yaml(), "wind_resource"), None)
-        if site is None:
-            raise InputError("it holds no `wind_resource`. Give `conditions`, or a `wind_rose`.")
-        try:
-            resource, found = site["wind_resource"], {}
-            along = ["time"] if "time" in resource else None
-            for key, name in _WINDIO.items():
-                if isinstance(entry := resource.get(name), dict):
-                    found[key] = xr.DataArray(
-                        np.array(entry["data"], float), dims=entry.get("dims", [])
-                    )
-                elif entry is not None and not (key == "speed" and "weibull_a" in resource):
-                    found[key] = xr.DataArray(
-                        np.atleast_1d(entry).astype(float), dims=along or [name]
-                    )
-            sectors = found.pop("sectors", 1.0)
-            found["frequency"] = found.get("frequency", xr.DataArray(1.0)) * sectors
-            shear = resource.get("shear") or {}
-            if "alpha" in shear:
-                found["shear"] = xr.DataArray(float(shear["alpha"]))
-            winds = xr.Dataset(dict(zip(found, xr.broadcast(*found.values()), strict=True)))
-        except (LookupError, TypeError, ValueError, AttributeError) as error:
-            with within("wind_resource"):
-                raise InputError(f"its arrays cannot be read ({error}). Mend them.") from None
-        if winds.sizes.get("height", 1) > 1:
-            raise InputError("its wind is given at several heights. Keep that at the hub.")
-        places = [str(axis) for axis in winds.dims if axis not in _OF_A_WIND]
-        if any(winds.sizes[axis] > 1 for axis in places):
-            warn(f"The wind of {self.file.name} varies over {', '.join(places)}. Its mean is used.")
-        if height := resource.get("reference_height", shear.get("h_ref")):
-            warn(f"The wind of {self.file.name}, at {height} m, is taken for that at hub height.")
-        return {str(key): one.values.ravel() for key, one in _mean_over(places, winds).items()}
+    def _of_arrays(self, arrays: Arrays) -> WindRose:
+        fields = {k: one for k, one in arrays.fields.items() if getattr(self, k, None) is None}
+        if self.height is not None:
+            for key in {"speed", "scale"} & {k for k in fields if fields[k].values.shape[3] == 1}:
+                fields[key] = attrs.evolve(fields[key], heights=None)
+        usual = {"direction_step": WHOLE_CIRCLE} if arrays.is_series else {}
+        rose = built_from_file(Resource, self._completed(usual | arrays.means))
+        return attrs.evolve(rose, fields=fields, is_series=arrays.is_series)
 
-
-def _mean_over(places: list[str], winds: xr.Dataset) -> xr.Dataset:
-    """Directions are averaged as vectors."""
-    if not places:
-        return winds
-    mean = winds.mean(places)
-    if "direction" in winds:
-        angle = winds["direction"] * np.pi / 180
-        east, north = (
-            angle.copy(data=part(angle.values)).mean(places) for part in (np.sin, np.cos)
-        )
-        mean["direction"] = (
-            east.copy(data=np.degrees(np.arctan2(east.values, north.values))).round(9) % 360
-        )
-    return mean
-
-
-def _with_ti(values: dict[str, Any]) -> dict[str, Any]:
-    if "ti" not in values:
-        raise InputError("it holds no TI. Add it, as in `wind_rose: {file: ..., ti: 0.07}`.")
-    return values
-
-
-def _in_degrees(table: xr.Dataset) -> xr.Dataset:
-    """For directions that are points of the compass."""
-    for name in set(_ROSE["direction"][1].split()) & set(table.data_vars):
-        points = [str(value).strip().upper() for value in table[name].values.ravel()]
-        if set(points) <= set(_COMPASS):
-            table[name] = table[name].dims, [22.5 * _COMPASS.index(point) for point in points]
-    return table
-
-
-def _refuse_numbered(direction: Array) -> None:
-    found = np.unique(direction)
-    if 4 <= len(found) <= 72 and found[0] in (0, 1) and (np.diff(found) == 1).all():
-        raise InputError(
-            f"its directions, {found[0]:g} to {found[-1]:g}, look like the numbers of sectors. "
-            "Add a column `direction` with their middles in degrees."
-        )
+    def _completed(self, found: dict[str, Any]) -> dict[str, Any]:
+        """With the keys beside the file, which come first."""
+        keys = ("ti", "shear", "air_density", "height", "direction_step")
+        own = {key: value for key in keys if (value := getattr(self, key)) is not None}
+        for key in (key for key in keys[:-1] if key in own and key in found):
+            understood(self.file.name, f"Its {key}", f"replaced by the case's {own[key]:g}")
+        if "ti" not in found | own:
+            raise InputError("it holds no TI. Add it, as in `wind_rose: {file: ..., ti: 0.07}`.")
+        return found | own | {"source": self.file.name}

@@ -62,6 +62,12 @@ class Source(ReadOptions):
     def text(self) -> str:
         return text.read_text(self.file, self.encoding)
 
+    def lines(self) -> list[str]:
+        """Of a text that may be long, or of a spreadsheet's sheet with its cells divided."""
+        if self._is_sheet:
+            return self._sheet.split("\n")
+        return text.read_utf8(self.file, self.encoding).decode(errors="replace").split("\n")
+
     def yaml(self) -> Any:
         """Plain data, with `!include` followed."""
         from wakeframe.io.yaml_file import read_yaml

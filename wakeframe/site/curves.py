@@ -22,6 +22,7 @@ class Curves:
     tables: dict[str, Array]
     cut_in: float
     cut_out: float
+    is_cut_out_stated: bool = False  # or else it is the table's last speed
 
     @classmethod
     def of(cls, speed: ArrayLike, density: float, **tables: ArrayLike) -> "Curves":

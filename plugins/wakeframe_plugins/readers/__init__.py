@@ -12,6 +12,8 @@ from wakeframe_plugins.readers.lidars.spinnerlidar import Spinnerlidar as Spinne
 from wakeframe_plugins.readers.lidars.windiris import Windiris as Windiris
 from wakeframe_plugins.readers.netcdf import Netcdf as Netcdf
 from wakeframe_plugins.readers.openfast import Openfast as Openfast
+from wakeframe_plugins.readers.resources import WaspGrid as WaspGrid
+from wakeframe_plugins.readers.resources import WaspTab as WaspTab
 from wakeframe_plugins.readers.simulations import Hawc2Output as Hawc2Output
 from wakeframe_plugins.readers.simulations import OpenfastOutput as OpenfastOutput
 from wakeframe_plugins.readers.tables import Table as Table

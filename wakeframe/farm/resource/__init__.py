@@ -1,0 +1,1 @@
+"""The wind resource at a farm's turbines: from place to place, and over all speeds."""
