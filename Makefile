@@ -34,6 +34,7 @@ sanitize: .venv/dev
 	PYTHONPATH=tests $(BIN)/python tests/trust/sanitize.py
 
 validate: .venv/dev
+	ALL_WINDIO_EXAMPLES=1 $(BIN)/pytest tests/faults/test_resources.py -k windio_ships
 	PYTHONPATH=tests $(BIN)/python tests/validation/build_page.py
 
 clean:

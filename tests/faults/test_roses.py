@@ -104,7 +104,7 @@ def test_a_draw_of_the_speed_is_the_integral_of_the_scaled_rose():
     rose = wf.WindRose(direction=0, frequency=1, scale=5, shape=2, ti=0.1, direction_step=360)
     factor = {"speed": {"uniform": [0.98999, 0.99001], "mode": "factor"}}
     found = wf.propagate(
-        wf.WindFarm([0], [0], stepped, "jimenez"), factor, wind_rose=rose, samples=4
+        wf.WindFarm([0], [0], stepped, "jimenez"), factor, wind_rose=rose, samples=8
     )
     expected = integral(0.99 * 5, 2, SPEEDS[1:], WATTS[1:])
     assert_allclose(found["band"].sel(output="annual_energy"), expected, rtol=5e-4)
@@ -207,7 +207,7 @@ def test_a_grid_gives_each_turbine_its_own_wind(read):
     corners = [(x, y) for y in (0, 1000) for x in (0, 1000)]
     text = "".join(point(5e5 + x, 6e6 + y, 80, sectors(x, y)) for x, y in corners)
     rose, places = read("2 2 500000 6000000 1000\n" + text), np.array([[100, 900], [850, 200]])
-    results = wf.WindFarm(*(places + [5e5, 6e6]).T, TURBINE, "jimenez").run(rose)
+    results = wf.WindFarm(*np.add(places, [5e5, 6e6]).T, TURBINE, "jimenez").run(rose)
     expected = [sum(f * integral(a, k) for f, a, k in sectors(*place)) for place in places]
     assert_allclose(results["annual_energy_free"], expected, rtol=2e-4)
     assert 0 < results["wake_loss"] < 0.03

@@ -3,7 +3,6 @@
 from typing import Any
 
 import attrs
-import numpy as np
 
 from wakeframe.core.errors import InputError, within
 from wakeframe.core.parameters import specs

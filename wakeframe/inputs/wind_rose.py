@@ -218,7 +218,7 @@ def entries_of(rose: WindRose) -> pd.DataFrame:
     if not (isinstance(rose, Resource) and rose.is_series):
         table = sectors.north_once(table, calm, name)
         if np.ndim(rose.frequency):
-            sectors.announce_sum(table["frequency"].to_numpy(), calm, name)
+            sectors.announce_sum(table, calm, name)
     return table.assign(probability=table["frequency"] / (table["frequency"].sum() + calm))
 
 

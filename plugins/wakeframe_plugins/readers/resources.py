@@ -129,7 +129,7 @@ class WaspTab(wf.Reader):
 
 @attrs.frozen
 class WaspGrid(wf.Reader):
-    """WAsP's resource grid (.wrg) or list of sites (.rsf): Weibull's A and k by sector and place."""
+    """WAsP's resource grid (.wrg) or list of sites (.rsf): Weibull's A and k at each point."""
 
     name = "wasp-grid"
 

@@ -75,9 +75,10 @@ class Field:
             if is_placed:
                 warn(f"{self.source}: {cause}, so its turbines are matched by their order.")
             return [{place: 1.0} for place in self._by_label(plant.names)]
-        if set(plant.names) <= {self.turbines[place] for place in known if self.turbines}:
-            if not all(name.isdecimal() for name in plant.names):
-                return [{self.turbines.index(name): 1.0} for name in plant.names]
+        named = {self.turbines[place]: place for place in known if self.turbines}
+        if set(plant.names) <= named.keys() and not all(map(str.isdecimal, plant.names)):
+            understood(self.source, "Turbines", "matched by name")
+            return [{named[name]: 1.0} for name in plant.names]
         if not is_placed:
             cause = f"it has {len(known)} places without x and y, and the layout {count} turbines"
         warn(

@@ -35,9 +35,9 @@ def matrix_in(source: Source) -> dict[str, Any] | None:
             if separator == " " and width > 2 and not _is_label(header[-width:][0]):
                 header = [" ".join(header[: 1 - width]), *header[1 - width :]]
             header = [""] * (width == len(header) + 1) + header  # without a corner
-            if not _is_label(header[0]) and any(_is_label(cells[0]) for _, cells in rows[:3]):
-                if len(header) > 2 and width > len(header) / 2:
-                    return _rose(source, header, rows, separator)
+            has_side = any(_is_label(cells[0]) for _, cells in rows[:3])
+            if has_side and not _is_label(header[0]) and 2 < len(header) < 2 * width:
+                return _rose(source, header, rows, separator)
     return None
 
 

@@ -72,13 +72,16 @@ def _is_whole(total: float, tolerance: float) -> bool:
     return any(abs(total / whole - 1) <= tolerance for whole in (1, 100, 1000))
 
 
-def announce_sum(frequency: Array, calm: float, source: str) -> None:
+def announce_sum(entries: pd.DataFrame, calm: float, source: str) -> None:
     """Counts may have any sum. Fractions and per cents that miss theirs have lost something."""
+    frequency = entries["frequency"].to_numpy()
     total = frequency.sum() + calm
     calms = f", with {100 * calm / total:.3g} % of calms" * bool(calm)
     understood(source, "Weights", f"frequencies that sum to {total:.6g}, scaled to 1{calms}")
-    are_shares = frequency.max() < 1 or (50 < total < 150 and (frequency % 1).any())
-    if are_shares and not _is_whole(total, 0.02):
+    is_one_a_sector = abs(total / entries["direction"].nunique() - 1) < 0.02
+    are_fractions = frequency.max() < 1 and (total < 2 or is_one_a_sector)
+    are_per_cent = 20 < total < 150 and (frequency % 1).any()
+    if (are_fractions or are_per_cent) and not _is_whole(total, 0.02):
         warn(
             f"{source}: its frequencies sum to {total:.4g}, and are scaled to a whole year. If the "
             "rest is calm, add it as a row `Calm`, or in lists as `calm`. Otherwise look for "
