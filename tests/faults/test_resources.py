@@ -241,3 +241,22 @@ def test_a_resource_that_windio_ships_has_the_gross_energy_of_a_plain_sum(file):
         assert farm.annual_energy(wf.WindRose.from_file(file, **ti)) == pytest.approx(
             expected, 0.002
         )
+
+
+def test_the_arrays_of_other_tools_are_resources_too():
+    places = {"x": [0, 500], "wd": [90, 270]}
+    speed_ups = xr.Dataset(
+        {"Sector_frequency": ("wd", [0.4, 0.6]), "Weibull_A": 8, "Weibull_k": 2, "TI": 0.1}
+        | {"Speedup": (("x", "wd"), [[1, 1], [1.25, 1.25]])},
+        places,
+    )
+    by_point = xr.Dataset(
+        {"wdfreq": ("sector", [0.4, 0.6]), "A": ("point", [8, 10]), "k": 2},
+        {"sector": [90, 270], "west_east": ("point", [0, 500]), "height": ("point", [80, 80])},
+    )
+    speed = np.linspace(3, 25, 5000)
+    densities = stats.weibull_min.pdf(speed, 2, scale=[[8], [10]])
+    expected = 8760 * np.trapezoid(np.interp(speed, SPEEDS, WATTS) * densities, speed)
+    for data in (speed_ups, by_point):
+        results = PAIR.run(wf.WindRose.from_file(data, ti=0.1, direction_step=360))
+        assert_allclose(results["annual_energy_free"], expected, rtol=2e-4)

@@ -1,5 +1,7 @@
 """Many ambient conditions, as arrays."""
 
+from typing import Any
+
 import attrs
 import numpy as np
 
@@ -29,7 +31,7 @@ class Winds:
     height: float
     # Where turbines differ, on (condition, turbine): their `speed`, `ti` and `air_density` over
     # the common ones, so that they follow a change of those; and whether they are `running`.
-    local: dict[str, Array] = attrs.Factory(dict)
+    local: Any = attrs.Factory(dict)
 
     def __len__(self) -> int:
         return len(self.speed)

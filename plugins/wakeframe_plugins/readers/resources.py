@@ -195,7 +195,7 @@ class WaspGrid(wf.Reader):
             if not point and not rows and len(line) < 120 and len(_words(line)) < 12:
                 header = _numbers(_words(line))
                 expected = header[0] * header[1] if len(header) == 5 else expected
-            elif not point or len(point) != len((rows or [point])[0]) or not abs(sum(point)) < 1e15:
+            elif not point or (rows and len(point) != len(rows[0])) or not abs(sum(point)) < 1e15:
                 raise wf.InputError(
                     "expected a point's name, position, elevation and height, three totals, the "
                     "number of sectors, and each sector's frequency, A and k. Mend the line, or "

@@ -47,8 +47,8 @@ class Field:
     @cached_property
     def _is_known(self) -> np.ndarray:
         """On (place, level). Grids have holes."""
-        known = np.isfinite(self.values).all(axis=(0, 1))
-        return known & (self.heights > 0) if known.shape[1] > 1 else known  # type: ignore[operator]
+        known = np.asarray(np.isfinite(self.values).all(axis=(0, 1)))
+        return known if self.heights is None or known.shape[1] == 1 else known & (self.heights > 0)
 
     def _at_height(self, place: int, hub: float, is_speed: bool) -> tuple[Array, float]:
         levels = np.flatnonzero(self._is_known[place])
@@ -75,7 +75,7 @@ class Field:
             if is_placed:
                 warn(f"{self.source}: {cause}, so its turbines are matched by their order.")
             return [{place: 1.0} for place in self._by_label(plant.names)]
-        named = {self.turbines[place]: place for place in known if self.turbines}
+        named = {self.turbines[place]: place for place in known.tolist() if self.turbines}
         if set(plant.names) <= named.keys() and not all(map(str.isdecimal, plant.names)):
             understood(self.source, "Turbines", "matched by name")
             return [{named[name]: 1.0} for name in plant.names]

@@ -122,6 +122,8 @@ def _variable(key: str, entry: Any, sizes: dict[str, int]) -> xr.Variable:
 
 
 def of_dataset(data: xr.Dataset, source: Source) -> Arrays:
+    if data.attrs.get("study") == "site":
+        raise InputError("it holds the results of a `site` study. Give it as `conditions`.")
     name, found = source.file.name, _quantities(data, source)
     if "direction" not in found or not ("speed" in found or {"scale", "shape"} <= found.keys()):
         raise InputError(

@@ -35,7 +35,7 @@ def climate_of(rose: WindRose, plant: Plant, is_in_time: bool) -> Climate:
     table = winds_of(entries, _nodes(plant, speed_up), turns_of(rose, is_in_time))
     entry = np.repeat(np.arange(len(entries)), len(table) // len(entries))
     speed, share = table["speed"].to_numpy(), table["share"].to_numpy()
-    local = {"speed": speed_up[entry]}
+    local: dict[str, np.ndarray] = {"speed": speed_up[entry]}
     if key == "scale" and shape.shape[1] > 1:
         # One condition is the wind that is exceeded equally often at every turbine.
         reduced = np.maximum(speed, 1e-3) / common["scale"][entry]
@@ -89,7 +89,8 @@ def _growth(entries: pd.DataFrame, heights: Array, plant: Plant, source: str) ->
         return np.ones((len(entries), 1))
     shear, low, high = entries[["shear"]].to_numpy(), np.nanmin(heights), np.nanmax(heights)
     given = f"{low:.4g} m" if np.isclose(low, high) else f"{low:.4g} to {high:.4g} m"
-    is_apart = (np.abs(np.unique(heights, axis=0) / plant.hub_height - 1) > 0.02).any()
+    ends = np.array([heights.min(axis=0), heights.max(axis=0)])
+    is_apart = (np.abs(ends / plant.hub_height - 1) > 0.02).any()
     if is_apart and not shear.any():
         warn(
             f"{source}: its wind holds at {given}, not at the hubs, and has no shear, so its speed "

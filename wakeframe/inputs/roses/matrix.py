@@ -31,6 +31,9 @@ def matrix_in(source: Source) -> dict[str, Any] | None:
                 for number, text in lines[start + 1 :]
                 if not is_comment(text) and text != line
             ]
+            filled = (row for row in [header, *(cells for _, cells in rows)] if any(row))
+            margin = min(next(i for i, cell in enumerate(row) if cell) for row in filled)
+            header, rows = header[margin:], [(n, cells[margin:] or [""]) for n, cells in rows]
             width = max((len(_trimmed(cells)) for _, cells in rows[:3]), default=0)
             if separator == " " and width > 2 and not _is_label(header[-width:][0]):
                 header = [" ".join(header[: 1 - width]), *header[1 - width :]]
@@ -108,7 +111,7 @@ def _rose(
         "speed": np.tile(speed, len(matrix)),
         "frequency": matrix.ravel(),
     }
-    if height := re.search(r"(\d+(?:\.\d+)?) ?m(?![/a-z])", corner):
+    if height := re.search(r"([1-9]\d*(?:\.\d+)?) ?m(?![/a-z])", corner):
         found["height"] = float(height[1])
     if len(matrix) < sectors.FEWEST_SECTORS:
         found["direction_step"] = sectors.USUAL_STEP

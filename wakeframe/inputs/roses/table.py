@@ -73,6 +73,7 @@ def columns_in(source: Source) -> tuple[dict[str, Any], xr.Dataset]:
         np.array([any(map(pattern.match, own)) for own in names], bool)
         for pattern in (labels.CALM, labels.TOTAL)
     )
+    is_calm |= np.isnan(found["direction"]) & (found.get("speed", 1) == 0) & ~is_total
     if is_total.any():
         understood(source.file.name, "Left out", f"{is_total.sum()} x a row of totals")
     calm, kept = np.nansum(found["frequency"][is_calm]), ~is_calm & ~is_total
@@ -85,7 +86,8 @@ def columns_in(source: Source) -> tuple[dict[str, Any], xr.Dataset]:
         found["stability"] = [one or 0 for one in found["stability"].tolist()]
     for key in (key for key in ("speed", "scale") if key in found and key in columns.heights):
         found.setdefault("height", columns.heights[key])
-    if {"speed", "shape"} <= found.keys() and (found["shape"] >= 0.5).all():
+    is_by_sector = len(np.unique(found["direction"])) == kept.sum()
+    if is_by_sector and {"speed", "shape"} <= found.keys() and (found["shape"] >= 0.5).all():
         understood(source.file.name, "Weibull scale A", "from the mean speed and the shape k")
         found["scale"] = found.pop("speed") / [math.gamma(1 + 1 / k) for k in found["shape"]]
     return found | ({"calm": calm} if calm else {}), table.isel({table[labelled[0]].dims[0]: kept})
@@ -96,6 +98,8 @@ def _columns(columns: Picker) -> tuple[dict[str, Any], list[tuple[str, ...]]]:
     table = columns.table
     by_name = {name: _values(table[name], "degree") for name in _named(columns, DIRECTIONS)}
     frequency = [name for name in _named(columns, FREQUENCIES) if table[name].dtype.kind in "iuf"]
+    if "time" in table.coords and frequency[:1] == ["p"]:  # in a series that is no probability
+        frequency = []
     for key in [key for key, has in (("direction", by_name), ("frequency", frequency)) if not has]:
         series = " A time series goes under `conditions`." * ("time" in table.coords)
         raise InputError(f"it needs a {key}. Name it with `columns`. {headers(table)}{series}")
