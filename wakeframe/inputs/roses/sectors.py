@@ -1,7 +1,5 @@
 """What a rose's directions and frequencies stand for."""
 
-from statistics import median_low
-
 import numpy as np
 import pandas as pd
 
@@ -15,7 +13,7 @@ FEWEST_SECTORS = 4
 
 
 def width_of(direction: Array) -> float:
-    return float(median_low(_gaps(direction)))
+    return float(np.quantile(_gaps(direction), 0.5, method="lower"))
 
 
 def _gaps(direction: Array) -> Array:
