@@ -240,3 +240,12 @@ def test_a_converted_file_is_the_same_rose():
     file = FAULTS / "rose-wrg" / "grid.wrg"
     energies = [LONE.annual_energy(wf.WindRose.from_file(f, ti=0.1)) for f in (file, wf.read(file))]
     assert energies[0] == energies[1]
+
+
+def test_a_wide_table_is_not_taken_for_a_grid(tmp_path):
+    rows = [f"2024-01-01 00:{10 * i:02},8,1,1,1,1,1,1,2,7,270,280,7,270,280\n" for i in range(5)]
+    (tmp_path / "mast.csv").write_text(
+        "time,speed," + ",".join("abcdefghijklm") + "\n" + "".join(rows)
+    )
+    with warnings.catch_warnings(action="ignore"):
+        assert wf.read(tmp_path / "mast.csv").attrs["source_format"] == "table"

@@ -134,8 +134,15 @@ class WaspGrid(wf.Reader):
     name = "wasp-grid"
 
     def recognises(self, source: wf.Source) -> bool:
-        lines = itertools.islice(_filled(source.head.split("\n")), LONGEST_PREAMBLE)
-        return any(self._point(line) for _, line in lines)
+        points = (self._point(line) for _, line in _filled(source.head.split("\n")))
+        first = list(itertools.islice(points, LONGEST_PREAMBLE))
+        if not any(first):
+            return False
+        # A wide table may look alike by chance, and a grid may begin with empty points.
+        return any(
+            900 < sum(one[8::3]) < 1100 and max(one[10::3]) > 50 and not np.mod(one[8:], 1).any()
+            for one in itertools.chain(first, points)
+        )
 
     @staticmethod
     def _point(line: str, cuts: dict[int, itemgetter] | None = None) -> list[float]:  # type: ignore[type-arg]
@@ -153,8 +160,7 @@ class WaspGrid(wf.Reader):
             counts = range((len(words) - 8) // 3, 0, -1)[:3]  # a name may have several words
             count = next((n for n in counts if _numbers([words[-3 * n - 1]]) == [n]), 0)
             numbers = _numbers(words[-3 * count - 8 :]) if count else []
-        is_sound = numbers and (sum(numbers[10::3]) > 50 or not any(numbers[8:])) and count > 1
-        return numbers if is_sound or (numbers and numbers[8] == 1000) else []
+        return numbers
 
     def read(self, source: wf.Source) -> Iterator["xr.Dataset"]:
         import xarray as xr
