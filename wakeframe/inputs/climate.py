@@ -13,6 +13,7 @@ from wakeframe.farm.plant import Plant
 from wakeframe.farm.setting import Climate
 from wakeframe.inputs.farm_files import is_windio
 from wakeframe.inputs.layout import Layout, LayoutFile, plant_of
+from wakeframe.inputs.roses.at_turbines import climate_of
 from wakeframe.inputs.wind_rose import RoseFile, WindRose
 from wakeframe.inputs.winds.conditions import ConditionsFile, conditions_of, names_of
 from wakeframe.inputs.winds.series import WindSeries
@@ -37,10 +38,12 @@ def farm_of(keys: dict[str, Any]) -> dict[str, Any]:
             raise InputError("there is no wind. Add `conditions` or a `wind_rose`.")
     elif rose is not None:
         raise InputError("`conditions` are given too. Keep one.", "wind_rose")
-    keeps_bins = rest.get("mode") == "dynamic" or any(
-        map(rest.get, ("optimise_yaw", "maps", "rows"))
-    )
-    climate = of_rose(rose, plant) if is_empty else of_conditions(conditions, plant, keeps_bins)
+    is_in_time = rest.get("mode") == "dynamic"
+    if is_empty:
+        climate = of_rose(rose, plant, is_in_time)
+    else:
+        keeps_bins = is_in_time or any(map(rest.get, ("optimise_yaw", "maps", "rows")))
+        climate = of_conditions(conditions, plant, keeps_bins)
     return rest | {"plant": plant, "climate": climate}
 
 
@@ -68,14 +71,9 @@ def of_conditions(entry: Any, plant: Plant, keeps_bins: bool = False) -> Climate
     return Climate.of(winds.assign(probability=shares), plant.height, labels)
 
 
-def of_rose(entry: Any, plant: Plant) -> Climate:
-    """Weibull's distributions are binned at the whole speeds at which a turbine runs."""
+def of_rose(entry: Any, plant: Plant, is_in_time: bool = False) -> Climate:
     if isinstance(entry, WindSeries):
         return of_conditions(entry, plant)
-    curves = [kind.curves for kind in plant.kinds if kind.curves]
-    first = min((one.cut_in for one in curves), default=3)
-    last = max((one.cut_out for one in curves), default=25)
     with within("wind_rose"):
         given = built(WindRose | RoseFile, entry)
-        rose = given.rose() if isinstance(given, RoseFile) else given
-        return Climate.of(rose.table(np.arange(np.ceil(first), min(last, 40) + 0.1)), plant.height)
+        return climate_of(given.rose() if isinstance(given, RoseFile) else given, plant, is_in_time)
