@@ -115,6 +115,14 @@ class InflowReconstruction(InflowPeriods, Analysis):
     def _file_sizes(self) -> list[int]:
         return [size for one in (self.scans, self.mast) if one for size in one.sizes()]
 
+    def preview(self) -> None:
+        if self.scans:
+            ScanFiles(self.scans).preview()
+        read_scada(one.previewed() for one in self.scada)
+        if self.mast:
+            with within("mast"):
+                self.mast.preview(self.turbine)
+
     def run(self, folder: Path | None) -> xr.Dataset:
         scada = read_scada(self.scada)
         lidar, scans = self.lidar, self.scans

@@ -134,6 +134,11 @@ class LoadPrediction(Turbulent, Analysis):
     def disk(self) -> int:
         return len(self._writers) * len(self._items) * len(self.seeds) * self._layout.nbytes
 
+    def preview(self) -> None:
+        if self.simulated:
+            stems = product(file_names(list(self._items)), self.seeds)
+            self.simulated.preview((f"{stem}_seed{seed}" for stem, seed in stems), self.duration)
+
     def run(self, folder: Path | None) -> xr.Dataset:
         exports, names = folder if self._writers else None, list(self._items)
         stems = dict(zip(names, file_names(names), strict=True))

@@ -13,6 +13,7 @@ from wakeframe.api.performing import Keys, performed, planned
 from wakeframe.core.errors import InputError, warn, within
 from wakeframe.core.splitting import batches, each, singly
 from wakeframe.core.variables import labelled
+from wakeframe.core.zones import stated_zone
 from wakeframe.inference.points import retrieved_points
 from wakeframe.inference.scoring import Scorecard
 from wakeframe.inputs.conditions import conditions_of
@@ -100,6 +101,13 @@ class WakeRetrieval(Retrieving, Analysis):
         sums = self.cell_memory(self.turbine) * (30 if self.bins else 2)
         return FILE_MEMORY * max(self.scans.sizes()) + sums
 
+    def preview(self) -> None:
+        ScanFiles(self.scans).preview()
+        read_scada(one.previewed() for one in self.scada)
+        if isinstance(self.inflow, InflowFiles):
+            with within("inflow"):
+                self.inflow.preview(self.turbine)
+
     def run(self, folder: Path | None) -> xr.Dataset:
         turbine, scada = self.turbine, read_scada(self.scada)
         if isinstance(self.inflow, Condition):
@@ -116,7 +124,7 @@ def retrieved(empty: Campaign, scans: TimedFiles) -> xr.Dataset:
     def reduced(paths: list[Path]) -> tuple[Yield, ScanFiles, dict[Path, int]]:
         part, own = empty.afresh(), ScanFiles(scans)
         counts = {
-            path: part.add(data, scans.seconds(data.variables["time"].values))
+            path: part.add(data, scans.seconds(data.variables["time"].values, stated_zone(data)))
             for path, data in own.each(paths)
         }
         return part.detached(), own, counts

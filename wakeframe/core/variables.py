@@ -151,6 +151,7 @@ _VARIABLES = {
     "z_over_l": ("1", "height over the Obukhov length"),
     "stability": ("", "stability class"),
     "availability": ("1", "share of the expected samples that are valid"),
+    "duration": ("s", "time that the valid records stand for"),
     "spikes": ("1", "number of samples removed as spikes"),
     "kept": ("", "whether the period passed all filters"),
     "removed_by": ("", "first filter that the period failed"),

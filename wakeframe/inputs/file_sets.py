@@ -2,17 +2,19 @@
 
 import glob
 from pathlib import Path
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, Self
 
 import attrs
 import numpy as np
-import pandas as pd
 
-from wakeframe.core.errors import InputError, within
+from wakeframe.core import zones
+from wakeframe.core.errors import InputError, understood, warn, within
 from wakeframe.core.parameters import Array, Spec, field_with
 from wakeframe.io.memory import InMemory
 from wakeframe.io.source import ReadOptions
 from wakeframe.io.text import read_bytes
+
+PREVIEWED_BYTES = 2e7
 
 
 @attrs.frozen(kw_only=True)
@@ -42,6 +44,20 @@ class FileSet(ReadOptions):
             if isinstance(self, Clock):
                 self.seconds(np.array([0], "datetime64[ns]"))  # checks the zone
 
+    def label(self) -> str:
+        """What messages call the whole set."""
+        first, *others = self.paths()
+        return first.name + f" and {len(others)} more" * bool(others)
+
+    def previewed(self, most_bytes: float = PREVIEWED_BYTES) -> Self:
+        """What `wakeframe check` reads: all files if they are small, and else the first."""
+        first, *others = self.paths()
+        is_whole = not others or sum(self.sizes()) <= most_bytes
+        own = self if is_whole else attrs.evolve(self, file=(first,))
+        extent = "all of it" if is_whole else f"only this, the first of {len(others) + 1} files"
+        understood(own.label(), "Checked", extent)
+        return own
+
     def sizes(self) -> list[int]:
         """In bytes."""
         return [path.stat().st_size for path in self.paths()]
@@ -60,35 +76,22 @@ class Clock:
     clock_offset: float = field_with(Spec("s", (-1e9, 1e9), doc="that the clock is ahead"), 0.0)
     """How far the instrument's clock is ahead."""
 
-    def seconds(self, stamps: np.ndarray) -> Array:
-        """Since 1970 in UTC. NaN for the hour that a change of the clocks leaves in doubt."""
-        local = stamps.astype("datetime64[ns]")
-        zone = (self.time_zone or "0").upper().removeprefix("UTC").removeprefix("GMT") or "0"
-        try:
-            hours, _, minutes = zone.partition(":")
-            east = float(hours) + np.copysign(float(minutes or 0) / 60, float(hours))
-        except ValueError:
-            east, local = 0.0, self._in_utc(local)
-        if not abs(east) <= 14:
-            raise InputError("give hours from -14 to 14, or a zone's name.", "time_zone")
-        return (
-            (local - np.datetime64("1970")) / np.timedelta64(1, "s")
-            - 3600 * east
-            - self.clock_offset
-        )
+    def seconds(self, stamps: np.ndarray, stated: str = "") -> Array:
+        """Since 1970 in UTC; NaN where a change of the clocks leaves that in doubt.
 
-    def _in_utc(self, local: np.ndarray) -> np.ndarray:
-        try:
-            zoned = pd.DatetimeIndex(local).tz_localize(
-                self.time_zone, ambiguous="NaT", nonexistent="NaT"
-            )
-        except (KeyError, ValueError, OSError):
-            raise InputError(
-                f"the zone {self.time_zone!r} is not known. Give one like Europe/Berlin, or the "
-                "hours east of UTC.",
-                "time_zone",
-            ) from None
-        return zoned.tz_convert(None).to_numpy("datetime64[ns]")
+        stated: the stamps' `stated_zone`. If they have one, they are in UTC already.
+        """
+        utc = zones.in_utc(stamps, "0" if stated else self.time_zone or "0")
+        return (utc - np.datetime64("1970")) / np.timedelta64(1, "s") - self.clock_offset
+
+    def explain(self, source: str, stated: str) -> None:
+        """Record in which zone an input's times were taken."""
+        own = zones.spelled(self.time_zone) if self.time_zone else ""
+        if stated and own and f"{own}," not in stated:
+            warn(f"{source}: `time_zone` has no effect, since the times are in {stated}.")
+        zone = stated or (f"UTC, from {own} as `time_zone` says" if own else zones.UNSTATED)
+        offset = f"; less the clock's {self.clock_offset:g} s" * bool(self.clock_offset)
+        understood(source, "Times", zone + offset)
 
 
 @attrs.frozen(kw_only=True)

@@ -10,6 +10,7 @@ import xarray as xr
 
 from wakeframe.core.parameters import Array
 from wakeframe.core.splitting import batches, each, singly
+from wakeframe.core.zones import stated_zone
 from wakeframe.inputs.file_sets import TimedFiles
 from wakeframe.inputs.scan_files import ScanFiles
 from wakeframe.lidar.gates import GateFilters, beams_of, probe_variance, signal_strength, signed
@@ -115,7 +116,7 @@ class LidarPeriods:
         return found, own.gates
 
     def _time(self, data: xr.Dataset) -> Array:
-        time = self.scans.seconds(data.variables["time"].values)
+        time = self.scans.seconds(data.variables["time"].values, stated_zone(data))
         if stamps := self.scans.timestamps or data.attrs.get("timestamps"):
             return time + (0.5 - EARLIER_BY[stamps]) * PERIOD * _is_averaged(data)
         return time

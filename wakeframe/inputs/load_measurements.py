@@ -14,10 +14,11 @@ import pandas as pd
 from wakeframe.core.errors import InputError, warn, within
 from wakeframe.core.parameters import Array
 from wakeframe.core.splitting import each
-from wakeframe.inputs.load_records import Measurements, read_record, require_columns
+from wakeframe.inputs.load_records import Measurements, read_record, require_columns, screened
 from wakeframe.io.units import plain_name
 from wakeframe.loads.periods import LEAST_SHARE, WIND, LoadPeriod, Record, fitted_tensor, from_wind
 from wakeframe.site.angles import bearing, difference
+from wakeframe.site.quality import Findings
 
 BY_PERIOD = ("shear", "veer", "yaw", "air_density", "direction", "wake")
 ANGLES = ("direction", "yaw")  # which wrap around
@@ -47,6 +48,7 @@ class Content:
     periods: dict[str, Logged]
     signals: set[str]
     first: Array  # its first time, if it has one
+    findings: Findings
 
 
 def period_of(
@@ -101,24 +103,29 @@ class Measuring:
     def items(self) -> dict[str, Item]:
         with within("periods"):
             paths = self.files.paths()
-        repeats = Counter(path.stem for path in paths)
+        repeats, label = Counter(path.stem for path in paths), self.files.label()
 
         def content(path: Path) -> Content:
             is_plain = self.conditions or repeats[path.stem] == 1
-            return self._content(path, path.stem if is_plain else f"{path.parent.name}/{path.name}")
+            name = path.stem if is_plain else f"{path.parent.name}/{path.name}"
+            return self._content(path, name, label)
 
         contents = dict(each(content, {repr(str(path)): path for path in paths}, "files"))
         signals = {name for one in contents.values() for name in one.signals}
         require_columns(self.files.applied_to(paths[0]), signals)
         self._require_matches(contents)
+        found = sum((one.findings.counts for one in contents.values()), Counter[str]())
+        Findings(found).announce(label, "Left out")
         return _joined(contents)
 
-    def _content(self, path: Path, name: str) -> Content:
-        record = read_record(self.files.applied_to(path), self._columns(BY_PERIOD[:-1]), self.files)
+    def _content(self, path: Path, name: str, label: str) -> Content:
+        source, findings = self.files.applied_to(path), Findings()
+        record = read_record(source, label, self._columns(BY_PERIOD[:-1]), self.files)
+        record = screened(record, findings)
         is_whole = not self.conditions or name in self.conditions
         parts = {name: record} if is_whole else self._by_time(record)
         periods = {name: self._logged(name, part, path.name) for name, part in parts.items()}
-        return Content(periods, set(record.signals), record.seconds[:1].copy())
+        return Content(periods, set(record.signals), record.seconds[:1].copy(), findings)
 
     def _columns(self, keys: tuple[str, ...]) -> list[str]:
         """Those that `_chosen` may ask a record for."""

@@ -13,8 +13,10 @@ from wakeframe.core.errors import Ambiguous, InputError, warn, within
 from wakeframe.core.parameters import Array, Spec, field_with
 from wakeframe.core.splitting import batches, each, singly
 from wakeframe.core.variables import labelled
+from wakeframe.core.zones import stated_zone
 from wakeframe.inputs.conditions import ConditionsFile
-from wakeframe.inputs.file_sets import Mast, TimedFiles, in_words
+from wakeframe.inputs.file_sets import Clock, TimedFiles, in_words
+from wakeframe.inputs.masts.account import Columns, announce_files, announce_periods
 from wakeframe.inputs.reading import pieces, rows
 from wakeframe.interfaces.study import Analysis
 from wakeframe.io.losses import Losses
@@ -23,6 +25,7 @@ from wakeframe.site import mast
 from wakeframe.site.conditions import Condition
 from wakeframe.site.flow import LENGTH, SHEAR
 from wakeframe.site.mast_stream import PeriodStream
+from wakeframe.site.records.means import Account
 from wakeframe.site.selection import Bins, Filters, stability_classes
 from wakeframe.site.sensors import Processing
 from wakeframe.site.turbine import Turbine
@@ -36,11 +39,12 @@ class MastFile:
     failure: InputError | None
     tables: list[pd.DataFrame]  # if it has times of day alone, and so is a record of its own
     repeated: int
+    account: Account
 
 
 @attrs.frozen(kw_only=True)
 class MastStatistics(Analysis):
-    mast: Mast
+    mast: TimedFiles
     period: float = field_with(Spec("s", (60, 86400)), 600.0)
     height: float | None = field_with(LENGTH, None)
     stability_height: float | None = field_with(LENGTH, None)
@@ -58,12 +62,24 @@ class MastStatistics(Analysis):
     def memory(self) -> int:
         return int(PIECE_MEMORY)
 
+    def preview(self) -> None:
+        with within("mast"):
+            part = attrs.evolve(self, mast=self.mast.previewed())
+        try:
+            part.run(None)
+        except InputError as error:
+            if isinstance(error, Ambiguous) or part.mast is self.mast:
+                raise
+            warn(f"The first file cannot be used alone, so a run may leave it out: {error}")
+
     def run(self, folder: Path | None) -> xr.Dataset:
         with within("mast"):
-            periods, files, repeated = self._read(self.mast.paths())
-            if repeated and not files["first"].dropna().is_monotonic_increasing:
-                periods, files, repeated = self._read(list(files.sort_values("first").index))
-        _announce(files, repeated)
+            periods, files, stream, columns = self._read(self.mast.paths())
+            if stream.repeated and not files["first"].dropna().is_monotonic_increasing:
+                periods, files, stream, columns = self._read(list(files.sort_values("first").index))
+        name = self.mast.label()
+        announce_files(name, files, stream)
+        columns.announce(name, self.mast, stream, self.height)
 
         periods["ti"] = periods["sigma_u"] / periods["speed"].where(periods["speed"] > 0)
         periods["stability"] = stability_classes(
@@ -73,13 +89,16 @@ class MastStatistics(Analysis):
             warn("The sonic's height is unknown, so there is no stability class. Give `height`.")
         with within("filters"):
             passes = self.filters.passes(periods)
-        periods["removed_by"] = np.select([~ok for ok in passes.values()], list(passes), "")
-        periods["kept"] = periods["removed_by"] == ""
-        removed = [int((periods["removed_by"] == name).sum()) for name in passes]
+        first_failed = np.select([~ok for ok in passes.values()], range(len(passes)), len(passes))
+        periods["removed_by"] = np.array([*passes, ""], object)[first_failed]
+        periods["kept"] = first_failed == len(passes)
+        removed = np.bincount(first_failed, minlength=len(passes))[: len(passes)].tolist()
+        announce_periods(name, periods, self.period)
         if not periods["kept"].any():
             counts = ", ".join(f"{name} {n}" for name, n in zip(passes, removed, strict=True))
             warn(f"No period is left. The filters removed: {counts}.")
 
+        repeated = stream.repeated + stream.account.rows.counts.total()
         files = files.drop(columns="first").set_axis([path.name for path in files.index])
         results = xr.Dataset(
             _variables(periods, "period", "")
@@ -88,35 +107,46 @@ class MastStatistics(Analysis):
             | {"filter": ("filter", list(passes)), "removed": ("filter", removed)},
             attrs={"period_length": self.period, "repeated_samples": repeated},
         )
+        if self.mast.time_zone or all(columns.zones):
+            results.attrs["zone"] = "UTC, as the site study left them"
         return labelled(results)
 
-    def _read(self, paths: list[Path]) -> tuple[pd.DataFrame, pd.DataFrame, int]:
-        """The periods, what became of each file, and the number of repeated samples."""
-        dated = self._stream()
+    def _read(self, paths: list[Path]) -> tuple[pd.DataFrame, pd.DataFrame, PeriodStream, Columns]:
+        """The periods, what became of each file, what was found in all, and their columns."""
+        dated, columns = self._stream(), Columns()
         files: dict[Path, MastFile] = {}
-        for _, (part, own) in each(
+        for _, (part, own, seen) in each(
             self._part, batches(paths), "files", split=singly, threaded=True
         ):
             dated.absorb(part)
+            columns.absorb(seen)
             files |= own
         failures = [file.failure for file in files.values() if file.failure]
         tables = [table for file in files.values() for table in file.tables]
         if len(failures) == len(files):
             raise failures[0]
         dated.finish()
-        if not (tables := _as_table(dated, "") + tables):
+        if not (tables := _as_table(dated, "", self.mast.clock_offset) + tables):
             raise InputError("the files hold no readable records. Check their time column.")
         periods = pd.concat(tables)
-        repeats = periods.groupby(level=0).cumcount()  # namesakes in different folders
-        periods.index = [f"{name} ({n + 1})" if n else name for name, n in repeats.items()]
+        if periods.index.has_duplicates:  # namesakes in different folders, or the repeated hour
+            labels = periods.index.to_numpy(object, copy=True)
+            again = pd.Series(labels)[periods.index.duplicated()]
+            labels[again.index] = (
+                again + " (" + (again.groupby(again).cumcount() + 2).astype(str) + ")"
+            )
+            periods.index = pd.Index(labels)
+        for file in files.values():
+            dated.repeated += file.repeated
+            dated.account.absorb(file.account)
         about = pd.DataFrame([file.about for file in files.values()], list(files))
-        return periods, about, dated.repeated + sum(file.repeated for file in files.values())
+        return periods, about, dated, columns
 
-    def _part(self, paths: list[Path]) -> tuple[PeriodStream, dict[Path, MastFile]]:
-        dated = self._stream(is_part=True)
-        return dated, {path: self._file(path, dated) for path in paths}
+    def _part(self, paths: list[Path]) -> tuple[PeriodStream, dict[Path, MastFile], Columns]:
+        dated, columns = self._stream(is_part=True), Columns()
+        return dated, {path: self._file(path, dated, columns) for path in paths}, columns
 
-    def _file(self, path: Path, dated: PeriodStream) -> MastFile:
+    def _file(self, path: Path, dated: PeriodStream, columns: Columns) -> MastFile:
         undated, about = self._stream(), {"records": 0, "first": pd.NaT, "problem": ""}
         losses, source, failure = Losses(), self.mast.applied_to(path), None
         try:
@@ -126,13 +156,16 @@ class MastStatistics(Analysis):
                     (dated if time is None or time.attrs.get("dated", 1) else undated).add(piece)
                     losses = Losses.total([losses.as_attributes(), piece.attrs])
                     _count(about, time)
+                    columns.add(piece)
                 undated.finish()
         except Ambiguous:
             raise
         except InputError as error:
             failure, about["problem"] = error, error.message
-        tables = _as_table(undated, path.stem)
-        return MastFile(about | losses.as_attributes(), failure, tables, undated.repeated)
+        tables = _as_table(undated, path.stem, self.mast.clock_offset)
+        return MastFile(
+            about | losses.as_attributes(), failure, tables, undated.repeated, undated.account
+        )
 
     def _stream(self, is_part: bool = False) -> PeriodStream:
         reduce = partial(
@@ -142,7 +175,12 @@ class MastStatistics(Analysis):
             height=self.height,
             stability_height=self.stability_height,
         )
-        return PeriodStream(round(self.period), reduce, self.mast.timestamps, is_part)
+        stamps, zone, bearing = (
+            self.mast.timestamps,
+            self.mast.time_zone,
+            self.processing.orientation,
+        )
+        return PeriodStream(round(self.period), reduce, stamps, zone, bearing, is_part)
 
 
 def _count(about: dict[str, Any], time: xr.Variable | None) -> None:
@@ -151,14 +189,18 @@ def _count(about: dict[str, Any], time: xr.Variable | None) -> None:
         about["records"] += time.size
 
 
-def _as_table(stream: PeriodStream, stem: str) -> list[pd.DataFrame]:
+def _as_table(stream: PeriodStream, stem: str, clock_offset: float) -> list[pd.DataFrame]:
     """Periods are labelled by their start; undated ones by their file and time of day."""
     if not stream.found:
         return []
     columns = {key: np.concatenate([one[key] for one in stream.found]) for key in stream.found[0]}
-    table = pd.DataFrame(columns).sort_values("start")
-    labels = table["start"].dt.strftime("%H:%M" if stem else "%Y-%m-%d %H:%M")
-    return [table.set_axis(stem + " " + labels if stem else labels)]
+    columns["start"] = columns["start"] - np.timedelta64(round(clock_offset * 1e9), "ns")
+    table = pd.DataFrame(columns, copy=False)
+    if len(stream.found) > 1:
+        table = table.sort_values("start", kind="stable")
+    stream.found = []
+    minutes = np.datetime_as_string(table["start"].to_numpy(), "m").tolist()
+    return [table.set_axis([f"{stem or label[:10]} {label[11:]}" for label in minutes])]
 
 
 def _variables(table: pd.DataFrame, dimension: str, prefix: str) -> dict[str, Any]:
@@ -167,22 +209,7 @@ def _variables(table: pd.DataFrame, dimension: str, prefix: str) -> dict[str, An
         return np.array(values.tolist(), dtype=str) if is_text else values.to_numpy()
 
     columns = {f"{prefix}{name}": (dimension, plain(table[name])) for name in table.columns}
-    return columns | {dimension: (dimension, np.array(list(table.index), dtype=str))}
-
-
-def _announce(files: pd.DataFrame, repeated: int) -> None:
-    if len(skipped := files[files["problem"] != ""]):
-        warn(
-            f"{len(skipped)} of {len(files)} files could not be read to the end. The first is "
-            f"{skipped.index[0].name}: {skipped['problem'].iloc[0]}"
-        )
-    total = Losses.total(files.to_dict("records"))
-    if len(files) > 1:
-        total.damaged_lines = ""  # the report lists them by file
-    if message := total.message(files.index[0].name if len(files) == 1 else "The mast's files"):
-        warn(message)
-    if repeated:
-        warn(f"{repeated} record(s) repeat a time, or come after their period, and were left out.")
+    return columns | {dimension: (dimension, np.array(table.index.tolist(), dtype=str))}
 
 
 @attrs.frozen(kw_only=True)
@@ -192,17 +219,37 @@ class InflowFiles(TimedFiles):
     shear: float | None = field_with(SHEAR, None)
     """For the periods that have none."""
 
+    def preview(self, turbine: Turbine) -> None:
+        if self._site_results() is None:
+            MastStatistics(mast=self, height=turbine.hub_height).preview()
+        else:
+            self.periods(turbine)
+
     def periods(self, turbine: Turbine) -> tuple[Array, float, list[Condition]]:
         """The starts in rising seconds, their length, and the conditions at the hub."""
-        path = self.paths()[0]
-        site = (
-            rows(Source(file=path)) if Source(file=path).is_netcdf and len(self.file) == 1 else None
-        )
-        if site is None or site.attrs.get("study") != "site":
+        site, clock = self._site_results(), Clock()
+        if site is None:
             site = MastStatistics(mast=self, height=turbine.hub_height).run(None)
-        site = site.isel(period=site["kept"].values)
-        reader = ConditionsFile(file=path, use="periods", shear=self.shear)
+        else:
+            clock = self
+            self.explain(self.label(), stated_zone(site))
+        starts = clock.seconds(site["start"].values, stated_zone(site))
+        # Without a zone, nothing tells which pass of the repeated hour a scan belongs to.
+        is_again = pd.Index(starts).duplicated() & (site["start"].values > np.datetime64("1980"))
+        is_used = site["kept"].values & np.isfinite(starts) & ~is_again
+        site, starts = site.isel(period=is_used), starts[is_used]
+        reader = ConditionsFile(file=self.paths()[0], use="periods", shear=self.shear)
         conditions = list(reader.conditions(turbine, site).values())
-        starts = self.seconds(site["start"].values)
-        order = np.argsort(starts)[: np.isfinite(starts).sum()]
-        return starts[order], float(site.attrs["period_length"]), [conditions[i] for i in order]
+        # A longer record serves for each of the periods that it lasts.
+        length = float(site.attrs["period_length"])
+        lasting = site["duration"].values if "duration" in site else np.zeros(len(starts))
+        counts = np.maximum(lasting // length, 1).astype(int)
+        own = np.repeat(np.arange(len(starts)), counts)
+        starts = starts[own] + length * (np.arange(len(own)) - (counts.cumsum() - counts)[own])
+        order = np.argsort(starts, kind="stable")
+        return starts[order], length, [conditions[i] for i in own[order]]
+
+    def _site_results(self) -> xr.Dataset | None:
+        source = Source(file=self.paths()[0])
+        site = rows(source) if source.is_netcdf and len(self.file) == 1 else None
+        return site if site is not None and site.attrs.get("study") == "site" else None

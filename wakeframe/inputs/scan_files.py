@@ -8,9 +8,10 @@ import attrs
 import numpy as np
 import xarray as xr
 
-from wakeframe.core.errors import Ambiguous, InputError, warn
+from wakeframe.core.errors import Ambiguous, InputError, understood, warn
 from wakeframe.core.parallel import in_order
 from wakeframe.core.parameters import Array, field_with
+from wakeframe.core.zones import stated_zone
 from wakeframe.inputs.file_sets import TimedFiles
 from wakeframe.inputs.reading import pieces
 from wakeframe.interfaces.box import COORDINATE
@@ -26,6 +27,22 @@ class ScanFiles:
     scans: TimedFiles
     about: dict[Path, dict[str, Any]] = attrs.Factory(dict)
     failures: dict[Path, InputError] = attrs.Factory(dict)
+    kinds: set[tuple[str, str]] = attrs.Factory(set)  # the readers, and the zones that files state
+
+    def preview(self) -> None:
+        """Say what the first file holds."""
+        first = ScanFiles(self.scans.previewed(0))
+        for path, data in first.each(first.scans.paths()):
+            time, ranges = data["time"].values, data["range"].values
+            understood(
+                path.name,
+                "Beams",
+                f"{len(time)} from {time.min().astype('datetime64[s]')}, with {len(ranges)} gates "
+                f"from {ranges.min():g} to {ranges.max():g} m",
+            )
+        if first.failures and len(self.scans.paths()) == 1:
+            raise first.error("")
+        first.reported()
 
     def each(self, paths: Sequence[Path]) -> Iterator[tuple[Path, xr.Dataset]]:
         for path, data in zip(paths, in_order(self._read, paths), strict=True):
@@ -34,11 +51,13 @@ class ScanFiles:
                 self.about[path] = {"problem": data.message} | Losses().as_attributes()
             else:
                 self.about[path] = {"problem": ""} | Losses.total([data.attrs]).as_attributes()
+                self.kinds.add((data.attrs["source_format"], stated_zone(data)))
                 yield path, data
 
     def absorb(self, other: "ScanFiles") -> None:
         self.about |= other.about
         self.failures |= other.failures
+        self.kinds |= other.kinds
 
     def error(self, otherwise: str) -> InputError:
         """For when nothing is left: the first file's fault, if there was one."""
@@ -48,6 +67,10 @@ class ScanFiles:
 
     def reported(self, **counts: dict[Path, int]) -> dict[str, Any]:
         """Warns of the losses, and gives the variables on `file`."""
+        name = self.scans.label()
+        for reader, zone in sorted(self.kinds):
+            understood(name, "Read as", reader)
+            self.scans.explain(name, zone)
         for path, first in list(self.failures.items())[:1]:
             warn(
                 f"{len(self.failures)} of {len(self.about)} files could not be read. The first is "

@@ -16,8 +16,8 @@ from wakeframe.io.times import TimeParser, Times
 from wakeframe.io.units import UNITS, plain_name, split_header, unit_of
 
 LONGEST_HEADER = 200  # bytes; netCDF allows a name few more
-_TIME_NAMES = ("time", "timestamp", "time_stamp", "datetime", "date_time", "date", "t")
-_CALENDAR = ("year", "month", "day", "hour", "minute", "second")
+TIME_NAMES = ("time", "timestamp", "time_stamp", "datetime", "date_time", "date", "t")
+CALENDAR = ("year", "month", "day", "hour", "minute", "second")
 
 
 @attrs.define
@@ -106,9 +106,9 @@ def column_in(table: xr.Dataset, names: Iterable[str], unit: str) -> xr.Variable
 
 def time_from_numbers(variables: Mapping[str, xr.Variable]) -> Times | None:
     """Times from numeric columns: year, month and so on; 201601091530; or seconds."""
-    if all(name in variables for name in _CALENDAR[:4]):
-        return _from_calendar({n: variables[n].values for n in _CALENDAR if n in variables})
-    name = next((n for n in _TIME_NAMES if n in variables and variables[n].dtype == float), None)
+    if all(name in variables for name in CALENDAR[:4]):
+        return _from_calendar({n: variables[n].values for n in CALENDAR if n in variables})
+    name = next((n for n in TIME_NAMES if n in variables and variables[n].dtype == float), None)
     if name is None:
         return None
     values, unit = variables[name].values, variables[name].attrs.get("units")

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections import Counter
+from itertools import islice
 
 import attrs
 
@@ -16,6 +17,11 @@ VALUES = ("number", "date", "clock")
 SAMPLE_ROWS = 40
 HEADER_ROWS = 6
 COMMENT = ("#", "!", "%", "//", "```")
+
+# Loggers write their settings above or below the data: [System], model=M40, or Height:<tab>80.
+_SETTING = re.compile(
+    r'"?\[[^\]]*\]"?[\t;, ]*$|"?[^\W\d][\w ./()-]*(?:=|:"?([\t;,])(?:"[^"]*"|(?:(?!\1).)*)\1*$)'
+)
 
 Row = tuple[int, list[str]]  # a line's index and its cells
 
@@ -51,10 +57,15 @@ def is_comment(line: str) -> bool:
     return text.startswith(COMMENT) and kind_of(re.split(r"[\s;,|]", text)[0]) != "missing"
 
 
+def is_setting(line: str) -> bool:
+    return bool(_SETTING.match(line.strip(" ")))
+
+
 def find_layout(lines: list[str], decimal: str | None = None) -> Layout:
     """`lines` are the first of the file, without their ends."""
     for count in (SAMPLE_ROWS, 10 * SAMPLE_ROWS, len(lines)):  # a preamble may be long
-        filled = [(i, s) for i, s in enumerate(lines[:count]) if not (is_blank(s) or is_comment(s))]
+        candidates = ((i, s) for i, s in enumerate(lines) if not (is_blank(s) or is_comment(s)))
+        filled = list(islice(((i, s) for i, s in candidates if not is_setting(s)), count))
         tail = [line for _, line in filled[-SAMPLE_ROWS // 3 :]]
         fits = ((*_fit(tail, separator), separator) for separator in SEPARATORS)
         score, width, separator = max(fits, key=lambda fit: fit[0])

@@ -11,6 +11,7 @@ from wakeframe.core.errors import InputError
 from wakeframe.io import guarded
 from wakeframe.io.memory import InMemory
 from wakeframe.io.text import read_bytes
+from wakeframe.io.times import has_zone
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -75,6 +76,22 @@ def read_netcdf(
                 return (data if only is None else data[[n for n in only if n in data]]).load()
         except Exception as error:  # each engine fails in its own ways
             raise _invalid(error) from None
+
+
+def as_series(dataset: "xr.Dataset") -> "xr.Dataset":
+    """A reanalysis at one point as variables along `time`. Anything else stays as it is."""
+    is_utc = {"valid_time", "u100", "u10"} & set(dataset.variables)  # ERA5's names
+    if "valid_time" in dataset.dims and "time" not in dataset.variables:
+        dataset = dataset.rename(valid_time="time")
+    if "time" not in dataset.dims or dataset["time"].dtype.kind != "M":
+        return dataset
+    places = ("latitude", "longitude", "lat", "lon", "number")
+    dataset = dataset.squeeze([name for name in places if dataset.sizes.get(name) == 1])
+    if "expver" in dataset.dims:  # each time is either final or preliminary, and NaN in the other
+        dataset = dataset.mean("expver", keep_attrs=True)
+    if is_utc or has_zone(str(dataset["time"].encoding.get("units", ""))):
+        dataset["time"].attrs.setdefault("zone", "UTC, by the file's time axis")
+    return dataset
 
 
 def write_netcdf(dataset: "xr.Dataset", path: Path) -> None:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import attrs
 
-from wakeframe.core import limits
+from wakeframe.core import limits, zones
 from wakeframe.core.errors import InputError
 from wakeframe.io import excel, netcdf, text
 from wakeframe.io.losses import Losses
@@ -88,6 +88,7 @@ class Source(ReadOptions):
         from wakeframe.io.columns import in_si, named_columns
 
         dataset = netcdf.read_netcdf(self.file, only, group, decode_times, self._netcdf_sizes)
+        dataset = netcdf.as_series(dataset)
         owners: list[Any] = [dataset, *dataset.variables.values()]
         for owner in owners:
             owner.attrs = {k: v for k, v in owner.attrs.items() if _is_usable(k, v)}
@@ -98,7 +99,7 @@ class Source(ReadOptions):
             old = dataset.variables[name]
             if old.dtype.kind in "iuf" and column.unit:
                 new = in_si(old.values, column, map(str, old.dims))
-                new.attrs = old.attrs | {"units": new.attrs["units"]}
+                new.attrs = old.attrs | {k: v for k, v in new.attrs.items() if k != "long_name"}
                 dataset[name] = new
             renamed[name] = column.name
         try:
@@ -150,6 +151,25 @@ class Source(ReadOptions):
         from wakeframe.io.picking import Picker
 
         return Picker(table, self.file.name, self.ignore)
+
+    @staticmethod
+    def in_utc(table: "xr.Dataset", zone: str) -> "xr.Dataset":
+        """With its times brought from a zone like 'UTC+1' that the file states somewhere else."""
+        if zones.stated_zone(table) or not (zone := zones.zone_in(zone)):
+            return table
+        time, stated = table.variables["time"], {"zone": zones.in_words(zone, "file")}
+        moved = (time.dims, zones.in_utc(time.values, zone), time.attrs | stated)
+        return table.assign_coords(time=moved).assign_attrs(stated)
+
+    @staticmethod
+    def words(name: str) -> tuple[frozenset[str], float]:
+        """What a column's plain name says, however it is abbreviated, and its height in m or NaN.
+
+        'mean_ws_80m_sd' gives the words speed and std, and 80. An unknown word stays as it is.
+        """
+        from wakeframe.io.vocabulary import parsed
+
+        return parsed(name)
 
     def announce_unused(self, fields: Iterable[str]) -> None:
         """Tell the user, once, of the fields in a file that is no table which nothing took."""
@@ -212,6 +232,8 @@ class Source(ReadOptions):
 def _is_usable(attribute: str, value: object) -> bool:
     """Those that mean something here must have the type that goes with that meaning."""
     if attribute in ("units", "long_name", "standard_name", "quantity", "row_name", "remark"):
+        return isinstance(value, str)
+    if attribute in ("zone", "boom", "header"):
         return isinstance(value, str)
     if attribute in ("height", "hub_height", "hub_speed", "gate_length", "periodic", "dated"):
         return isinstance(value, Real)

@@ -11,15 +11,15 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from wakeframe.core import limits
+from wakeframe.core import limits, zones
 from wakeframe.core.errors import InputError
 from wakeframe.core.parameters import Array
 from wakeframe.io.cells import number_in, sentinels_in, unit_in
-from wakeframe.io.columns import Column, in_si, named_columns, time_from_numbers
-from wakeframe.io.layout import Layout, cells_of, find_layout, is_blank, is_comment
+from wakeframe.io.columns import CALENDAR, Column, in_si, named_columns, time_from_numbers
+from wakeframe.io.layout import Layout, cells_of, find_layout, is_blank, is_comment, is_setting
 from wakeframe.io.losses import Losses
 from wakeframe.io.options import TableOptions
-from wakeframe.io.times import TimeParser, Times, plain_iso
+from wakeframe.io.times import TimeParser, Times, has_zone, plain_iso
 
 HEAD_BYTES = 2**16
 _OWN_MARKS = ["NAN", "INF", "-INF", "#DIV/0!"]  # beside those that pandas knows
@@ -40,7 +40,9 @@ def read_pieces(
     for index, column in enumerate(columns):
         if column.name in texts:
             layout.kinds[index] = "text"
-    reader = _BlockReader(options, layout, columns, set(head_lines[: layout.body]), layout.body)
+    above = head_lines[: layout.body]
+    reader = _BlockReader(options, layout, columns, set(above), layout.body)
+    reader.zone = zones.zone_of_title(above)
     rows = lost = 0
     for block in itertools.chain(first.split(b"\n", layout.body)[layout.body :], blocks):
         piece = reader.read(block)
@@ -63,6 +65,8 @@ class _BlockReader:
     header_lines: set[str]  # files that were joined repeat them
     lines_before: int
     clock: TimeParser | None = None
+    zone: str = ""  # that the title states
+    last: np.datetime64 = zones.NAT
 
     def read(self, block: bytes) -> xr.Dataset:
         losses = Losses()
@@ -90,15 +94,39 @@ class _BlockReader:
 
         times = self._times(frame, timed) if timed else time_from_numbers(variables)
         coordinates: dict[str, Any] = {"line": ("row", lines)}
+        stated: dict[str, str] = {}
         if times is not None:
             dated = self.clock.dated if self.clock else not (times < np.datetime64("1980")).any()
-            coordinates["time"] = ("row", times, {"dated": int(dated)})
+            if dated:
+                times, stated = self._in_utc(times, frame, timed)
+            coordinates["time"] = ("row", times, {"dated": int(dated), **stated})
             variables.pop("time", None)
-        table = xr.Dataset(variables, coordinates)
+            if not timed and all(name in variables for name in CALENDAR[:4]):
+                coordinates |= {name: variables.pop(name) for name in CALENDAR if name in variables}
+        table = xr.Dataset(variables, coordinates, stated)
         if times is not None and (unreadable := np.isnat(times)).any():
             losses.lose_rows(lines[unreadable])
             table = table.isel(row=~unreadable)
         return table.assign_attrs(losses.as_attributes())
+
+    def _in_utc(
+        self, times: Times, frame: pd.DataFrame, timed: list[int]
+    ) -> tuple[Times, dict[str, str]]:
+        """With the attribute `zone`, if the stamps, their header or the title state one."""
+        if timed and any(map(has_zone, frame[timed[-1]].iloc[:20].dropna())):
+            return times, {"zone": "UTC, by the zone in each stamp"}
+        headers = (f"{self.layout.headers[i]} {self.layout.units[i]}" for i in timed)
+        own = zones.zone_in(" ".join(headers))
+        if not (zone := own or self.zone):
+            return times, {}
+        try:
+            times = zones.in_utc(times, zone, self.last)
+        except InputError:
+            raise InputError(
+                f"its header states the unknown time zone '{zone}'. Mend it."
+            ) from None
+        self.last = times[-1] if len(times) else self.last
+        return times, {"zone": zones.in_words(zone, "header" if own else "title")}
 
     def _parse(self, data: bytes, separator: str) -> pd.DataFrame:
         kinds = self.layout.kinds
@@ -147,6 +175,8 @@ class _BlockReader:
             if is_blank(line) or is_comment(line) or line in self.header_lines:
                 continue
             cells = cells_of(line, self.layout.separator)
+            if not any(cells[2:]) and is_setting(line):
+                continue
             if len(cells) < needed or any(cells[len(kinds) :]) or "\0" in line:
                 losses.lose_rows([number])
                 continue

@@ -47,6 +47,10 @@ def split(text: str) -> tuple[str, float] | None:
     return match["date"] or "", 3600 * hour + 60 * minute + second - offset
 
 
+def has_zone(stamp: str) -> bool:
+    return bool(re.search(r"(?i)\d[:T]\d[\d:.,]* *([ap]m *)?(z|utc|gmt|[-+]\d)", stamp))
+
+
 def plain_iso(stamps: NDArray[np.object_]) -> Times | None:
     """The fast way for what loggers write; None unless every stamp is sound and has no zone."""
     try:

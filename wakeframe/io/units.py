@@ -62,7 +62,8 @@ _IN_BRACKETS = re.compile(r"(.+?)[\s_]*[\[(]([^\[\]()]*)[\])]")
 _AS_SUFFIX = re.compile(
     r"(.+?)(?:[\s_,/]+in)?[\s_,/]+"
     r"(kw|mw|m/s|m_s|mps|km/h|kmh|mph|knots|deg|degc|°c?|[hk]pa|mbar|rpm|pct|percent|%)"
-    r"|(.*power|p)[\s_,/]+(w)|(.*power)([km]w)",
+    r"|(.*power|p)[\s_,/]+(w)|(.*power)([km]w)"
+    r"|(ch\d+_.*_(?:avg|sd|min|max))_(c|f|k|mb|pa)",  # an NRG logger's channel
     re.IGNORECASE,
 )
 

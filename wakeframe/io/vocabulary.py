@@ -29,6 +29,8 @@ _SPELLINGS = {
     "thrust coefficient": "ct",
     "power coefficient": "cp",
     "rotor": "rot",
+    "component": "comp",
+    "diagnostic": "diag",
     "generator": "gen",
     "turbine": "wtg wt wec",
     "number": "no nr num",

@@ -52,6 +52,8 @@ class Filters:
                     "sectors",
                 )
             found["sector"] = angles.in_sectors(direction, self.sectors)
+        if periods["sigma_u"].isna().all():  # as in a reanalysis
+            return found | {"turbulence": speed > 0}
         return found | {"turbulence": periods["ti"].to_numpy() <= 1}  # a calm has no TI
 
 
@@ -77,13 +79,15 @@ class Bins:
         radians = np.radians(periods["direction"])
         table = periods.assign(**keys, sine=np.sin(radians), cosine=np.cos(radians))
         table["stability"] = table["stability"] if self.stability else ""
-        groups = table.groupby([*keys, "stability"])
+        groups = table.groupby([*keys, "stability"], dropna=False)
         bins = groups[[*BIN_MEANS, "sine", "cosine"]].mean().assign(count=groups.size())
+        bins["duration"] = groups["duration"].sum()
         bins["direction"] = angles.bearing(bins.pop("sine"), bins.pop("cosine"))
         labels = [self.label(*key) for key in bins.index]
         bins = bins.reset_index().set_axis(labels)
         return bins[bins["count"] >= self.min_count]
 
     def label(self, speed: float, ti: float, stability: str) -> str:
-        parts = [f"{speed:g} m/s" * bool(self.speed), f"TI {ti:g}" * bool(self.ti), stability]
+        has_ti = bool(self.ti) and not np.isnan(ti)
+        parts = [f"{speed:g} m/s" * bool(self.speed), f"TI {ti:g}" * has_ti, stability]
         return ", ".join(filter(None, parts)) or "all"

@@ -11,7 +11,6 @@ from wakeframe.site.periods import Periods
 
 VON_KARMAN = 0.4
 GRAVITY = 9.81
-FASTEST_WIND = 90.0  # m/s; a reading beyond it is an error code
 
 Statistics = dict[str, Array]
 
@@ -34,7 +33,7 @@ def sonic(
     periods: Periods, velocity: list[Array], temperature: Array | None, how: Processing
 ) -> Statistics:
     """From u, v and w in the instrument's right-handed axes (Conti et al. 2021, section 3.2)."""
-    cleaned = [_cleaned(periods, component, how, FASTEST_WIND) for component in velocity]
+    cleaned = [_cleaned(periods, component, how) for component in velocity]
     u, v, w = (values for values, _ in cleaned)
     mean, covariance = periods.covariance([u, v, w], how.detrend)
     heading = np.arctan2(mean[:, 1], mean[:, 0])
@@ -57,7 +56,7 @@ def sonic(
     }
     if temperature is None:
         return found
-    temperature, spikes = _cleaned(periods, temperature, how, 350)
+    temperature, spikes = _cleaned(periods, temperature, how)
     mean, covariance = periods.covariance([u, v, w, temperature], how.detrend)
     flux = np.einsum("pi,pi->p", axes[:, 2], covariance[:, :3, 3])
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -77,16 +76,15 @@ def cup(
     periods: Periods, speed: Array, std: Array | None, how: Processing, averaged: bool
 ) -> Statistics:
     """From fast samples, or from a logger's own means and standard deviations."""
-    speed = np.where((speed >= 0) & (speed < FASTEST_WIND), speed, np.nan)
     if averaged:
         mean, spikes = periods.mean(speed), np.zeros(len(periods.starts), int)
         variance = periods.mean((speed - np.repeat(mean, periods.sizes)) ** 2)
     else:
-        speed, spikes = _cleaned(periods, speed, how, FASTEST_WIND)
+        speed, spikes = _cleaned(periods, speed, how)
         means, covariance = periods.covariance([speed], how.detrend)
         mean, variance = means[:, 0], np.maximum(covariance[:, 0, 0], 0)
     if std is not None:
-        variance = variance + periods.mean(np.where(std >= 0, std, np.nan) ** 2)
+        variance = variance + periods.mean(std**2)
     elif averaged:
         variance = variance * np.nan
     samples = periods.count(~np.isnan(speed))
@@ -94,7 +92,7 @@ def cup(
 
 
 def vane(periods: Periods, direction: Array, std: Array | None, averaged: bool) -> Statistics:
-    radians = np.radians(np.where(np.abs(direction) <= 540, direction, np.nan))
+    radians = np.radians(direction)
     sine, cosine = periods.mean(np.sin(radians)), periods.mean(np.cos(radians))
     within = periods.mean(std**2) if std is not None else np.nan if averaged else 0
     return {
@@ -103,11 +101,7 @@ def vane(periods: Periods, direction: Array, std: Array | None, averaged: bool) 
     }
 
 
-def _cleaned(
-    periods: Periods, values: Array, how: Processing, limit: float
-) -> tuple[Array, np.ndarray]:
-    if (impossible := np.abs(values) > limit).any():
-        values = np.where(impossible, np.nan, values)
+def _cleaned(periods: Periods, values: Array, how: Processing) -> tuple[Array, np.ndarray]:
     if how.despike:
         return periods.despiked(values, how.despike)
     return values, np.zeros(len(periods.starts), int)

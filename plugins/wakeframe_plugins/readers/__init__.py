@@ -10,6 +10,8 @@ from wakeframe_plugins.readers.lidars.profilers import Windcube as Windcube
 from wakeframe_plugins.readers.lidars.profilers import Zephir as Zephir
 from wakeframe_plugins.readers.lidars.spinnerlidar import Spinnerlidar as Spinnerlidar
 from wakeframe_plugins.readers.lidars.windiris import Windiris as Windiris
+from wakeframe_plugins.readers.loggers import Ammonit as Ammonit
+from wakeframe_plugins.readers.loggers import Symphoniepro as Symphoniepro
 from wakeframe_plugins.readers.netcdf import Netcdf as Netcdf
 from wakeframe_plugins.readers.openfast import Openfast as Openfast
 from wakeframe_plugins.readers.simulations import Hawc2Output as Hawc2Output

@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
+from collections.abc import Mapping
 from functools import lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -12,43 +13,102 @@ import wakeframe as wf
 if TYPE_CHECKING:
     import xarray as xr
 
-_WITH_METRES = re.compile(r"(\d+(?:p\d+)?)_?m(?!ax|in|ean)")
-_BARE_HEIGHT = re.compile(r"(?<!\d)([1-9]\d+(?:p\d+)?)")  # one digit alone numbers a sensor
-# Matched against a name without its height, its statistic and its underscores.
-_BOOM = r"(?:[nsew]{1,3}|[ab]|north|south|east|west|\d)?"
-_QUANTITIES = {
-    "u": r"(?:sonic|wind)?(?:u|ux|xwind|eastwardwind)",
-    "v": r"(?:sonic|wind)?(?:v|uy|ywind|northwardwind)",
+_HEIGHT = re.compile(r"\d+(?:p\d+)?_?m(?:et(?:er|re)s?|(?!ax|in|ean))|(?<!\d)[1-9]\d+(?:p\d+)?")
+# A logger's channel, the averaging time, and a unit that is left in the name.
+_NOISE = re.compile(r"^(?:.*_)?ch_?(\d+)_|(?<!\d)10_?min(?:ute)?s?|_(?:m_s|ms|deg|c|[hk]pa|mb)$")
+_STATISTIC = re.compile(
+    r"^(std|sigma|avg|mean)|(stddev|stdev|std|sd|sigma|avg|ave|average|mean|wvt)$"
+)
+_BOOM = r"[nsew]{1,3}|[ab]|north|south|east|west|\d+|top|boom|sensor|cup|primary|secondary"
+# Symbols are too short to be words. They are matched against a name without height and statistic.
+_SYMBOLS = {
+    "u": r"(?:sonic|wind)?(?:ux?|xwind)(?:wind)?",
+    "v": r"(?:sonic|wind)?(?:v|uy|ywind)(?:wind)?",
     "w": r"(?:sonic|wind)?(?:w|uz|zwind|upwardairvelocity)",
-    "speed": r"(?:horizontal)?(?:wind)?(?:speed|spd|ws|wsp|wspd|vel|velocity|anem)(?:ms)?" + _BOOM,
-    "direction": r"(?:wind)?(?:from)?(?:direction|dir|wd|wdir|vane)" + _BOOM,
-    "ti": r"(?:ti|turbulenceintensity)" + _BOOM,
-    "temperature": r"(?:air|sonic)?(?:t|ts|tv|ta|tc|temp|temperature)(?:air|sonic)?",
-    "pressure": r"(?:air|baro)?(?:p|bp|press|pres|pressure|baro)",
+    "temperature": r"(?:air|sonic)?(?:t[svac]?|temp|temperature)(?:air|sonic)?",
+    "pressure": r"(?:air|baro)?(?:p|bp|press|pres|pressure|baro)|sp|ps|psfc",
     "diagnostic": r"diag(?:nostic)?(?:csat|sonic)?",
 }
+_BY_WORDS = {
+    frozenset(words.split()): quantity
+    for quantity, ways in {
+        "speed": "speed",
+        "direction": "direction",
+        "ti": "turbulence intensity",
+        "temperature": "temperature",
+        "pressure": "pressure",
+        "air_density": "density",
+        "u": "u component, u component speed, east component, east component speed",
+        "v": "v component, v component speed, north component, north component speed",
+    }.items()
+    for words in ways.split(", ")
+}
+_EARTH_AXES = {
+    "u": "eastward|zonal|wind_?east|east_?wind",
+    "v": "northward|meridional|wind_?north|north_?wind",
+}
+_AT_SURFACE = re.compile(r"surface|^(?:sp|ps|psfc)$")
 _UNITS = {
     "m s-1": ("u", "v", "w", "speed", "speed_std"),
     "degree": ("direction", "direction_std"),
     "K": ("temperature",),
     "Pa": ("pressure",),
+    "kg m-3": ("air_density",),
     "1": ("ti",),
 }
 _UNIT_OF = {quantity: unit for unit, quantities in _UNITS.items() for quantity in quantities}
 
 
+class Meaning(NamedTuple):
+    quantity: str  # empty if it is not known
+    height: float  # in m, or NaN
+    boom: str  # what tells it from others of its kind at its height
+
+
 @lru_cache(4096)
-def meaning(name: str) -> tuple[str, float]:
-    """'spd80mnstd' is the speed's standard deviation at 80 m. Empty and NaN where unknown."""
-    height = _WITH_METRES.search(name) or _BARE_HEIGHT.search(name)
-    rest = (name.replace(height[0], "", 1) if height else name).replace("_", "")
-    metres = float(height[1].replace("p", ".")) if height else np.nan
-    plain, spread = re.subn(r"^(?:std|sigma)|(?:stddev|stdev|std|sd|sigma)$", "", rest)
-    plain = re.sub(r"^(?:avg|mean)|(?:avg|ave|average|mean|wvt)$", "", plain)
-    quantity = next((q for q, pattern in _QUANTITIES.items() if re.fullmatch(pattern, plain)), "")
-    if spread:
+def meaning(name: str, unit: str = "") -> Meaning:
+    """'spd80mnstd' is the standard deviation of the speed at 80 m, on the boom n."""
+    channel = "".join(_NOISE.findall(name))
+    name = _NOISE.sub("_", name).strip("_")
+    words, height = wf.Source.words(name)
+    height = 0.0 if _AT_SURFACE.search(name) and np.isnan(height) else height
+    height = np.nan if channel and height == 0 else height  # a logger that was not told
+    words -= {"surface", "atmospheric"}
+    if channel and "analog" in words:  # only the unit tells what is wired to it
+        words = words - {"analog"} | set(_UNITS.get(unit, ())[:1] if unit != "m s-1" else ["speed"])
+
+    rest = _HEIGHT.sub("", name, 1).replace("_", "")
+    plain = _STATISTIC.sub("", rest)
+    is_spread = any(re.match("s", a or b) for a, b in _STATISTIC.findall(rest))
+    quantity = next((q for q, symbols in _SYMBOLS.items() if re.fullmatch(symbols, plain)), "")
+    booms = sorted(word for word in words if re.fullmatch(_BOOM, word))
+    if not quantity and len(words - {"component", "speed"}) == 1:
+        quantity = next((q for q, names in _EARTH_AXES.items() if re.search(names, name)), "")
+    quantity = quantity or _BY_WORDS.get(words, "")
+    if quantity:
+        booms = ["east"] if quantity == "u" and words & {"east", "zonal", "component"} else []
+    elif quantity := _BY_WORDS.get(words - {"std", *booms}, ""):
+        is_spread = "std" in words
+    else:
+        quantity, booms = _run_together(plain)
+    if is_spread:
         quantity = f"{quantity}_std" if quantity in ("speed", "direction") else ""
-    return quantity, metres
+    return Meaning(quantity, height, "".join([channel, *booms]))
+
+
+def _run_together(plain: str) -> tuple[str, list[str]]:
+    """The quantity and the boom of a name like 'spdnw'."""
+    for end in range(len(plain), 1, -1):
+        if boom := re.fullmatch(f"(?:ms)?({_BOOM}|)", plain[end:]):
+            quantity = _BY_WORDS.get(wf.Source.words(plain[:end])[0], "")
+            # A final s is the southern boom, and no plural.
+            is_plural = plain[:end].endswith("s") and _run_together(plain[: end - 1]) == (
+                quantity,
+                [""],
+            )
+            if quantity in ("speed", "direction", "ti") and not is_plural:
+                return quantity, [boom[1]]
+    return "", []
 
 
 def columns_of(table: "xr.Dataset") -> dict[str, "xr.Variable"]:
@@ -56,17 +116,24 @@ def columns_of(table: "xr.Dataset") -> dict[str, "xr.Variable"]:
     return {str(name): table.variables[name] for name in table}
 
 
-def channels(table: "xr.Dataset", source: wf.Source) -> "xr.Dataset":
-    """From a table or netCDF dataset whose variables lie along its time."""
+def channels(
+    table: "xr.Dataset", source: wf.Source, stated: Mapping[str, Meaning] | None = None
+) -> "xr.Dataset":
+    """From variables along a time. `stated` is what a format itself says of them, by name."""
     import xarray as xr
 
     named = {re.sub(r"[\W_]", "", name.lower()) for name in source.columns}
     variables = {}
     for name, old in columns_of(table).items():
         variables[name] = new = xr.Variable("time", old.values, old.attrs)
-        quantity, height = meaning(name)
-        quantity = quantity or meaning(old.attrs.get("standard_name", ""))[0]
+        if "line" in table.coords:
+            new.attrs["header"] = old.attrs.get("long_name", name)
         chosen = name.replace("_", "") in named
+        quantity, height, boom = meaning(name, old.attrs.get("units", ""))
+        if stated and name in stated and not chosen:
+            quantity, height, boom = stated[name]
+        elif not quantity:
+            quantity, _, boom = meaning(old.attrs.get("standard_name", ""))
         if "quantity" in old.attrs and not chosen:
             continue
         unit = _UNIT_OF.get(quantity)
@@ -76,9 +143,11 @@ def channels(table: "xr.Dataset", source: wf.Source) -> "xr.Dataset":
         if not quantity or old.dtype.kind not in "iuf" or has_other_unit:
             continue
         if unit and "units" not in old.attrs:
-            new.values = _in_usual_unit(quantity, old.values)
+            new.values, usual = _in_usual_unit(quantity, old.values)
+            new.attrs["assumed_unit"] = usual or unit
         new.attrs |= {"quantity": quantity} | ({"units": unit} if unit else {})
         new.attrs |= {"height": height} if np.isfinite(height) else {}
+        new.attrs |= {"boom": boom} if boom else {}
         new.attrs |= {"preferred": 1} if chosen else {}
 
     # A lone sonic's components are plain u, v and w.
@@ -88,17 +157,21 @@ def channels(table: "xr.Dataset", source: wf.Source) -> "xr.Dataset":
         if quantity in ("u", "v", "w") and counts[quantity] == 1 and quantity not in variables:
             variables[quantity] = variables.pop(name)
     time = table.variables["time"]
+    for name in set(table.coords) & {"year", "month", "day", "hour", "minute", "second"}:
+        variables[str(name)] = xr.Variable("time", np.broadcast_to(table[name], time.shape))
     return xr.Dataset(variables, {"time": ("time", time.values, time.attrs)}, table.attrs)
 
 
-def _in_usual_unit(quantity: str, values: wf.Array) -> wf.Array:
-    """Where a file gives no unit, the size of the numbers settles these."""
+def _in_usual_unit(quantity: str, values: wf.Array) -> tuple[wf.Array, str]:
+    """Where a file gives no unit, the size of the numbers settles these. With the unit found."""
     if quantity not in ("temperature", "pressure", "ti") or np.isnan(values).all():
-        return values
+        return values, ""
     typical = np.nanmedian(values)
     if quantity == "temperature":
-        return values + 273.15 * (typical < 150)
-    if quantity == "pressure":
-        pascals = 1e5 if typical < 2 else 1e3 if typical < 200 else 100 if typical < 2e3 else 1
-        return values * pascals
-    return values / (100 if typical > 1 else 1)
+        return (values + 273.15, "degC") if typical < 150 else (values, "")
+    if quantity == "ti":
+        return (values / 100, "%") if typical > 1 else (values, "")
+    for unit, pascals in (("bar", 1e5), ("kPa", 1e3), ("hPa", 100)):
+        if typical * pascals < 2e5:
+            return values * pascals, unit
+    return values, ""

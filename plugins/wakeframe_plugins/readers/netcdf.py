@@ -65,6 +65,11 @@ def _as_columns(data: "xr.Dataset", time: str) -> "xr.Dataset":
                 columns[label] = values.isel({levels[0]: index}).variable
         else:
             skipped.append(str(name))
+    if skipped and not columns and {"latitude", "longitude", "lat", "lon"} & set(data.dims):
+        raise wf.InputError(
+            "it holds a grid of places. Export one point, or pass the Dataset after "
+            "`.sel(latitude=..., longitude=..., method='nearest')`."
+        )
     if skipped:
         wf.warn(
             f"These are not on time or (time, height), and were left out: {', '.join(skipped)}."

@@ -1,7 +1,7 @@
 """The keys of the `site` study."""
 
 from wakeframe.api.inflow import plan_site
-from wakeframe.inputs.file_sets import Mast
+from wakeframe.inputs.file_sets import TimedFiles
 from wakeframe.inputs.mast_files import MastStatistics
 from wakeframe.site.selection import Bins, Filters
 from wakeframe.site.sensors import Processing
@@ -17,7 +17,7 @@ class SiteStudy(LibraryStudy):
     name = "site"
     plan = plan_site
 
-    mast: Mast
+    mast: TimedFiles
     """The mast's files."""
     period: float
     """The averaging time. Periods follow the clock."""

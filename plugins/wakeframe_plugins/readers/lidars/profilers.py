@@ -10,7 +10,7 @@ import numpy as np
 import wakeframe as wf
 from wakeframe_plugins.readers import masts
 from wakeframe_plugins.readers.lidars import beam_tables, scans
-from wakeframe_plugins.readers.lidars.headers import HEADER_CHARACTERS, Header, number, timed_table
+from wakeframe_plugins.readers.lidars.headers import HEADER_CHARACTERS, Header, timed_table
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -87,7 +87,7 @@ class Windcube(wf.Reader):
 
     def read(self, source: wf.Source) -> Iterator["xr.Dataset"]:
         header = Header.of(source.head)
-        table = _in_utc(_day_first_table(source, ("position",)), header.text("timezone"))
+        table = source.in_utc(_day_first_table(source, ("position",)), header.text("timezone"))
         levels, others = _by_height(table, header)
         attributes = {
             "instrument": "WindCube",
@@ -191,7 +191,7 @@ class Zephir(wf.Reader):
             return found[1] if found else ""
 
         table = _day_first_table(attrs.evolve(source, missing=(*source.missing, *REJECTED)))
-        table = _in_utc(table, stated(r"time sync:(.{0,20})"))
+        table = source.in_utc(table, stated(r"time sync:(.{0,20})"))
         levels, others = {}, {}
         for name, column in masts.columns_of(table).items():
             if (found := _AT_HEIGHT.fullmatch(name)) and column.dtype.kind == "f":
@@ -250,14 +250,3 @@ def _day_first_table(source: wf.Source, texts: tuple[str, ...] = ()) -> "xr.Data
         if "date_order" not in error.message:
             raise
     return timed_table(attrs.evolve(source, date_order="dmy"), texts)
-
-
-def _in_utc(table: "xr.Dataset", zone: str) -> "xr.Dataset":
-    """`zone` is a text like 'UTC+1', 'UTC -3,5 hrs' or 'UTC+05:30'; any other changes nothing."""
-    found = re.search(r"(?i)(?:UTC|GMT) *([-+]) *(\d\d?(?:[.,]\d+)?)(?::?(\d\d))?", zone)
-    if not found:
-        return table
-    minutes = round(60 * number(found[2])) + int(found[3] or 0)
-    offset = np.timedelta64(minutes if found[1] == "+" else -minutes, "m")
-    time = table.variables["time"]
-    return table.assign_coords(time=time.copy(data=time.values - offset))

@@ -1,0 +1,80 @@
+"""The exports of NRG's and Ammonit's loggers."""
+
+import re
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import attrs
+import numpy as np
+
+import wakeframe as wf
+from wakeframe_plugins.readers import masts
+from wakeframe_plugins.readers.tables import Table
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_EVALUATION = re.compile(r"(.*);(\w+);(\w+) *(?:[(\[].*)?")  # sensor;evaluation;statistic (unit)
+_QUANTITIES = {
+    ("wind_speed", "avg"): "speed",
+    ("wind_speed", "stddev"): "speed_std",
+    ("wind_direction", "avg"): "direction",
+    ("wind_direction", "stddev"): "direction_std",
+    ("temperature", "avg"): "temperature",
+    ("air_pressure", "avg"): "pressure",
+    ("air_density", "avg"): "air_density",
+}
+
+
+@attrs.frozen
+class Symphoniepro(Table):
+    """A text export from NRG Systems' SymphoniePRO software."""
+
+    is_fallback = False
+
+    def recognises(self, source: wf.Source) -> bool:
+        has_channels = re.search(r"(?i)\bCh\d+_[a-z]+_[\d.,]+m_", source.head)
+        return bool(has_channels and re.search("(?i)symphonie|sensor history", source.head))
+
+
+@attrs.frozen
+class Ammonit(wf.Reader):
+    """The CSV file of an Ammonit Meteo-40 or Meteo-42: its means, and then its settings."""
+
+    def recognises(self, source: wf.Source) -> bool:
+        return bool(re.search(r"(?i);wind_(speed|direction);avg", source.head))
+
+    def read(self, source: wf.Source) -> Iterator["xr.Dataset"]:
+        table, settings = source.table(), _settings(source.text())
+        if "time" not in table.coords:
+            raise wf.InputError("it has no records with a time. It may be cut off.")
+        stated = {
+            name: _meaning(column.attrs["long_name"], settings)
+            for name, column in masts.columns_of(table).items()
+        }
+        zone = settings.get(("system", "timezone"), "")
+        yield masts.channels(source.in_utc(table, zone), source, stated)
+
+
+def _settings(text: str) -> dict[tuple[str, str], str]:
+    """By section and key, in lower case. A spreadsheet may have quoted and padded the lines."""
+    found, section = {}, ""
+    for heading, key, value in re.findall(r'(?m)^[ "]*(?:\[(.*)\]|(\w+) *=(.*))', text):
+        section = re.sub(r'"?[;,\t]"?', ";", heading.lower()) or section
+        found[section, key.lower()] = value.strip('\r\t ";,')
+    return found
+
+
+def _meaning(header: str, settings: dict[tuple[str, str], str]) -> masts.Meaning:
+    """The height is that of the settings, or else that in the sensor's name."""
+    if not (parts := _EVALUATION.fullmatch(header.lower())):
+        return masts.Meaning("", np.nan, "")  # a raw channel, or the logger's own supply
+    sensor, evaluation, statistic = parts.groups()
+    sections = (f"{sensor};{evaluation}", sensor)
+    texts = [
+        settings.get((own, key), "") for own in sections for key in ("sensor_height", "height")
+    ]
+    texts += re.findall(r"(\d+(?:[.,]\d+)?) ?m", sensor) or re.findall(r"[1-9]\d+", sensor)
+    numbers = (re.match(r"\d+(?:\.\d+)?", text.replace(",", ".")) for text in texts)
+    height = next((float(one[0]) for one in numbers if one and float(one[0])), np.nan)
+    return masts.Meaning(_QUANTITIES.get((evaluation, statistic), ""), height, sensor)
