@@ -9,6 +9,7 @@ from figures import row, table, tool, within
 from timing import measure
 
 PERIODS_A_DAY = 144
+TWENTY_YEARS = 7305 * PERIODS_A_DAY
 HEADER = (
     '"TOA5","1","CR3000","1","synthetic","CPU:flux.CR3","1","ts"\r\n'
     '"TIMESTAMP","RECORD","Ux","Uy","Uz","co2","h2o","Ts","press","diag_csat"\r\n'
@@ -33,6 +34,27 @@ def site(folder, days):
         assert results["kept"].sum() == PERIODS_A_DAY * days
 
     return run
+
+
+def logger(file):
+    import wakeframe as wf
+
+    def run():
+        assert wf.site_statistics(file)["kept"].sum() > 0.99 * TWENTY_YEARS
+
+    return run
+
+
+def twenty_years():
+    """Of a logger's ten-minute means, with two cups, a vane, a thermometer and a barometer."""
+    rng = np.random.default_rng(0)
+    speed = 9 * rng.weibull(2, TWENTY_YEARS)
+    columns = {"Spd80m": speed, "Spd80mStd": 0.1 * speed, "Spd40m": 0.87 * speed}
+    columns |= {"Dir78m": rng.uniform(0, 360, TWENTY_YEARS), "T2m": 10 + speed / 3, "P2m": 1000.0}
+    stamps = pd.date_range("2000-01-01", periods=TWENTY_YEARS, freq="10min", name="Timestamp")
+    with tempfile.TemporaryDirectory() as folder:
+        pd.DataFrame(columns, stamps).round(2).to_csv(file := f"{folder}/mast.csv")
+        return measure(logger, file, calls=(2, 2))
 
 
 def one_day():
@@ -63,11 +85,14 @@ def costs(lines, days, files_a_day, with_peer=True):
 
 def section():
     yield """The `site` study of synthetic 20 Hz sonic data, without its report, beside pandas
-        reading the same files and doing nothing else."""
+        reading the same files and doing nothing else; and of a logger's synthetic ten-minute means,
+        with the whole quality pass."""
     lines = one_day()
     (short, short_peer), (long, long_peer) = costs(lines, 1, 96), costs(lines, 1, 1)
     tenfold, _ = costs(lines, 10, 96, with_peer=False)
+    means = twenty_years()
     yield table(
         row("A day in 96 files", short, tenfold, short_peer, 0.5, within(tenfold, megabytes=1000)),
         row("A day in one file", long, None, long_peer, 0.5, within(long, megabytes=1000)),
+        row("Twenty years of means", means, goal=within(means, seconds=5, megabytes=1000)),
     )

@@ -123,7 +123,8 @@ def test_the_example_writes_its_report(tmp_path):
 def test_the_swift_masts_give_the_benchmarks_published_inflow():
     """Doubrawa et al. (2019), Table 1; four of its six periods are public."""
     files = shared("data/swift/periods") / "swift_neutral*met*"
-    results = wf.run({"study": "site", "mast": files, "processing": {"detrend": False}})
+    mast = {"file": files, "ignore": ["generator*", "rotor*", "blade*"]}
+    results = wf.run({"study": "site", "mast": mast, "processing": {"detrend": False}})
     kept = results.sel(period=results["kept"])
     assert kept.sizes["period"] == 4
     assert_allclose([kept["speed"].mean(), kept["ti"].mean()], [8.7, 0.107], rtol=0.1)

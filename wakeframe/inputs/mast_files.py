@@ -26,7 +26,7 @@ from wakeframe.site.conditions import Condition
 from wakeframe.site.flow import LENGTH, SHEAR
 from wakeframe.site.mast_stream import PeriodStream
 from wakeframe.site.records.means import Account
-from wakeframe.site.selection import Bins, Filters, stability_classes
+from wakeframe.site.selection import BINNED, Bins, Filters, stability_classes
 from wakeframe.site.sensors import Processing
 from wakeframe.site.turbine import Turbine
 
@@ -90,7 +90,7 @@ class MastStatistics(Analysis):
         with within("filters"):
             passes = self.filters.passes(periods)
         first_failed = np.select([~ok for ok in passes.values()], range(len(passes)), len(passes))
-        periods["removed_by"] = np.array([*passes, ""], object)[first_failed]
+        periods["removed_by"] = pd.Categorical.from_codes(first_failed, pd.Index([*passes, ""]))
         periods["kept"] = first_failed == len(passes)
         removed = np.bincount(first_failed, minlength=len(passes))[: len(passes)].tolist()
         announce_periods(name, periods, self.period)
@@ -99,11 +99,14 @@ class MastStatistics(Analysis):
             warn(f"No period is left. The filters removed: {counts}.")
 
         repeated = stream.repeated + stream.account.rows.counts.total()
-        files = files.drop(columns="first").set_axis([path.name for path in files.index])
+        bins = self.bins.of(periods.loc[periods["kept"], BINNED])
+        labels = _labels(periods["start"].to_numpy(), periods.pop("stem"))
         results = xr.Dataset(
-            _variables(periods, "period", "")
-            | _variables(self.bins.of(periods[periods["kept"]]), "bin", "bin_")
-            | _variables(files, "file", "file_")
+            _variables(periods, "period", "", labels)
+            | _variables(bins, "bin", "bin_", list(bins.index))
+            | _variables(
+                files.drop(columns="first"), "file", "file_", [p.name for p in files.index]
+            )
             | {"filter": ("filter", list(passes)), "removed": ("filter", removed)},
             attrs={"period_length": self.period, "repeated_samples": repeated},
         )
@@ -128,14 +131,7 @@ class MastStatistics(Analysis):
         dated.finish()
         if not (tables := _as_table(dated, "", self.mast.clock_offset) + tables):
             raise InputError("the files hold no readable records. Check their time column.")
-        periods = pd.concat(tables)
-        if periods.index.has_duplicates:  # namesakes in different folders, or the repeated hour
-            labels = periods.index.to_numpy(object, copy=True)
-            again = pd.Series(labels)[periods.index.duplicated()]
-            labels[again.index] = (
-                again + " (" + (again.groupby(again).cumcount() + 2).astype(str) + ")"
-            )
-            periods.index = pd.Index(labels)
+        periods = pd.concat(tables, ignore_index=True)
         for file in files.values():
             dated.repeated += file.repeated
             dated.account.absorb(file.account)
@@ -190,26 +186,46 @@ def _count(about: dict[str, Any], time: xr.Variable | None) -> None:
 
 
 def _as_table(stream: PeriodStream, stem: str, clock_offset: float) -> list[pd.DataFrame]:
-    """Periods are labelled by their start; undated ones by their file and time of day."""
-    if not stream.found:
+    """`stem` names the file of periods that have no date."""
+    tables, stream.found = [pd.DataFrame(one, copy=False) for one in stream.found], []
+    if not tables:
         return []
-    columns = {key: np.concatenate([one[key] for one in stream.found]) for key in stream.found[0]}
-    columns["start"] = columns["start"] - np.timedelta64(round(clock_offset * 1e9), "ns")
-    table = pd.DataFrame(columns, copy=False)
-    if len(stream.found) > 1:
-        table = table.sort_values("start", kind="stable")
-    stream.found = []
-    minutes = np.datetime_as_string(table["start"].to_numpy(), "m").tolist()
-    return [table.set_axis([f"{stem or label[:10]} {label[11:]}" for label in minutes])]
+    table = pd.concat(tables).sort_values("start", kind="stable") if tables[1:] else tables[0]
+    table["start"] -= np.timedelta64(round(clock_offset * 1e9), "ns")
+    return [
+        table.assign(stem=pd.Categorical.from_codes(np.zeros(len(table), int), pd.Index([stem])))
+    ]
 
 
-def _variables(table: pd.DataFrame, dimension: str, prefix: str) -> dict[str, Any]:
-    def plain(values: Any) -> np.ndarray:
-        is_text = values.dtype.kind in "OUT" or pd.api.types.is_string_dtype(values.dtype)
-        return np.array(values.tolist(), dtype=str) if is_text else values.to_numpy()
+def _labels(starts: np.ndarray, stems: pd.Series) -> np.ndarray:
+    """Periods are labelled by their start; undated ones by their file and time of day."""
+    days, minutes = np.divmod(starts.astype("datetime64[m]").view(np.int64), 1440)
+    day, dates = pd.factorize(days)  # each text is made once, which counts for a million periods
+    heads = np.datetime_as_string(dates.view("datetime64[D]")).astype("U10")[day]
+    if is_named := (stems != "").any():
+        heads = np.where(stems == "", heads, _texts(stems))
+    clock = np.array([f" {minute // 60:02}:{minute % 60:02}" for minute in range(1440)])
+    labels = np.char.add(heads, clock[minutes])
+    if is_named or (np.diff(1440 * days + minutes) <= 0).any():
+        # Namesakes in different folders, or the hour that comes twice.
+        again = pd.Series(labels)[pd.Index(labels).duplicated()]
+        numbers = again.groupby(again).cumcount() + 2
+        labels = labels.astype(object)
+        labels[again.index] = [f"{a} ({n})" for a, n in zip(again, numbers, strict=True)]
+    return labels
 
-    columns = {f"{prefix}{name}": (dimension, plain(table[name])) for name in table.columns}
-    return columns | {dimension: (dimension, np.array(table.index.tolist(), dtype=str))}
+
+def _texts(values: pd.Series) -> np.ndarray:
+    codes, texts = pd.factorize(values)
+    return np.array(list(texts), dtype=str)[codes]
+
+
+def _variables(table: pd.DataFrame, dimension: str, prefix: str, labels: Any) -> dict[str, Any]:
+    columns = {
+        f"{prefix}{name}": (dimension, v.to_numpy() if v.dtype.kind in "biufM" else _texts(v))
+        for name, v in table.items()
+    }
+    return columns | {dimension: (dimension, np.asarray(labels, dtype=str))}
 
 
 @attrs.frozen(kw_only=True)

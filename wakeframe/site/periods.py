@@ -18,10 +18,14 @@ class Periods:
         self.seconds = seconds
 
     def count(self, valid: np.ndarray) -> np.ndarray:
+        if len(self.starts) == len(valid):  # a logger's own periods
+            return valid.astype(np.int64)
         return np.add.reduceat(valid, self.starts, dtype=np.int64)
 
     def mean(self, values: Array) -> Array:
         """Of the values that are not NaN; NaN if there are none."""
+        if len(self.starts) == len(values):
+            return values
         totals = np.add.reduceat(values, self.starts)
         if not np.isnan(totals).any():
             return totals / self.sizes

@@ -143,7 +143,9 @@ class _Runs:
     def mean(self, values: Array) -> Array:
         """Of those that are not NaN; 0 if there are none."""
         counts = np.add.reduceat(~np.isnan(values), self.starts, dtype=np.int64)
-        return np.add.reduceat(np.where(np.isnan(values), 0, values), self.starts) / np.maximum(counts, 1)
+        return np.add.reduceat(np.where(np.isnan(values), 0, values), self.starts) / np.maximum(
+            counts, 1
+        )
 
     def faults(self, is_stuck: np.ndarray, temperature: Array | None) -> dict[str, np.ndarray]:
         is_cold = temperature is not None and np.fmin.reduceat(temperature, self.starts) < FREEZING

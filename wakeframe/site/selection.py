@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 BIN_MEANS = ("speed", "ti", "sigma_v", "sigma_w", "shear", "veer_rate", "air_density", "height")
+BINNED = [*BIN_MEANS, "direction", "stability", "duration"]
 
 
 def stability_classes(z_over_l: Array, neutral_within: float) -> np.ndarray:
