@@ -325,11 +325,13 @@ def test_scada_is_known_by_its_words_and_loses_its_repeats_and_frozen_vane():
     from wakeframe.registry.building import built
 
     table = weather(400).drop(columns=["Spd80m", "Spd80mStd"]).assign(**{"Avg Pwr [kW]": 900})
+    table["Yaw position"] = 200.0
     table.loc[100:199, "Dir78m"] = 10.5
     with pytest.warns(wf.WakeframeWarning) as said:
         found = read_scada([built(TimedFiles, {"file": [table[:250], table[240:]]})])
     assert (len(found["power"].time), len(found["direction"].time)) == (400, 300)
-    assert "10 x a row that two downloads share" in str(said[0].message)
+    assert "10 x a row that two downloads share" in str(said[1].message)
+    assert "'Yaw position' is not used" in str(said[0].message)
 
 
 def test_a_load_record_loses_its_copies_and_its_frozen_gauge():

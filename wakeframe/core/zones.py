@@ -31,13 +31,14 @@ _LABEL = re.compile(
 
 def zone_in(text: str) -> str:
     """The zone that a header names, as in 'Time (UTC+2)'; empty if there is none."""
-    if not (found := _ZONE.search(text.replace("\u2212", "-"))):
+    if not (found := _ZONE.search(text.replace("\u2212", "-").replace("\xa0", " "))):
         return ""
     return found["name"] or found["offset"] or str(_HOURS_EAST.get(found["short"], 0))
 
 
 def zone_of_title(lines: Sequence[str]) -> str:
     """From a line like 'Time Zone: UTC-05:00' or 'Data Timezone,-7'; empty if there is none."""
+    lines = [line.replace("\xa0", " ") for line in lines]
     for line, below in zip(lines, [*lines[1:], ""], strict=False):
         if label := _LABEL.search(line):
             value = re.split(r'[\t;"]|,(?!(?:5|75)\b)', line[label.end() :].lstrip(' \t:=;,"'))[

@@ -10,6 +10,7 @@ from wakeframe.core.variables import as_stamps
 from wakeframe.core.zones import stated_zone
 from wakeframe.inputs.file_sets import TimedFiles
 from wakeframe.inputs.reading import rows
+from wakeframe.io.columns import TIME_NAMES
 from wakeframe.io.picking import Picker
 from wakeframe.io.source import Source
 from wakeframe.lidar.periods import AVERAGED_FROM, Series
@@ -26,6 +27,8 @@ _COLUMNS = {
     "rotor_speed": ("rad s-1", "rotor_speed rpm"),
     "state": ("", "state status"),
 }
+# By their words alone these would pass for the misalignment, the direction or the heading.
+_DOUBTFUL = ("*yaw*pos*", "*pos*yaw*", "*rel*", "*vane*", "*nacelle*wind*", "*wind*nacelle*")
 ANGLES = ("nacelle", "yaw", "direction")
 
 
@@ -77,8 +80,11 @@ def _faults(key: str, angle: Array, time: Array) -> dict[str, np.ndarray]:
 
 def _columns(entry: TimedFiles, source: Source, name: str) -> dict[str, tuple[Array, np.ndarray]]:
     table = rows(source)
-    with Picker(table.drop_vars("time", errors="ignore"), name, entry.ignore) as picker:
+    with Picker(
+        table.drop_vars("time", errors="ignore"), name, (*entry.ignore, *_DOUBTFUL)
+    ) as picker:
         columns = picker.take(_COLUMNS)
+        picker.ignored = (*entry.ignore, *TIME_NAMES)  # the doubtful ones are reported as unused
         if "time" not in table.variables or table["time"].dtype.kind != "M" or not columns:
             raise InputError(
                 "it should hold a time, and nacelle_direction, yaw, wind_direction, power, "

@@ -10,13 +10,14 @@ import xarray as xr
 
 from wakeframe.core.errors import Ambiguous, InputError, MissingColumn, suggest
 from wakeframe.core.parameters import Array
+from wakeframe.core.zones import zone_in
 from wakeframe.io.cells import kind_of
 from wakeframe.io.options import TableOptions
 from wakeframe.io.times import TimeParser, Times
 from wakeframe.io.units import UNITS, plain_name, split_header, unit_of
 
 LONGEST_HEADER = 200  # bytes; netCDF allows a name few more
-TIME_NAMES = ("time", "timestamp", "time_stamp", "datetime", "date_time", "date", "t")
+TIME_NAMES = ("time", "timestamp", "time_stamp", "datetime", "date_time", "valid_time", "date", "t")
 CALENDAR = ("year", "month", "day", "hour", "minute", "second")
 
 
@@ -112,7 +113,7 @@ def time_from_numbers(variables: Mapping[str, xr.Variable]) -> Times | None:
     if name is None:
         return None
     values, unit = variables[name].values, variables[name].attrs.get("units")
-    unit = None if unit == "TS" else unit  # a Campbell logger's word for a time stamp
+    unit = None if unit == "TS" or zone_in(unit or "") else unit  # TS is Campbell's time stamp
     is_temperature = name == "t" and unit is None and not (np.diff(values) > 0).all()
     if unit not in (None, "s") or is_temperature:
         return None

@@ -58,7 +58,7 @@ def is_comment(line: str) -> bool:
 
 
 def is_setting(line: str) -> bool:
-    return bool(_SETTING.match(line.strip(" ")))
+    return bool(_SETTING.match(line.replace("\xa0", " ").lstrip(SEPARATORS).rstrip(" ")))
 
 
 def find_layout(lines: list[str], decimal: str | None = None) -> Layout:

@@ -15,7 +15,14 @@ from wakeframe.core import limits, zones
 from wakeframe.core.errors import InputError
 from wakeframe.core.parameters import Array
 from wakeframe.io.cells import number_in, sentinels_in, unit_in
-from wakeframe.io.columns import CALENDAR, Column, in_si, named_columns, time_from_numbers
+from wakeframe.io.columns import (
+    CALENDAR,
+    TIME_NAMES,
+    Column,
+    in_si,
+    named_columns,
+    time_from_numbers,
+)
 from wakeframe.io.layout import Layout, cells_of, find_layout, is_blank, is_comment, is_setting
 from wakeframe.io.losses import Losses
 from wakeframe.io.options import TableOptions
@@ -55,6 +62,13 @@ def read_pieces(
 def _count(block: bytes, character: str) -> int:
     codes = np.frombuffer(block, np.uint8)
     return int(np.count_nonzero(codes == ord(character)))  # beats bytes.count
+
+
+def _counts_from_1970(cells: pd.Series) -> bool:
+    """Seconds and milliseconds since then know no zone, unlike 201601091530 or a day's number."""
+    return bool(
+        cells.dtype.kind in "if" and 3e8 < (n := cells.median()) < 1e13 and not 1.9e11 < n < 2.2e11
+    )
 
 
 @attrs.define
@@ -115,7 +129,10 @@ class _BlockReader:
         """With the attribute `zone`, if the stamps, their header or the title state one."""
         if timed and any(map(has_zone, frame[timed[-1]].iloc[:20].dropna())):
             return times, {"zone": "UTC, by the zone in each stamp"}
-        headers = (f"{self.layout.headers[i]} {self.layout.units[i]}" for i in timed)
+        numeric = [i for i, column in enumerate(self.columns) if column.name in TIME_NAMES]
+        if not timed and numeric and _counts_from_1970(frame[numeric[0]]):
+            return times, {}
+        headers = (f"{self.layout.headers[i]} {self.layout.units[i]}" for i in timed or numeric)
         own = zones.zone_in(" ".join(headers))
         if not (zone := own or self.zone):
             return times, {}
@@ -175,7 +192,7 @@ class _BlockReader:
             if is_blank(line) or is_comment(line) or line in self.header_lines:
                 continue
             cells = cells_of(line, self.layout.separator)
-            if not any(cells[2:]) and is_setting(line):
+            if sum(map(bool, cells)) <= 2 and is_setting(line):
                 continue
             if len(cells) < needed or any(cells[len(kinds) :]) or "\0" in line:
                 losses.lose_rows([number])

@@ -19,6 +19,10 @@ DENSITY_SCALE = 10_400.0  # m, over which its density near the ground falls by 1
 UNKNOWN_HEIGHT = 0.0
 GROUND = 1e-3  # m; the height of what is measured at the surface
 
+NO_SPEED = (
+    "no wind speed was recognised in it. Name the columns, as in `columns: {speed_80m: Anem1, "
+    "speed_80m_std: Anem1SD}` or `columns: {u: Ux, v: Uy, w: Uz}`."
+)
 STATISTICS = (
     *("height", "speed", "sigma_u", "sigma_v", "sigma_w", "direction", "direction_std", "shear"),
     *("veer_rate", "friction_velocity", "heat_flux", "obukhov_length", "z_over_l", "air_density"),
@@ -58,10 +62,7 @@ def statistics(
     sonics = {} if averaged else _sonics(periods, records, how)
     levels = _cups(periods, records, how, averaged) | sonics
     if not levels:
-        raise InputError(
-            "no wind speed was recognised in it. Name the columns, as in `columns: {speed_80m: "
-            "Anem1, speed_80m_std: Anem1SD}` or `columns: {u: Ux, v: Uy, w: Uz}`."
-        )
+        raise InputError(NO_SPEED)
     level = nearest(levels, height)
     found = dict(levels[level])
     vanes = _vanes(periods, records, averaged)
@@ -86,7 +87,8 @@ def statistics(
     found["availability"] = np.minimum(valid / length, 1)
     found["duration"] = valid if averaged else np.minimum(valid, length)
     found["height"] = np.array(level or height or np.nan)
-    return {name: np.full(len(periods.starts), found.get(name, np.nan)) for name in STATISTICS}
+    own = {name: found.get(name, np.array(np.nan)) for name in STATISTICS}
+    return {k: v if np.ndim(v) else np.full(len(periods.starts), v) for k, v in own.items()}
 
 
 def with_components(records: Records, bearing: float | None, averaged: bool) -> Records:
@@ -114,6 +116,13 @@ def with_components(records: Records, bearing: float | None, averaged: bool) -> 
     return found
 
 
+def has_wind(records: Records) -> bool:
+    quantities = {channel.quantity for channel in records}
+    if "speed" in quantities or quantities >= {"u", "v"}:
+        return True
+    return bool(_heights(with_components(records, None, True), "speed"))
+
+
 def air_sensors(channels: Iterable[Channel], height: float) -> list[Channel]:
     """Those nearest to this height: of the density, or else of the pressure and the temperature."""
     found: dict[str, Channel] = {}
@@ -126,7 +135,7 @@ def air_sensors(channels: Iterable[Channel], height: float) -> list[Channel]:
 
 
 def _air_density(periods: Periods, records: Records, height: float) -> Array:
-    """Of dry air in the standard atmosphere. A sensor without a height is taken to be at this one."""
+    """Of dry air in the standard atmosphere. A sensor without a height counts as at this one."""
     used = air_sensors(records, height)
     means = [periods.mean(records[channel]) for channel in used]
     rises = [height - c.height if height and c.height else 0.0 for c in used]

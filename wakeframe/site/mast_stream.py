@@ -7,7 +7,7 @@ import xarray as xr
 from wakeframe.core.errors import InputError
 from wakeframe.core.parameters import Array
 from wakeframe.core.zones import NAT, in_utc, stated_zone
-from wakeframe.site import quality
+from wakeframe.site import mast, quality
 from wakeframe.site.mast import AVERAGED_FROM, GROUND, UNKNOWN_HEIGHT, Channel, Records
 from wakeframe.site.periods import Periods
 from wakeframe.site.records.means import NANO, NO_SUCH_TIME, Account, Reduce, Rows, periods_of
@@ -58,6 +58,8 @@ class PeriodStream:
             earlier,
             zone,
         )
+        if not mast.has_wind(rows.records):
+            raise InputError(mast.NO_SPEED)
         steps = np.abs(np.diff(time[:2000]))
         step = float(np.median(steps[steps > 0])) / NANO if steps.any() else np.inf
         if step >= AVERAGED_FROM:

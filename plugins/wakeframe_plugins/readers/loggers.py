@@ -14,7 +14,9 @@ from wakeframe_plugins.readers.tables import Table
 if TYPE_CHECKING:
     import xarray as xr
 
-_EVALUATION = re.compile(r"(.*);(\w+);(\w+) *(?:[(\[].*)?")  # sensor;evaluation;statistic (unit)
+_EVALUATION = re.compile(
+    r"(.*);([\w ]+); *(\w+) *(?:[(\[].*)?"
+)  # sensor;evaluation;statistic (unit)
 _QUANTITIES = {
     ("wind_speed", "avg"): "speed",
     ("wind_speed", "stddev"): "speed_std",
@@ -42,10 +44,10 @@ class Ammonit(wf.Reader):
     """The CSV file of an Ammonit Meteo-40 or Meteo-42: its means, and then its settings."""
 
     def recognises(self, source: wf.Source) -> bool:
-        return bool(re.search(r"(?i);wind_(speed|direction);avg", source.head))
+        return bool(re.search(r"(?i); ?wind.(speed|direction); ?avg", source.head))
 
     def read(self, source: wf.Source) -> Iterator["xr.Dataset"]:
-        table, settings = source.table(), _settings(source.text())
+        table, settings = source.table(), _settings(source.text().replace("\xa0", " "))
         if "time" not in table.coords:
             raise wf.InputError("it has no records with a time. It may be cut off.")
         stated = {
@@ -59,7 +61,7 @@ class Ammonit(wf.Reader):
 def _settings(text: str) -> dict[tuple[str, str], str]:
     """By section and key, in lower case. A spreadsheet may have quoted and padded the lines."""
     found, section = {}, ""
-    for heading, key, value in re.findall(r'(?m)^[ "]*(?:\[(.*)\]|(\w+) *=(.*))', text):
+    for heading, key, value in re.findall(r'(?m)^[ "\t;,]*(?:\[(.*)\]|(\w+) *=(.*))', text):
         section = re.sub(r'"?[;,\t]"?', ";", heading.lower()) or section
         found[section, key.lower()] = value.strip('\r\t ";,')
     return found
@@ -67,9 +69,9 @@ def _settings(text: str) -> dict[tuple[str, str], str]:
 
 def _meaning(header: str, settings: dict[tuple[str, str], str]) -> masts.Meaning:
     """The height is that of the settings, or else that in the sensor's name."""
-    if not (parts := _EVALUATION.fullmatch(header.lower())):
+    if not (parts := _EVALUATION.fullmatch(header.lower().replace("\xa0", " "))):
         return masts.Meaning("", np.nan, "")  # a raw channel, or the logger's own supply
-    sensor, evaluation, statistic = parts.groups()
+    sensor, evaluation, statistic = parts[1], parts[2].strip().replace(" ", "_"), parts[3]
     sections = (f"{sensor};{evaluation}", sensor)
     texts = [
         settings.get((own, key), "") for own in sections for key in ("sensor_height", "height")

@@ -22,8 +22,8 @@ _STATISTIC = re.compile(
 _BOOM = r"[nsew]{1,3}|[ab]|north|south|east|west|\d+|top|boom|sensor|cup|primary|secondary"
 # Symbols are too short to be words. They are matched against a name without height and statistic.
 _SYMBOLS = {
-    "u": r"(?:sonic|wind)?(?:ux?|xwind)(?:wind)?",
-    "v": r"(?:sonic|wind)?(?:v|uy|ywind)(?:wind)?",
+    "u": r"(?:sonic|wind)?(?:ux?|xwind|eastward)(?:wind)?",
+    "v": r"(?:sonic|wind)?(?:v|uy|ywind|northward)(?:wind)?",
     "w": r"(?:sonic|wind)?(?:w|uz|zwind|upwardairvelocity)",
     "temperature": r"(?:air|sonic)?(?:t[svac]?|temp|temperature)(?:air|sonic)?",
     "pressure": r"(?:air|baro)?(?:p|bp|press|pres|pressure|baro)|sp|ps|psfc",
@@ -47,6 +47,8 @@ _EARTH_AXES = {
     "u": "eastward|zonal|wind_?east|east_?wind",
     "v": "northward|meridional|wind_?north|north_?wind",
 }
+# A rose calls its directions sectors, but in a mast's file these are classes or a boom's bearing.
+_NO_READING = re.compile(r"sector|bearing|relative|(?:^|_)(?:rel|bin)(?:_|$)")
 _AT_SURFACE = re.compile(r"surface|^(?:sp|ps|psfc)$")
 _UNITS = {
     "m s-1": ("u", "v", "w", "speed", "speed_std"),
@@ -73,6 +75,8 @@ def meaning(name: str, unit: str = "") -> Meaning:
     words, height = wf.Source.words(name)
     height = 0.0 if _AT_SURFACE.search(name) and np.isnan(height) else height
     height = np.nan if channel and height == 0 else height  # a logger that was not told
+    if _NO_READING.search(name):
+        return Meaning("", height, "")
     words -= {"surface", "atmospheric"}
     if channel and "analog" in words:  # only the unit tells what is wired to it
         words = words - {"analog"} | set(_UNITS.get(unit, ())[:1] if unit != "m s-1" else ["speed"])

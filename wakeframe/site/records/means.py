@@ -69,7 +69,7 @@ def periods_of(
     account.steps |= set(steps[counts >= 0.02 * len(time)].tolist())
 
     seconds = (time - time[0]) / NANO
-    records: Records = dict(zip(channels, values[:, line.rows], strict=True))
+    records: Records = dict(zip(channels, values.take(line.rows, axis=1), strict=True))
     del values
     components = {c: v for c, v in records.items() if c.quantity in ("u", "v")}
     records = with_components({**records, **plausible(components, account.values)}, bearing, True)
@@ -82,7 +82,7 @@ def periods_of(
         is_first[1:] |= np.diff(line.is_second_hour)
     numbers = np.cumsum(is_first) - 1
 
-    # A mast may be rebuilt, so each period is reduced with the levels of the file that it starts in.
+    # A mast may be rebuilt, so each period has the levels of the file that it starts in.
     levels = [frozenset(c.height for c in p.records if c.quantity in _WIND) for p in parts]
     kinds = list(dict.fromkeys(levels))
     kind = np.repeat([kinds.index(own) for own in levels], sizes)[known][line.rows]
