@@ -13,6 +13,8 @@ from wakeframe.examples import DECK
 from wakeframe.io.yaml_file import read_yaml
 
 SECONDS = np.arange(0, 60, 0.1)
+# The files hold more columns than each test names.
+has_spare_columns = pytest.mark.filterwarnings("ignore:.*the columns? '.* not used")
 
 
 def case(**changes):
@@ -33,6 +35,7 @@ def write_period(file, speed, start="2024-01-01", **more):
     pd.DataFrame(table | more).to_csv(file, index=False)
 
 
+@has_spare_columns
 def test_the_swift_periods_meet_their_targets(monkeypatch):
     monkeypatch.chdir(shared("cases"))
     with pytest.warns(wf.WakeframeWarning, match="1 in blade_flap of swift_stable.*02"):
@@ -67,6 +70,7 @@ def test_files_are_periods_with_their_own_wind_classes_and_sensors(tmp_path):
     assert (tmp_path / "out" / "report.html").read_text("utf-8").count("<figure>") == 3
 
 
+@has_spare_columns
 def test_a_long_file_is_cut_into_the_conditions_that_start_in_it(tmp_path):
     write_period(tmp_path / "log.csv", np.repeat([6, 9], 300))
     starts = ["2024-01-01 00:00:00", "2024-01-01 00:00:30", "2024-01-02 00:00:00"]
@@ -78,6 +82,7 @@ def test_a_long_file_is_cut_into_the_conditions_that_start_in_it(tmp_path):
     assert results["wake_class"].values.tolist() == ["partial"]
 
 
+@has_spare_columns
 def test_sensors_in_several_files_on_local_time_are_joined(tmp_path):
     write_period(tmp_path / "a.csv", 8, "2024-01-01 01:00")
     write_period(tmp_path / "b.csv", 8, "2024-01-01 01:00", **{"M [MNm]": 0.003})
@@ -99,6 +104,7 @@ def test_a_log_may_have_words_in_a_code_page_on_every_row(tmp_path):
     assert_allclose(wf.read(tmp_path / "a.csv")["p"].mean(), 6400)
 
 
+@has_spare_columns
 def test_missing_rows_do_not_dilute_the_fatigue(tmp_path):
     write_period(tmp_path / "a.csv", 8, **{"M [kNm]": 5 * np.cos(2 * np.pi * SECONDS)})
     pd.read_csv(tmp_path / "a.csv").drop(range(200, 400)).to_csv(tmp_path / "a.csv", index=False)
@@ -107,12 +113,22 @@ def test_missing_rows_do_not_dilute_the_fatigue(tmp_path):
     assert_allclose(measured.sel(channel="blade_flap", statistic="del"), 1e4, 0.002)
 
 
+@has_spare_columns
 def test_a_column_of_directions_may_cross_north(tmp_path):
     write_period(tmp_path / "a.csv", 8, Vane=np.resize([1, 2, 3, 354], len(SECONDS)))
     own = {"direction": {"*": "Vane"}, "neighbour": {"distance": 5, "direction": 0}}
     results = wf.run(case(periods=tmp_path / "a.csv", columns={"u": "cup"}, **own))
     assert_allclose(results["offset"], 0, atol=0.001)
     assert results["wake"].item() == "full"
+
+
+def test_a_column_that_is_not_used_is_named_once_for_all_files(tmp_path):
+    write_period(tmp_path / "a.csv", 8, **{"Gen Pwr avg [kW]": 5})
+    write_period(tmp_path / "b.csv", 9, **{"Gen Pwr avg [kW]": 6})
+    with pytest.warns(wf.WakeframeWarning, match=r"'P \[kW\]', 'alpha' are not used") as said:
+        results = wf.run(case(periods=tmp_path / "*.csv", columns={"u": "cup"}))
+    assert len(said) == 1
+    assert_allclose(results["measured"].sel(channel="power", statistic="mean"), [5e3, 6e3])
 
 
 def test_a_periods_length_scale_yields_only_to_the_cases_own():
@@ -211,6 +227,7 @@ def test_threads_change_nothing(deck):
         ({"columns": {"u": "cup"}, "shear": 14}, "shear: 14 is outside"),
     ],
 )
+@has_spare_columns
 def test_mistakes_are_named(tmp_path, changes, message):
     write_period(tmp_path / "a.csv", 8)
     with pytest.raises(wf.InputError, match=message):

@@ -89,7 +89,8 @@ def read_record(
         data = _with_its_columns(source)
         if "time" not in data.coords or data["time"].size < 2:
             raise InputError("it holds no time series. Name its time, as in `columns: {time: t}`.")
-        with Picker(data.drop_vars("time"), name, (*source.ignore, *TIME_NAMES)) as picker:
+        ignored = (*source.ignore, *TIME_NAMES)
+        with Picker(data.drop_vars("time"), name, ignored, asked=list(UNITS)) as picker:
             signals = _signals(picker, [*map(plain_name, source.columns), *others])
     seconds = data["time"].values
     if seconds.dtype.kind == "M":

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from typing import Any
 
 import attrs
 import numpy as np
@@ -48,7 +49,7 @@ class Findings:
             values[where] = np.nan
         return values
 
-    def add(self, cause: str, count: int) -> None:
+    def add(self, cause: str, count: Any) -> None:
         if count:
             self.counts[cause] += int(count)
 

@@ -90,9 +90,9 @@ def periods_of(
     for index in np.unique(kind):
         rows = slice(None) if len(kinds) == 1 else kind == index
         periods = Periods(seconds[rows], numbers[rows])
-        own = {c: v[rows] for c, v in records.items() if _is_among(c, kinds[index])}
+        used = {c: v[rows] for c, v in records.items() if _is_among(c, kinds[index])}
         start = starts[rows][periods.starts].view("datetime64[ns]")
-        found.append({"start": start} | reduce(periods, own, periods.mean(durations[rows]), True))
+        found.append({"start": start} | reduce(periods, used, periods.mean(durations[rows]), True))
     return found
 
 
