@@ -93,6 +93,7 @@ class MastStatistics(Analysis):
         periods["removed_by"] = pd.Categorical.from_codes(first_failed, pd.Index([*passes, ""]))
         periods["kept"] = first_failed == len(passes)
         removed = np.bincount(first_failed, minlength=len(passes))[: len(passes)].tolist()
+        periods["duration"] = periods.pop("duration")  # last, for scripts that count columns
         announce_periods(name, periods, self.period)
         if not periods["kept"].any():
             counts = ", ".join(f"{name} {n}" for name, n in zip(passes, removed, strict=True))
