@@ -330,7 +330,7 @@ def test_scada_is_known_by_its_words_and_loses_its_repeats_and_frozen_vane():
     with pytest.warns(wf.WakeframeWarning) as said:
         found = read_scada([built(TimedFiles, {"file": [table[:250], table[240:]]})])
     assert (len(found["power"].time), len(found["direction"].time)) == (400, 300)
-    assert "10 x a row that two downloads share" in str(said[1].message)
+    assert "10 x a row that two downloads share" in str(said[-2].message)
     assert "'Yaw position' is not used" in str(said[0].message)
 
 
