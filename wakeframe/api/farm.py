@@ -123,9 +123,10 @@ class WindFarm:
 
     @property
     def layout(self) -> Layout:
-        """The turbines' places, hub heights and names."""
+        """The turbines' places, heights and names."""
         own = self._plant
-        return Layout(own.east, own.north, hub_height=own.hub_height, name=own.names)
+        heights = {"hub_height": own.hub_height, "elevation": own.elevation}
+        return Layout(own.east, own.north, name=own.names, **heights)
 
     @property
     def turbines(self) -> list[Turbine]:

@@ -22,6 +22,7 @@ from wakeframe.inputs.scan_files import FieldFile
 from wakeframe.inputs.turbine import TurbineEntry
 from wakeframe.interfaces import Analysis, Lidar, Plugin, WakeModel
 from wakeframe.io.hpl_file import has_even_gates, write_hpl
+from wakeframe.io.memory import InMemory
 from wakeframe.io.netcdf import write_netcdf
 from wakeframe.io.output import file_names
 from wakeframe.io.yaml_file import to_yaml
@@ -211,6 +212,10 @@ class VirtualLidar(Scene, Retrieving, Analysis):
     def _write_case(self, home: Path, lidar: Lidar, inflow: Condition, pattern: str) -> None:
         """The case that retrieves these scans, to start from when the real ones come."""
         keys = self.repeated | {"lidar": lidar, "scans": pattern, "inflow": inflow}
+        if (curves := keys["turbine"].curves) and isinstance(curves.file, InMemory):
+            own = self.turbine  # which no file holds, so the case gets what this wind needs of it
+            ct = float(own.flow(inflow).ct)
+            keys["turbine"] = {"diameter": own.diameter, "hub_height": own.hub_height, "ct": ct}
         keys |= {field.name: getattr(self, field.name) for field in attrs.fields(Retrieving)}
         case = {key: value for key, value in describe(keys, current()).items() if value}
         (home / "retrieve.yaml").write_text(to_yaml({"study": "retrieve"} | case), encoding="utf-8")

@@ -10,14 +10,15 @@ import xarray as xr
 
 from wakeframe.core.errors import Ambiguous, InputError, MissingColumn, suggest
 from wakeframe.core.parameters import Array
+from wakeframe.core.zones import zone_in
 from wakeframe.io.cells import kind_of
 from wakeframe.io.options import TableOptions
 from wakeframe.io.times import TimeParser, Times
 from wakeframe.io.units import UNITS, plain_name, split_header, unit_of
 
 LONGEST_HEADER = 200  # bytes; netCDF allows a name few more
-_TIME_NAMES = ("time", "timestamp", "time_stamp", "datetime", "date_time", "date", "t")
-_CALENDAR = ("year", "month", "day", "hour", "minute", "second")
+TIME_NAMES = ("time", "timestamp", "time_stamp", "datetime", "date_time", "valid_time", "date", "t")
+CALENDAR = ("year", "month", "day", "hour", "minute", "second")
 
 
 @attrs.define
@@ -106,13 +107,13 @@ def column_in(table: xr.Dataset, names: Iterable[str], unit: str) -> xr.Variable
 
 def time_from_numbers(variables: Mapping[str, xr.Variable]) -> Times | None:
     """Times from numeric columns: year, month and so on; 201601091530; or seconds."""
-    if all(name in variables for name in _CALENDAR[:4]):
-        return _from_calendar({n: variables[n].values for n in _CALENDAR if n in variables})
-    name = next((n for n in _TIME_NAMES if n in variables and variables[n].dtype == float), None)
+    if all(name in variables for name in CALENDAR[:4]):
+        return _from_calendar({n: variables[n].values for n in CALENDAR if n in variables})
+    name = next((n for n in TIME_NAMES if n in variables and variables[n].dtype == float), None)
     if name is None:
         return None
     values, unit = variables[name].values, variables[name].attrs.get("units")
-    unit = None if unit == "TS" else unit  # a Campbell logger's word for a time stamp
+    unit = None if unit == "TS" or zone_in(unit or "") else unit  # TS is Campbell's time stamp
     is_temperature = name == "t" and unit is None and not (np.diff(values) > 0).all()
     if unit not in (None, "s") or is_temperature:
         return None

@@ -51,6 +51,9 @@ def _as_columns(data: "xr.Dataset", time: str) -> "xr.Dataset":
         raise wf.InputError(
             f"its time is '{time}', but 'time' is another variable. Rename that with `columns`."
         )
+    data = data.squeeze(
+        [n for n in data.dims if data.sizes[n] == 1 and n not in (along, *HEIGHT_NAMES)]
+    )
     heights = [n for n in HEIGHT_NAMES if n in data.indexes and data[n].dtype.kind in "iuf"]
     columns, skipped = {}, []
     for name, values in data.drop_vars(time).items():
@@ -65,6 +68,11 @@ def _as_columns(data: "xr.Dataset", time: str) -> "xr.Dataset":
                 columns[label] = values.isel({levels[0]: index}).variable
         else:
             skipped.append(str(name))
+    if skipped and not columns and {"latitude", "longitude", "lat", "lon"} & set(data.dims):
+        raise wf.InputError(
+            "it holds a grid of places. Export one point, or pass the Dataset after "
+            "`.sel(latitude=..., longitude=..., method='nearest')`."
+        )
     if skipped:
         wf.warn(
             f"These are not on time or (time, height), and were left out: {', '.join(skipped)}."

@@ -18,6 +18,7 @@ _USED = {
     "crs",
     *"xyz",
 }
+_SURROUNDINGS = {"boundaries", "exclusions", "bathymetry"}
 _IDLE = {
     "name",
     "description",
@@ -39,6 +40,8 @@ def from_windio(source: Source) -> dict[str, Any]:
         ) from None
     if not any(farm["east"] for farm in farms):
         raise InputError("it holds no `layouts`. Give a wind farm's or an energy system's file.")
+    if "wind_farm" in (system := source.yaml()):
+        _announce_system(source, system)
     crs: Any = next((farm["crs"] for farm in farms if farm["crs"]), None)
     for farm in (farm for farm in farms if crs and farm["crs"] not in (None, crs)):
         farm["east"], farm["north"] = transformed(farm["east"], farm["north"], farm["crs"], crs)
@@ -50,6 +53,16 @@ def from_windio(source: Source) -> dict[str, Any]:
     ground = "; z is the ground's elevation" * ("elevation" in found)
     understood(source.file.name, "Layout", f"{len(found['east'])} turbines at x and y{ground}")
     return found | {"crs": crs}
+
+
+def _announce_system(source: Source, system: dict[str, Any]) -> None:
+    """Its `attributes` choose another program's wake model, which one might think is in force."""
+    site = system.get("site")
+    fields = [*system, *(site if isinstance(site, dict) else ())]
+    used = {"wind_farm", "site", "energy_resource", "name", "description"}
+    if left := [str(name) for name in fields if name not in used]:
+        understood(source.file.name, "Not used, as the case has its own keys", ", ".join(left))
+    source.announce_unused(name for name in left if name not in _SURROUNDINGS)
 
 
 def _farm(source: Source, farm: dict[str, Any]) -> dict[str, Any]:

@@ -11,8 +11,8 @@ from wakeframe.core.parameters import Array
 from wakeframe.io.picking import Picker
 from wakeframe.io.vocabulary import parsed
 from wakeframe.site.angles import bearing
+from wakeframe.site.mast import dry_air_density
 from wakeframe.site.quality import PLAUSIBLE
-from wakeframe.site.sensors import GRAVITY
 from wakeframe.site.wind_records import shear_between
 
 CONDITION_COLUMNS = {  # a condition's key: its unit, and what tables call it
@@ -41,7 +41,6 @@ _NORTH = ("m s-1", "v northward_wind v_component uy")
 _STD = ("m s-1", "speed_std sigma_u")
 _TEMPERATURE = ("K", "temperature t2m")
 _PRESSURE = ("Pa", "pressure sp surface_pressure")
-GAS_CONSTANT = 287.05  # J/(kg K), of dry air
 
 
 def picked(columns: Picker, keys: Collection[str], hub: float) -> dict[str, Any]:
@@ -126,8 +125,7 @@ def _density(columns: Picker, hub: float) -> Array | None:
         found.append((quantity, entry, sound, 0 if name in _PRESSURE[1].split()[1:] else height))
     for quantity, entry, *_ in found:
         _levels(columns, quantity, entry)
-    (*_, temperature, _), (*_, pressure, height) = found
+    (*_, temperature, level), (*_, pressure, height) = found
     rise = np.nan_to_num(hub - height)
     understood(columns.name, "Air density", f"of dry air, {rise:g} m above the barometer")
-    scale_height = GAS_CONSTANT * temperature / GRAVITY
-    return pressure * np.exp(-rise / scale_height) / (GAS_CONSTANT * temperature)
+    return dry_air_density(pressure, temperature, rise, np.nan_to_num(hub - level))

@@ -150,6 +150,8 @@ def _turbines(results: xr.Dataset) -> Table:
 def _given(results: xr.Dataset) -> Iterator[Picture]:
     if _is_year(results) and np.ptp(results["direction"].values):
         caption = "Where the wind comes from, in per cent of the time, by its speed at the hub."
+        rest = 1 - results["probability"].values.sum()
+        caption += f" Calms and storms, {rest:.1%} of it, are not drawn." * bool(rest > 5e-4)
         yield picture("rose", caption, figures.rose, results)
     if "plot_power" in results and _has_power(results):
         caption = "The turbines' curves as they were read, in the air for which they hold."
