@@ -214,7 +214,7 @@ class VirtualLidar(Scene, Retrieving, Analysis):
         keys = self.repeated | {"lidar": lidar, "scans": pattern, "inflow": inflow}
         if (curves := keys["turbine"].curves) and isinstance(curves.file, InMemory):
             own = self.turbine  # which no file holds, so the case gets what this wind needs of it
-            ct = float(own.flow(inflow).ct)
+            ct = inflow.ct or float(own.ct(inflow.speed, inflow.air_density))
             keys["turbine"] = {"diameter": own.diameter, "hub_height": own.hub_height, "ct": ct}
         keys |= {field.name: getattr(self, field.name) for field in attrs.fields(Retrieving)}
         case = {key: value for key, value in describe(keys, current()).items() if value}

@@ -16,7 +16,7 @@ from wakeframe.inputs.file_sets import Clock, FileSet
 from wakeframe.inputs.reading import reader_for, rows, whole
 from wakeframe.interfaces.load_model import CHANNELS
 from wakeframe.io.columns import TIME_NAMES
-from wakeframe.io.picking import Picker
+from wakeframe.io.headers.picking import Picker
 from wakeframe.io.source import Source
 from wakeframe.io.units import plain_name
 from wakeframe.loads.periods import LEAST_SHARE, WIND, Record

@@ -11,7 +11,7 @@ from wakeframe.core.zones import stated_zone
 from wakeframe.inputs.file_sets import TimedFiles
 from wakeframe.inputs.reading import rows
 from wakeframe.io.columns import TIME_NAMES
-from wakeframe.io.picking import Picker
+from wakeframe.io.headers.picking import Picker
 from wakeframe.io.source import Source
 from wakeframe.lidar.periods import AVERAGED_FROM, Series
 from wakeframe.site import quality

@@ -20,7 +20,7 @@ from wakeframe.io.options import TableOptions
 if TYPE_CHECKING:
     import xarray as xr
 
-    from wakeframe.io.picking import Picker
+    from wakeframe.io.headers.picking import Picker
 
 
 @attrs.frozen(kw_only=True)
@@ -154,7 +154,7 @@ class Source(ReadOptions):
         with source.picker(table) as columns:
             found = columns.take({"speed": ("m s-1", "speed u"), "name": ("", "name id")})
         """
-        from wakeframe.io.picking import Picker
+        from wakeframe.io.headers.picking import Picker
 
         return Picker(table, self.file.name, self.ignore)
 
@@ -173,13 +173,13 @@ class Source(ReadOptions):
 
         'mean_ws_80m_sd' gives the words speed and std, and 80. An unknown word stays as it is.
         """
-        from wakeframe.io.vocabulary import parsed
+        from wakeframe.io.headers.vocabulary import parsed
 
         return parsed(name)
 
     def announce_unused(self, fields: Iterable[str]) -> None:
         """Tell the user, once, of the fields in a file that is no table which nothing took."""
-        from wakeframe.io.picking import announce_unused
+        from wakeframe.io.headers.picking import announce_unused
 
         announce_unused(self.file.name, "field", fields, ignored=self.ignore)
 

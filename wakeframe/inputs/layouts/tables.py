@@ -11,9 +11,9 @@ from wakeframe.core.parameters import Spec
 from wakeframe.inputs.farm_files import headers
 from wakeframe.inputs.layouts.geography import LATITUDE, LONGITUDE
 from wakeframe.inputs.reading import rows
-from wakeframe.io.picking import Picker
+from wakeframe.io.headers.picking import Picker
+from wakeframe.io.headers.vocabulary import parsed
 from wakeframe.io.source import Source
-from wakeframe.io.vocabulary import parsed
 
 ELEVATION = Spec("m", (-500, 9000))
 _PLACES = {

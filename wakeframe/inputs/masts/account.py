@@ -11,8 +11,8 @@ from wakeframe.core.errors import understood, warn
 from wakeframe.core.zones import stated_zone
 from wakeframe.inputs.file_sets import TimedFiles
 from wakeframe.io.columns import CALENDAR, TIME_NAMES
+from wakeframe.io.headers.picking import announce_unused, described
 from wakeframe.io.losses import Losses
-from wakeframe.io.picking import announce_unused, described
 from wakeframe.site import mast
 from wakeframe.site.mast import AVERAGED_FROM, Channel
 from wakeframe.site.mast_stream import PeriodStream, channels_of, header_of

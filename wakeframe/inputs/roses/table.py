@@ -10,7 +10,7 @@ from wakeframe.core.errors import Ambiguous, InputError, muted, understood
 from wakeframe.inputs.farm_files import headers
 from wakeframe.inputs.reading import rows
 from wakeframe.inputs.roses import labels, sectors
-from wakeframe.io.picking import Picker
+from wakeframe.io.headers.picking import Picker
 from wakeframe.io.source import Source
 from wakeframe.io.units import split_header, unit_of
 

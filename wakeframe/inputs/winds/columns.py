@@ -8,8 +8,8 @@ import numpy as np
 
 from wakeframe.core.errors import understood
 from wakeframe.core.parameters import Array
-from wakeframe.io.picking import Picker
-from wakeframe.io.vocabulary import parsed
+from wakeframe.io.headers.picking import Picker
+from wakeframe.io.headers.vocabulary import parsed
 from wakeframe.site.angles import bearing
 from wakeframe.site.mast import dry_air_density
 from wakeframe.site.quality import PLAUSIBLE

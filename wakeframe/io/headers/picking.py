@@ -10,8 +10,8 @@ import xarray as xr
 
 from wakeframe.core.errors import understood, warn
 from wakeframe.io.columns import column_in
+from wakeframe.io.headers.vocabulary import parsed
 from wakeframe.io.units import plain_name
-from wakeframe.io.vocabulary import parsed
 
 Known = Mapping[str, tuple[str, str]]  # a quantity: its SI unit or "" for text, and its usual names
 MOST_LISTED = 8
