@@ -4,6 +4,7 @@ import io
 import re
 import subprocess
 import sys
+import warnings
 from types import SimpleNamespace
 
 import matplotlib as mpl
@@ -60,7 +61,6 @@ PERIODS = {name: wind | {"direction": 270, "yaw": 10} for name, wind in STEPS.it
 ROSETTE = {"lidars": {"rosette": {"type": "spinner", "distances": 3}}, "duration": 30}
 
 
-@pytest.mark.filterwarnings("ignore::wakeframe.WakeframeWarning")
 @pytest.mark.parametrize(
     ("name", "keys", "wanted"),
     [
@@ -71,7 +71,10 @@ ROSETTE = {"lidars": {"rosette": {"type": "spinner", "distances": 3}}, "duration
     ],
 )
 def test_so_do_the_figures_that_need_more_keys(ran, name, keys, wanted):
-    assert wanted <= set(check_every_figure(wf.run(ran(name).case | keys, jobs=1)))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", wf.WakeframeWarning)
+        results = wf.run(ran(name).case | keys, jobs=1)
+    assert wanted <= set(check_every_figure(results))
 
 
 @pytest.mark.parametrize("name", ["calibrate", "wind_field", "site"])

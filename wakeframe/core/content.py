@@ -48,17 +48,17 @@ class Table:
         note: stands below the table.
         """
         own, usual = ({}, formats) if isinstance(formats, str) else (formats, ".4g")
+        by_kind = {"f": usual, "i": "d", "u": "d"}
         for name in own.keys() - set(frame):
             raise InputError(f"there is no column {name!r}. {suggest(name, map(str, frame))}")
-        by_kind = {"f": usual, "i": "d", "u": "d"}
-        forms = [own.get(name, by_kind.get(one.kind, "")) for name, one in frame.dtypes.items()]
-        header = list(map(str, frame))
-        if any(frame.index.names) or frame.index.tolist() != list(range(len(frame))):
-            forms = [""] * frame.index.nlevels + forms
-            header = [str(name or "") for name in frame.index.names] + header
-            frame = frame.reset_index(allow_duplicates=True)
-        cells = frame.astype(object).where(frame.notna(), None).to_numpy()
-        rows = [list(map(_cell, row, forms)) for row in cells]
+        is_numbered = not any(frame.index.names) and list(frame.index) == list(range(len(frame)))
+        labels = [] if is_numbered else list(frame.index.names)
+        columns = [frame.index.get_level_values(level) for level in range(len(labels))]
+        columns += [column for _, column in frame.items()]
+        forms = [""] * len(labels)
+        forms += [own.get(k, by_kind.get(one.kind, "")) for k, one in frame.dtypes.items()]
+        header = [str(name or "") for name in labels] + list(map(str, frame))
+        rows = [list(row) for row in zip(*map(_cells, columns, forms), strict=True)]
         return cls(title, header, rows, len(list(takewhile(not_, forms))), note=note)
 
     def is_text(self, column: int) -> bool:
@@ -66,11 +66,10 @@ class Table:
         return column < self.text_columns or any(row[column][:1].isalpha() for row in self.rows)
 
 
-def _cell(value: Any, form: str) -> str:
-    if value is None:
-        return ""
-    unsigned_zero = "z" * (form.startswith(".") and isinstance(value, float))
-    return format(value, unsigned_zero + form) if form else str(value)
+def _cells(column: Any, form: str) -> list[str]:
+    form = "z" * (form.startswith(".") and column.dtype.kind == "f") + form  # never -0.00
+    values = zip(column.tolist(), column.isna().tolist(), strict=True)
+    return ["" if is_gap else format(value, form) for value, is_gap in values]
 
 
 @attrs.frozen
@@ -102,7 +101,7 @@ def _present(items: Iterable[Table | Picture | None]) -> list[Table | Picture]:
 
 @attrs.frozen
 class Chapter:
-    """A part of a report.
+    """A part of a report. One with neither text nor items is left out.
 
     title: its heading.
     text: a paragraph of plain text under the heading.

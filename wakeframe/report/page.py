@@ -61,7 +61,7 @@ def headline(results: Results) -> list[Table]:
 
 
 def chapters(results: Results) -> list[Chapter]:
-    return list(_from_study("chapters", results))
+    return [one for one in _from_study("chapters", results) if one.text or one.items]
 
 
 def write_report(results: Results, path: str | PathLike[str]) -> Path:

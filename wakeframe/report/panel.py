@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import FixedLocator, MaxNLocator
 
 
 class ReportFigure(Figure):
@@ -51,3 +52,11 @@ class QuickPanel(Panel):
         super().clear()
         for spine in self.spines.values():
             spine.get_position()  # a spine finds its place when first asked, usually by a tick
+
+    def draw(self, renderer: Any) -> None:
+        for side in (self.xaxis, self.yaxis):  # a locator also asks for a tick beyond each end
+            if isinstance(side.get_major_locator(), MaxNLocator):
+                places, (low, high) = side.get_majorticklocs(), sorted(side.get_view_interval())
+                is_seen = np.abs(places - (low + high) / 2) <= (0.5 + 1e-9) * (high - low)
+                side.set_major_locator(FixedLocator(places[is_seen].tolist()))
+        super().draw(renderer)

@@ -48,8 +48,7 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
         )
         yield Chapter("Results", text, [tables.condition_table(results), _wake_table(results)])
     yield Chapter("Filters", "", [*_filter_tables(results), _reason_table(results)])
-    if pictures := list(of_scans(results)):
-        yield Chapter("Scans", "", pictures)
+    yield Chapter("Scans", "", of_scans(results))
     if "condition" in results.dims and results["deficit_fixed"].notnull().any():
         fullest = np.argsort(-results["scans"].sum("x").values, kind="stable")[:MOST_CONDITIONS]
         drawn = results.isel(condition=np.sort(fullest))

@@ -67,7 +67,11 @@ class UserAxes(Sheet):
         spacing = grid.spacing(*host.bbox.size / self.figure.dpi / grid.shape[::-1])
         cells = GridSpec(*grid.shape, left=0, right=1, bottom=0, top=1, **spacing)
         boxes = (cells[place].get_position(self.figure).bounds for place in grid.places())
-        return [host.inset_axes(b, transform=within, projection=grid.projection) for b in boxes]
+        panels = [host.inset_axes(b, transform=within, projection=grid.projection) for b in boxes]
+        for panel in panels:  # or matplotlib looks to the host for the units of bars' categories
+            panel.axes = None
+            panel.axes, panel.stale_callback = panel, host.stale_callback
+        return panels
 
     def colour_bar(self, image: Any, label: str) -> None:
         self._hosts[0].figure.colorbar(image, ax=self._hosts, label=label)

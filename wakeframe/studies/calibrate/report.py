@@ -11,7 +11,7 @@ from wakeframe.core.errors import InputError
 from wakeframe.report.drawing import COLOURS, WIDTH, density_contours, swatch
 from wakeframe.report.measured_figures import LABELS
 from wakeframe.report.measurements import FRAMES
-from wakeframe.report.selection import at_most, evenly
+from wakeframe.report.selection import MOST_DISTANCES, at_most, evenly
 from wakeframe.report.sheet import Sheet, picture
 from wakeframe.report.tables import table_of
 from wakeframe.report.words import short
@@ -24,7 +24,6 @@ SCORE_COLUMNS = {
     "bias": ("Bias", ".4f"),
     "coverage": ("In the 95 % band", ".0%"),
 }
-MOST_DISTANCES = 4
 SHARES = [0.95, 0.66, 0.3]  # of the draws, within the contours
 MARKERS = "s^vDP"
 LEFT = 1.07  # inches, for ticks with many digits

@@ -75,15 +75,11 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
     maps = picture("flow_map", caption, figures.maps, some, MOST_MAPS)
     yield Chapter("Hub-height maps", "", [maps])
     caption = "Rotor means. The dotted lines are the ambient values at hub height."
-    yield Chapter(
-        "A turbine in the wake",
-        "Means over the disc of an equal rotor, standing straight downwind.",
-        [
-            picture("rotor_means", caption, figures.rotor_means, some),
-            _by_model(results, "u_eff", "Rotor-averaged speed, m/s", ".2f"),
-            _by_model(results, "sigma_eff", "Rotor-averaged standard deviation, m/s", ".2f"),
-        ],
-    )
+    means = picture("rotor_means", caption, figures.rotor_means, some)
+    speed = _by_model(results, "u_eff", "Rotor-averaged speed, m/s", ".2f")
+    sigma = _by_model(results, "sigma_eff", "Rotor-averaged standard deviation, m/s", ".2f")
+    text = "Means over the disc of an equal rotor, standing straight downwind."
+    yield Chapter("A turbine in the wake", text, [means, speed, sigma])
 
 
 def _profiles(results: xr.Dataset) -> Iterator[Picture]:

@@ -72,8 +72,7 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
         caption = f"{name}: the best yaws, positive anticlockwise."
         yaws = shown["turbine_yaw"].sel(condition=name)
         yield Chapter("Yaw", "", [figures.on_layout("yaws", caption, shown, yaws, "Yaw, degrees")])
-    if flow := list(_flow(shown)):
-        yield Chapter("Flow", "", flow)
+    yield Chapter("Flow", "", _flow(shown))
     if "effective_ti" in results:
         text = (
             "A model's values come from its added turbulence and its meandering. Frandsen's method "

@@ -86,8 +86,7 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
         shown = at_most(known, "period", MOST_PROFILES)
         caption = f"The wind above the lidar, in {counted(shown.sizes['period'], 'period')}."
         yield Chapter("Profiles", "", [picture("profiles", caption, _profiles, shown)])
-    if len(kept):
-        yield Chapter("Turbulence", "", [*means, *_turbulence(results, kept)])
+    yield Chapter("Turbulence", "", [*means, *_turbulence(results, kept)])
     if (periods["wake"] != "").any() or (periods["mast_wake"] != "").any():
         limits = {key: results[f"threshold_{key}"].item() for key in THRESHOLDS}
         rows = [[THRESHOLDS[k], number(v)] for k, v in limits.items() if np.isfinite(v)]
@@ -102,7 +101,7 @@ def chapters(results: xr.Dataset) -> Iterator[Chapter]:
 
 
 def _turbulence(results: xr.Dataset, kept: pd.DataFrame) -> Iterator[Picture]:
-    if "wake_class" in results.dims:
+    if len(kept) and "wake_class" in results.dims:
         caption = "What the probe volume hid: the distance above the line of equality."
         yield picture("probe_volume", caption, _three_ways, kept)
         caption = "How the radial speed decorrelates. Dots are measured, and lines are Mann's "

@@ -59,8 +59,7 @@ def headline(results: xr.Dataset) -> list[Table]:
 
 
 def chapters(results: xr.Dataset) -> Iterator[Chapter]:
-    ahead = results["ahead"].item()
-    drawn = at_most(results, "condition", MOST_CONDITIONS)
+    ahead, drawn = results["ahead"].item(), at_most(results, "condition", MOST_CONDITIONS)
     text = (
         f"Two rotors of {results['diameter'].item():.4g} m diameter (D) stand "
         f"{results['spacing'].item():g} D apart, in line when the wind is from "
