@@ -45,7 +45,7 @@ _FILLERS = (
     "measured mid middle centre center bin rel relative val value weibull parameter param factor "
     "exponent standard sectorwise utm coord coordinate position pos electrical elec active agl"
 )
-_WORDS = {
+_WORDS: dict[str, frozenset[str]] = {
     spelling: frozenset(words.split())
     for words, others in _SPELLINGS.items()
     for spelling in (words, *others.split())

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _EVALUATION = re.compile(
-    r"(.*);([\w ]+); *(\w+) *(?:[(\[].*)?"
+    r"(.*);([\w ]+);([\w ]+)(?:[(\[].*)?"
 )  # sensor;evaluation;statistic (unit)
 _QUANTITIES = {
     ("wind_speed", "avg"): "speed",
@@ -71,7 +71,11 @@ def _meaning(header: str, settings: dict[tuple[str, str], str]) -> masts.Meaning
     """The height is that of the settings, or else that in the sensor's name."""
     if not (parts := _EVALUATION.fullmatch(header.lower().replace("\xa0", " "))):
         return masts.Meaning("", np.nan, "")  # a raw channel, or the logger's own supply
-    sensor, evaluation, statistic = parts[1], parts[2].strip().replace(" ", "_"), parts[3]
+    sensor, evaluation, statistic = (
+        parts[1],
+        parts[2].strip().replace(" ", "_"),
+        parts[3].replace(" ", ""),
+    )
     sections = (f"{sensor};{evaluation}", sensor)
     texts = [
         settings.get((own, key), "") for own in sections for key in ("sensor_height", "height")

@@ -161,8 +161,8 @@ def channels(
         if quantity in ("u", "v", "w") and counts[quantity] == 1 and quantity not in variables:
             variables[quantity] = variables.pop(name)
     time = table.variables["time"]
-    for name in set(table.coords) & {"year", "month", "day", "hour", "minute", "second"}:
-        variables[str(name)] = xr.Variable("time", np.broadcast_to(table[name], time.shape))
+    for name in set(map(str, table.coords)) & {"year", "month", "day", "hour", "minute", "second"}:
+        variables[name] = xr.Variable("time", np.broadcast_to(table[name], time.shape))
     return xr.Dataset(variables, {"time": ("time", time.values, time.attrs)}, table.attrs)
 
 
