@@ -1,7 +1,6 @@
 """Pictures as the page holds them: SVG, or GIF if they move."""
 
 import base64
-import gc
 import io
 import re
 from collections.abc import Mapping
@@ -20,16 +19,9 @@ SVG = {"svg.fonttype": "none", "svg.hashsalt": "wakeframe"}  # the browser sets 
 
 def embedded(picture: Picture) -> str:
     """Its data URI."""
-    # A figure is many small objects that all stay, so collecting while it grows finds nothing.
     with settings(LOOK | SVG):
-        was_collecting = gc.isenabled()
-        gc.disable()
-        try:
-            figure = (sheet := Sheet(QuickPanel)).draw(picture)
-            data = _gif(figure, sheet.frames) if sheet.frames else _svg(figure)
-        finally:
-            if was_collecting:
-                gc.enable()
+        figure = (sheet := Sheet(QuickPanel)).draw(picture)
+        data = _gif(figure, sheet.frames) if sheet.frames else _svg(figure)
     kind = "gif" if sheet.frames else "svg+xml"
     return f"data:image/{kind};base64,{base64.b64encode(data).decode()}"
 

@@ -1,5 +1,6 @@
 """The report of some results, fresh or stored. Heavy packages are loaded when they are needed."""
 
+import gc
 import json
 from functools import cache
 from os import PathLike
@@ -93,7 +94,13 @@ def render(results: Results) -> str:
     if listed["failed_pieces"]:
         parts.append(_failures(listed["failed_pieces"]))
     parts += references(listed["models"], listed["instruments"])
-    return _template().render(about=results.attrs, chapters=parts, embedded=embedded, **listed)
+    # Figures are many small objects, and collecting while they grow finds little.
+    resume = gc.enable if gc.isenabled() else gc.disable
+    gc.disable()
+    try:
+        return _template().render(about=results.attrs, chapters=parts, embedded=embedded, **listed)
+    finally:
+        resume()
 
 
 def _failures(causes: dict[str, str]) -> Chapter:
