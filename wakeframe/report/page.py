@@ -1,5 +1,6 @@
 """The report of some results, fresh or stored. Heavy packages are loaded when they are needed."""
 
+import gc
 import json
 from functools import cache
 from os import PathLike
@@ -100,7 +101,13 @@ def render(results: Results) -> str:
         text = "How each input was read, what was left out, and what was assumed."
         parts.append(Chapter("Inputs as understood", text, [*tables]))
     parts += references(listed["models"], listed["instruments"])
-    return _template().render(about=results.attrs, chapters=parts, embedded=embedded, **listed)
+    # Figures are many small objects, and collecting while they grow finds little.
+    resume = gc.enable if gc.isenabled() else gc.disable
+    gc.disable()
+    try:
+        return _template().render(about=results.attrs, chapters=parts, embedded=embedded, **listed)
+    finally:
+        resume()
 
 
 def understanding(rows: list[list[str]]) -> list[Table]:
