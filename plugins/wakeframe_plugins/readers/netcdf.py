@@ -51,9 +51,6 @@ def _as_columns(data: "xr.Dataset", time: str) -> "xr.Dataset":
         raise wf.InputError(
             f"its time is '{time}', but 'time' is another variable. Rename that with `columns`."
         )
-    data = data.squeeze(
-        [n for n in data.dims if data.sizes[n] == 1 and n not in (along, *HEIGHT_NAMES)]
-    )
     heights = [n for n in HEIGHT_NAMES if n in data.indexes and data[n].dtype.kind in "iuf"]
     columns, skipped = {}, []
     for name, values in data.drop_vars(time).items():

@@ -145,7 +145,7 @@ class ConditionsFile(Source):
         is_mixed = False
         if for_energy and "removed_by" in table:
             causes = table["removed_by"].values.astype(str)
-            is_mixed = (is_calm := np.isin(causes, ("calm", "turbulence"))).any()
+            is_mixed = (is_calm := causes == "turbulence").any()
             kept |= is_calm & (self.use != "bins")  # it is time without wind, and no gap
             if filtered := np.isin(causes, ("speed", "sector")).sum():
                 warn(
