@@ -146,7 +146,7 @@ def test_a_mast_may_be_a_frame_or_a_dataset_and_its_statistics_are_conditions():
 
 def test_a_case_takes_objects_for_names_and_files(fit, profiles, tmp_path):
     conditions = pd.DataFrame({"speed": [8], "ti": [0.1]}, index=["own"])
-    observations = wf.Observations(profiles, frame="meandering")
+    observations = wf.Observations(profiles, frame="meandering", ignore=["speed", "ti"])
     case = small_case(
         turbine=V27,
         conditions=conditions,

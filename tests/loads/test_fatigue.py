@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from rainflow import count_cycles
 
 import wakeframe as wf
-from wakeframe.loads.indicators import indicators, lifetime, response_surface
+from wakeframe.loads.indicators import indicators, lifetime, response_surface, weibull_shares
 
 
 def counted(series):
@@ -68,5 +68,7 @@ def test_a_lifetime_is_the_weibull_moment():
     from scipy.special import gamma
 
     speed = np.arange(0.0, 60, 2)
-    found, share = lifetime(xr.DataArray(speed, dims="period"), speed, xr.DataArray(4), 10, 2)
+    values = xr.DataArray(speed, dims="period")
+    shares = weibull_shares(speed, xr.ones_like(values), 10, 2)
+    found, share = lifetime(values, shares, xr.DataArray(4))
     assert_allclose([found, share], [10 * gamma(3) ** 0.25, 1], rtol=0.003)

@@ -150,7 +150,7 @@ def scored(results: xr.Dataset, models: Mapping[str, WakeModel], turbine: Turbin
         return results
     if not models:
         return results
-    conditions = conditions_of(results, turbine)
+    conditions = conditions_of(results.assign_attrs(study="retrieve"), turbine)
     every = {label: retrieved_points(results, label, None, "deficit") for label in conditions}
     sets = {label: points for label, points in every.items() if len(points.value)}
     if not sets:

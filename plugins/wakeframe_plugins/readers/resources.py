@@ -70,7 +70,8 @@ class WaspTab(wf.Reader):
         """The row with the latitude, longitude and height. The next has the number of sectors."""
         for index in range(min(len(rows) - 3, LONGEST_PREAMBLE)):
             place, sectors, third, fourth = (row for _, row in rows[index : index + 4])
-            if len(place) == 3 and len(sectors) in (3, 4) and sectors[1] > 0:
+            is_header = len(place) == 3 and len(sectors) in (3, 4) and sectors[1] > 0
+            if is_header and place[2] >= 0 and sectors[3:] in ([], [-1], [0], [1]):
                 is_long = len(fourth) == sectors[0] + 1 and len(third) - sectors[0] in (0, 1)
                 if is_long and len({len(place), len(third), len(fourth)}) > 1:
                     return index

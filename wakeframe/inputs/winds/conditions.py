@@ -110,9 +110,12 @@ class ConditionsFile(Source):
     def _read(self) -> xr.Dataset:
         """A netCDF file with levels or with a place, as of a reanalysis, is read as a mast's."""
         data = rows(self)
-        is_gridded = len(data.dims) > 1 or not {*LABELS} & {*data.variables}
+        if len(data.dims) == 1 and not {*LABELS} & {*data.variables}:
+            ((along, count),) = data.sizes.items()
+            return data.assign_coords(line=(along, np.arange(count) + 1))
+        is_named = "study" in data.attrs or bool({*LABELS[:4]} & {*data.variables})
         is_timed = any(one.dtype.kind == "M" for one in data.coords.values())
-        return whole(self) if is_gridded and is_timed and "study" not in data.attrs else data
+        return whole(self) if len(data.dims) > 1 and is_timed and not is_named else data
 
     def _completed(self, winds: pd.DataFrame, table: xr.Dataset) -> pd.DataFrame:
         """With the keys beside the file."""

@@ -80,9 +80,9 @@ class WindSeries:
         return pd.DataFrame(columns, index)
 
     def to_dataset(self) -> xr.Dataset:
-        """The same on the dimension `time`. Without times, the rows are numbered as `line`."""
+        """The same on the dimension `time`."""
         rows = self.to_dataframe()
-        axis = {"line": ("time", rows.index + 1)} if self.time is None else {"time": rows.index}
+        axis = {} if self.time is None else {"time": rows.index}
         return xr.Dataset({key: ("time", column.to_numpy()) for key, column in rows.items()}, axis)
 
     def _columns(self) -> dict[str, Any]:

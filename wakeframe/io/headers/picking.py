@@ -6,6 +6,7 @@ from fnmatch import fnmatch
 from typing import Any
 
 import attrs
+import numpy as np
 import xarray as xr
 
 from wakeframe.core.errors import understood, warn
@@ -40,7 +41,7 @@ class Picker:
 
     def __exit__(self, error: object, *_: object) -> None:
         if error is None and "study" not in self.table.attrs:  # results hold much else, by design
-            left = [self.header(name) for name in self._free() if self.table[name].notnull().any()]
+            left = [self.header(name) for name in self._free() if _tells(self.table[name])]
             how = f"as in `columns: {{{(self._asked or ['speed'])[0]}: HEADER}}`"
             announce_unused(self.name, "column", left, self._asked, how, self.ignored)
 
@@ -132,3 +133,11 @@ def _is_ignored(header: str, patterns: Collection[str]) -> bool:
 
 def _fits(column: xr.Variable, unit: str) -> bool:
     return not unit or (column.dtype.kind in "iuf" and column.attrs.get("units", unit) == unit)
+
+
+def _tells(column: xr.DataArray) -> bool:
+    """An empty column tells nothing, and nor does one that counts the rows, as pandas writes."""
+    is_counter = column.dtype.kind in "iuf" and column.ndim == 1 and column.size > 2
+    if is_counter and column.values[0] in (0, 1) and (np.diff(column.values) == 1).all():
+        return False
+    return bool(column.notnull().any())
