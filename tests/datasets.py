@@ -42,7 +42,7 @@ def _profiles(group, stem, distances, **keys):
 
 def nordtank():
     columns = {"y": "2", "u_ratio": "3", "error": "4"}
-    sets = _profiles("Nordtank", "Nordtank-500_data", [2, 3, 4, 5], columns=columns)
+    sets = _profiles("Nordtank", "Nordtank-500_data", [2, 3, 4, 5], columns=columns, ignore=["*"])
     for one in sets.values():
         one["x"] = 40 * one.pop("x_D")  # the files' "D" is 40 m, and the rotor's 41 m
     turbine = {"diameter": 41, "hub_height": 36, "ct": 0.695}
@@ -51,6 +51,7 @@ def nordtank():
 
 def nibe():
     keys = {"columns": {"angle": "1", "u_ratio": "2"}, "within": {"angle": [-25, 25]}}
+    keys["ignore"] = ["*"]
     sets = _profiles("Nibe", "Nibe_data", [2.5, 4, 7.5], **keys)
     return _case({"diameter": 40, "hub_height": 45, "ct": 0.89}, {"speed": 8.5, "ti": 0.1}, sets)
 

@@ -46,3 +46,7 @@ def small_case(**changes):
 
 def cli(*arguments):
     return CliRunner().invoke(app, [str(a) for a in arguments], catch_exceptions=False)
+
+
+# For a test that gives one set of keys to several modes.
+has_idle_keys = pytest.mark.filterwarnings("ignore:`.*` has no effect")

@@ -26,6 +26,11 @@ def _wtg_table(density):
 
 
 TEXTS = {
+    "ammonit": "Date/time,Top;wind_speed;Avg,Top;wind_speed;StdDev,Vane;wind_direction;Avg\n"
+    + "".join(f"2023-05-14 12:{i}0:00,8.{i},0.8,20{i}\n" for i in range(4)),
+    "symphoniepro": "SymphoniePRO Data Export\n\nTime Zone:\tUTC-05:00\n\nData\n"
+    "Timestamp\tCh1_Anem_80.00m_N_Avg_m/s\tCh1_Anem_80.00m_N_SD_m/s\n"
+    + "".join(f"2023-05-14 12:{i}0:00\t8.{i}00\t0.800\n" for i in range(4)),
     "wasp-tab": "Synthetic\n55.0 12.0 80.0\n4 1.0 0.0\n10 20 30 40\n"
     + "".join(f"{speed} 250 250 250 250\n" for speed in (3, 6, 9, 12)),
     "wasp-grid": "2 1 0.0 0.0 200.0\n"

@@ -4,6 +4,7 @@ import attrs
 import numpy as np
 import pytest
 from farm_samples import WEST, farm
+from helpers import has_idle_keys
 from numpy.testing import assert_allclose, assert_array_equal
 from plugin_samples import Bell, Textbook
 
@@ -130,6 +131,7 @@ def test_a_farm_equals_the_sum_of_its_wakes():
 
 @pytest.mark.parametrize("model", [Textbook(), Late(), Steered()])
 @pytest.mark.parametrize("study", ["compare", "steady", "dynamic", "wind_field"])
+@has_idle_keys
 def test_a_study_warns_only_if_it_is_asked_about_the_near_wake(study, model):
     def run(distance):
         wind = WEST | {"yaw": 10 * isinstance(model, Steered)}

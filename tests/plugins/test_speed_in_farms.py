@@ -4,6 +4,7 @@ import attrs
 import numpy as np
 import pytest
 from farm_samples import TURBINE, WEST, farm
+from helpers import has_idle_keys
 from numpy.testing import assert_allclose
 from plugin_samples import Textbook
 
@@ -135,6 +136,7 @@ def test_blades_run_at_the_speeds_own_pitch():
 
 
 @pytest.mark.parametrize("mode", ["steady", "dynamic"])
+@has_idle_keys
 def test_down_a_row_each_wake_has_its_turbines_own_speed(mode):
     def deficit(speed, x):
         flow = wf.Flow(ti=0, speed=speed, **FIXED)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from helpers import cli, shared
+from helpers import cli, has_idle_keys, shared
 from numpy.testing import assert_allclose
 from samples import Anemometer
 
@@ -159,6 +159,7 @@ def test_yaw_and_a_neighbours_direction_have_their_signs():
     assert means[1, 0] < 0.7 * means[2, 0]
 
 
+@has_idle_keys
 def test_exported_fields_come_back_as_another_codes_results(tmp_path):
     own = case(conditions={"a/b": {"speed": 8, "ti": 0.1}}, seeds=[1, 2])
     direct = wf.run(own)
@@ -201,6 +202,7 @@ def deck(tmp_path):
     return {"openfast": DECK, "schedule": tmp_path / "schedule.csv"}
 
 
+@has_idle_keys
 def test_the_loaded_turbine_is_not_said_to_stand_still_beyond_its_curves(deck):
     own = case(turbine=deck, load_model="modal", model={"rotor": "bem"})
     with pytest.warns(wf.WakeframeWarning, match="keeps it running"):

@@ -4,7 +4,7 @@ import runpy
 import attrs
 import jsonschema
 import pytest
-from helpers import ROOT, cli, shared, small_case
+from helpers import ROOT, cli, has_idle_keys, shared, small_case
 from manual_pages import PAGES, blocks
 
 import wakeframe as wf
@@ -112,6 +112,7 @@ def test_a_mistake_fails_here_as_it_does_in_a_run(validator, changes):
     ],
     ids=str,
 )
+@has_idle_keys
 def test_short_forms_pass_here_as_they_do_in_a_run(validator, changes):
     validator.validate(small_case(**changes))
     load_case(small_case(**changes))

@@ -256,7 +256,7 @@ class InflowFiles(TimedFiles):
         is_used = site["kept"].values & np.isfinite(starts) & ~is_again
         site, starts = site.isel(period=is_used), starts[is_used]
         reader = ConditionsFile(file=self.paths()[0], use="periods", shear=self.shear)
-        conditions = list(reader.conditions(turbine, site).values())
+        conditions = list(reader.conditions(turbine, site.assign_attrs(study="site")).values())
         # A longer record serves for each of the periods that it lasts.
         length = float(site.attrs["period_length"])
         lasting = site["duration"].values if "duration" in site else np.zeros(len(starts))

@@ -14,6 +14,7 @@ from wakeframe.inference.points import QUANTITIES, SPEEDS, Frame, Points, frame_
 from wakeframe.inputs.reading import rows
 from wakeframe.inputs.winds.columns import CONDITION_COLUMNS
 from wakeframe.interfaces.wake_model import DISTANCE, OFFSET
+from wakeframe.io.headers.picking import Picker
 from wakeframe.io.netcdf import read_netcdf
 from wakeframe.io.source import ReadOptions
 from wakeframe.registry.building import built, hints_of
@@ -203,6 +204,8 @@ class Observations(ReadOptions):
                         break
             if has_conditions:
                 picker.take(WIND_COLUMNS)
+            elif not self.condition:
+                _announce_overridden(picker)
         grids = zip(found, xr.broadcast(*found.values()), strict=True)
         return {key: grid.values.ravel().astype(float) for key, grid in grids}
 
@@ -228,3 +231,15 @@ class Observations(ReadOptions):
             problem = "unknown condition." if self.condition else "name the condition."
             raise InputError(f"{problem} {suggest(self.condition, known)}", "condition")
         return str(self.condition)
+
+
+def _announce_overridden(picker: Picker) -> None:
+    """A table that has conditions of its own, beside those of the case."""
+    own = [name for entry in WIND_COLUMNS.values() for name in picker.alike(*entry)]
+    if varying := [name for name in own if picker.table[name].to_series().nunique() > 1]:
+        for name in own:
+            picker.use(name, "")
+        warn(
+            f"{picker.name}: its column {varying[0]} varies, but all rows are given the case's "
+            "condition. Remove `conditions` to use the table's own."
+        )

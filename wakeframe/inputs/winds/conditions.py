@@ -78,7 +78,7 @@ class ConditionsFile(Source):
         label = next((key for key in LABELS if key in table.variables), None)
         if label is None:
             raise InputError("it is neither a table nor the results of a `site` study.")
-        if "study" in table.attrs:
+        if "study" in table.attrs or len(table.dims) > 1:
             table = table[[key for key, one in table.items() if one.dims == table[label].dims]]
         with self.picker(table) as columns:
             found = picked(columns, (*attrs.fields_dict(self.row), "veer_rate", "height"), hub)
