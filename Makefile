@@ -14,7 +14,7 @@ demo: .venv/built
 	$(BIN)/wakeframe run --example swift -o build/demo
 
 test: .venv/dev
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal -m "not slow"
 
 lint: .venv/dev
 	$(BIN)/ruff check .
@@ -34,7 +34,7 @@ sanitize: .venv/dev
 	PYTHONPATH=tests $(BIN)/python tests/trust/sanitize.py
 
 validate: .venv/dev
-	ALL_WINDIO_EXAMPLES=1 $(BIN)/pytest tests/faults/test_resources.py -k windio_ships
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal -m slow
 	PYTHONPATH=tests $(BIN)/python tests/validation/build_page.py
 
 clean:

@@ -50,3 +50,7 @@ def cli(*arguments):
 
 # For a test that gives one set of keys to several modes.
 has_idle_keys = pytest.mark.filterwarnings("ignore:`.*` has no effect")
+
+
+def slow_if(is_slow, value):
+    return pytest.param(value, marks=[pytest.mark.slow] * bool(is_slow))

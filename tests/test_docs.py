@@ -92,6 +92,7 @@ def test_the_tutorial_finds_what_it_says(folder):
     assert_allclose(names["loads"]["predicted"], names["predicted"], rtol=1e-3, atol=1e-6)
 
 
+@pytest.mark.slow
 def test_the_tutorial_in_python_writes_no_file_and_equals_cases_on_lossless_scans(folder):
     names = {}
     exec([block for block in blocks(TUTORIAL) if block.language == "python"][-1].text, names)

@@ -2,7 +2,6 @@
 
 import importlib.util
 import json
-import os
 import re
 import warnings
 from pathlib import Path
@@ -12,6 +11,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 from fault_samples import ran
+from helpers import slow_if
 from numpy.testing import assert_allclose
 from ruamel.yaml import YAML
 from scipy import stats
@@ -202,11 +202,9 @@ def mean_power(entries, curve, choose=lambda array: array):
 
 
 def shipped(folder):
-    """`make validate` adds the slow ones."""
     slow = "IEA37_case_study_[34]|IEA37.*resource|GriddedResource.yaml"
     files = sorted((EXAMPLES / folder).glob("*.yaml"))
-    quick = [file for file in files if not re.match(slow, file.name)]
-    chosen = files if os.environ.get("ALL_WINDIO_EXAMPLES") else quick
+    chosen = [slow_if(re.match(slow, file.name), file) for file in files]
     return pytest.mark.parametrize("file", chosen, ids=lambda file: file.stem)
 
 

@@ -67,6 +67,7 @@ def read(tmp_path):
 
 
 @pytest.mark.parametrize("part", REAL)
+@pytest.mark.slow
 def test_real_files_convert_and_read_back(part, tmp_path):
     assert cli("convert", real_file(part), "-o", tmp_path / "out.nc").exit_code == 0
     data, back = real(part), quietly(tmp_path / "out.nc")

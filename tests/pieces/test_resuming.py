@@ -58,6 +58,7 @@ def test_an_interrupted_run_continues_and_leaves_nothing_behind(desk):
     ],
     ids=lambda edit: edit[0],
 )
+@pytest.mark.slow
 def test_nothing_is_reused_after_a_change_of_equal_size_and_time(desk, edit):
     interrupted(desk)
     before = (desk.folder / edit[0]).stat()
@@ -167,6 +168,7 @@ def test_one_bad_condition_does_not_take_its_batch_along(desk):
     assert np.flatnonzero(caught.value.results["u_eff"].isnull()).tolist() == [7]
 
 
+@pytest.mark.slow
 def test_a_killed_run_frees_its_folder_and_its_workers_and_continues(desk):
     marker = desk.ask("wait", TIS[5])
     with desk.start("--jobs", "2") as first:

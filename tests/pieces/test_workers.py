@@ -29,6 +29,7 @@ def contents(folder):
     return {path.relative_to(folder): path.read_bytes() for path in files}
 
 
+@pytest.mark.slow
 def test_a_cluster_continues_every_study_to_the_same_numbers_and_survives_a_killed_worker(
     desk, subtests
 ):

@@ -4,6 +4,7 @@ import attrs
 import numpy as np
 import pytest
 import samples
+from helpers import slow_if
 from plugin_samples import Textbook
 
 import wakeframe as wf
@@ -37,7 +38,11 @@ NEEDING_INPUT = {
 
 @pytest.mark.parametrize(
     "cls",
-    [entry.cls for entry in installed().entries if entry.package == "wakeframe"],
+    [
+        slow_if(entry.cls.name in ("nuts", "emcee", "passive-tracer", "mast"), entry.cls)
+        for entry in installed().entries
+        if entry.package == "wakeframe"
+    ],
     ids=lambda cls: f"{slot_of(cls).__name__}-{cls.name}",
 )
 def test_every_built_in_conforms(cls, tmp_path):
@@ -145,6 +150,7 @@ class SpreadOnly(wf.Meandering):
     ],
     ids=lambda plugin: plugin.name,
 )
+@pytest.mark.slow
 def test_one_of_each_slot_runs_in_its_studies(plugin):
     with muted():
         for trial in study_trials(plugin).values():

@@ -172,6 +172,7 @@ def test_a_speed_that_the_plugin_refuses_is_an_error():
     ],
     ids=str,
 )
+@has_idle_keys
 def test_presets_need_no_axis_of_speed(model, monkeypatch):
     found, original = [], tables.speed_levels
 

@@ -52,6 +52,11 @@ def check_every_figure(results):
     return list(figures)
 
 
+def test_a_farms_figures_come_alone_and_on_a_users_axes(ran):
+    assert {"layout", "curves"} <= set(check_every_figure(ran("farm").results))
+
+
+@pytest.mark.slow
 def test_every_figure_comes_alone_and_on_a_users_axes(study):
     assert len(check_every_figure(study.results)) == study.page.count("<figure>")
 
@@ -70,6 +75,7 @@ ROSETTE = {"lidars": {"rosette": {"type": "spinner", "distances": 3}}, "duration
         ("virtual_lidar", ROSETTE | {"conditions": {"a": STEPS["c2"]}}, {"scans", "mean_planes"}),
     ],
 )
+@pytest.mark.slow
 def test_so_do_the_figures_that_need_more_keys(ran, name, keys, wanted):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", wf.WakeframeWarning)

@@ -34,6 +34,7 @@ def distance_from_truth(results, truth=TRUTH):
     return np.abs((own["best"] - list(truth.values())) / own["std"]).max()
 
 
+@pytest.mark.slow
 def test_the_reference_case_recovers_the_truth_and_opens_in_arviz(tmp_path):
     import arviz_stats
 
@@ -72,6 +73,7 @@ def test_least_squares_has_the_covariance_of_scipys_curve_fit(tmp_path):
     assert_allclose(results["covariance"][:2, :2], covariance, rtol=0.08)
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_truth_as_often_as_they_claim(tmp_path):
     covered = []
     for seed in range(40):
@@ -96,6 +98,7 @@ def test_the_calibrated_model_serves_any_case_with_or_without_its_uncertainty(tm
 
 
 @short_chains
+@pytest.mark.slow
 def test_one_stage_is_the_prior_of_the_next(tmp_path):
     first = wf.run(case(tmp_path), tmp_path / "first")
     truth = wf.model("conti", added_turbulence={"km1": 1.1}).with_parameters(TRUTH)

@@ -36,6 +36,7 @@ def write_period(file, speed, start="2024-01-01", **more):
 
 
 @has_spare_columns
+@pytest.mark.slow
 def test_the_swift_periods_meet_their_targets(monkeypatch):
     monkeypatch.chdir(shared("cases"))
     with pytest.warns(wf.WakeframeWarning, match="1 in blade_flap of swift_stable.*02"):

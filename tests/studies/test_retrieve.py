@@ -169,6 +169,7 @@ def test_noise_hard_targets_and_spikes_are_removed_and_counted(tmp_path):
     assert_allclose(results["centre_y"], wf.run(case)["centre_y"])
 
 
+@pytest.mark.slow
 def test_the_standard_error_is_the_scatter_between_campaigns(tmp_path):
     case = write_scans(tmp_path, 4)
     clean = {file: wf.read(file) for file in (tmp_path / "scans").iterdir()}

@@ -120,6 +120,7 @@ def test_mistakes_are_named(changes, message):
 
 
 @pytest.mark.parametrize(("name", "says"), [("uncertainty", "COV"), ("sensitivity", "Saltelli")])
+@pytest.mark.slow
 def test_the_examples_write_their_reports(tmp_path, name, says):
     assert cli("run", "--example", name, "-o", tmp_path).exit_code == 0
     page = (tmp_path / "report.html").read_text(encoding="utf-8")

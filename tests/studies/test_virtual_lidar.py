@@ -2,7 +2,7 @@ import datasets
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import cli, shared
+from helpers import cli, has_idle_keys, shared
 from numpy.testing import assert_allclose
 
 import wakeframe as wf
@@ -17,6 +17,7 @@ def case(diameter, hub_height, wind, **keys):
     } | keys
 
 
+@pytest.mark.slow
 def test_the_example_goes_from_hpl_files_to_a_ranking(tmp_path):
     assert cli("run", "--example", "lidar", "-o", tmp_path).exit_code == 0
     results = xr.load_dataset(tmp_path / "results.nc")
@@ -27,6 +28,7 @@ def test_the_example_goes_from_hpl_files_to_a_ranking(tmp_path):
     xr.testing.assert_equal(again[["centre_y", "score"]], results[["centre_y", "score"]])
 
 
+@pytest.mark.slow
 def test_reinwardts_eleven_rays_recover_the_path():
     results = wf.run(
         datasets.reinwardt(distances=[5, 6], tracker={"type": "gaussian-1d", "background": True})
@@ -42,6 +44,7 @@ def test_a_spinner_lidar_recovers_centre_deficit_and_variance():
     assert results["variance_ratio_unfiltered"] == pytest.approx(1, abs=0.1)
 
 
+@pytest.mark.slow
 def test_yaw_veer_induction_and_a_lidar_on_the_ground_are_undone():
     """Without turbulence a fine volume must give the steady wake back."""
     wind = {"speed": 8, "ti": 0, "shear": 0.2, "veer": 5, "yaw": 15, "direction": 250}
@@ -71,6 +74,7 @@ def test_yaw_veer_induction_and_a_lidar_on_the_ground_are_undone():
         assert_allclose(results["u"], steady.u[0], atol=0.04)
 
 
+@has_idle_keys
 def test_an_imported_les_field_is_flown(tmp_path):
     planes = np.load(shared("data/wakes/les/les_3D.npz"))
     axes = {

@@ -72,6 +72,7 @@ def test_a_gust_is_in_the_bts_at_the_right_time(tmp_path):
     assert theirs["t"][theirs["u"][2, :, 3, 3].argmax()] == 20 + 5 * 80 / 8
 
 
+@pytest.mark.slow
 def test_pieces_on_disk_equal_those_in_memory_on_any_number_of_threads(tmp_path):
     conditions = {"a": {"speed": 8, "ti": 0.08}, "=b/../c": {"speed": 11, "ti": 0}}
     many = case(conditions=conditions, seeds=[2, -7], distances=[7, 3.3], export="hawc2")

@@ -4,6 +4,7 @@ import io
 import json
 import re
 import shutil
+from collections import defaultdict
 from decimal import Decimal
 from functools import cache
 from pathlib import Path
@@ -46,6 +47,14 @@ LOOSER = {  # by case, or else by study
 # These rank the draws, so a tie that rounding breaks the other way moves them by a whole step.
 RANKED = {"r_hat": 0.2, "ess": 0.2}
 
+# A Weibull rose's weights now integrate the power curve, which moves the sums over it this much.
+REWEIGHED = dict.fromkeys(
+    ("annual_energy", "annual_energy_free", "turbine_loss", "wake_loss"), 2e-3
+)
+REWEIGHED |= {"effective_ti": 2e-4, "effective_ti_frandsen": 2e-3, "probability": 0.02}
+# These were silent, though the stored cases give cause for them.
+NEW_WARNINGS = re.compile("filters on speed or sector")
+
 MIXED_UNITS = ("channel", "parameter", "other", "output")  # each label has a scale of its own
 # These tell of the program and the machine, or list defaults, to which a release may add.
 PROVENANCE = {"source", "history", "versions", "instruction_set", "case", "models", "instruments"}
@@ -59,6 +68,17 @@ pytestmark = pytest.mark.filterwarnings("ignore::wakeframe.WakeframeWarning")
 def archive(tmp_path_factory):
     """A copy, so that no run can write among the stored files."""
     return shutil.copytree(STORED, tmp_path_factory.mktemp("stored") / "format_1")
+
+
+@pytest.fixture(autouse=True)
+def yawed_power_as_released(monkeypatch):
+    """It was corrected since. With the old rule back, every other number must stay as it was."""
+    corrected = wf.Turbine.power
+
+    def power(self, speed, air_density=None, *, yaw=0.0):
+        return corrected(self, speed, air_density) * self.yaw_loss.of_power(yaw)
+
+    monkeypatch.setattr(wf.Turbine, "power", power)
 
 
 def opened(path):
@@ -79,7 +99,9 @@ def groups_of(path):
 
 
 def tolerance_of(name):
-    return LOOSER.get(name) or LOOSER.get(stored(name).study, TOLERANCE)
+    """By variable."""
+    usual = LOOSER.get(name) or LOOSER.get(stored(name).study, TOLERANCE)
+    return defaultdict(lambda: usual, RANKED | (REWEIGHED if name == "farm_rose" else {}))
 
 
 def assert_same_values(new, old, tolerance, name):
@@ -90,7 +112,7 @@ def assert_same_values(new, old, tolerance, name):
     sizes = abs(old).where(np.isfinite(old), 0)
     scale = sizes.reduce(np.max, [dim for dim in old.dims if dim not in MIXED_UNITS], initial=0)
     scale = scale.where(scale > 0, 1)
-    tolerance = RANKED.get(name, tolerance)
+    tolerance = tolerance[name] if isinstance(tolerance, dict) else tolerance
     np.testing.assert_allclose(new / scale, old / scale, rtol=0, atol=tolerance, err_msg=name)
 
 
@@ -123,11 +145,13 @@ def warnings_of(attributes):
 
 def assert_same_attributes(new, old, tolerance):
     assert set(new) >= set(old)
+    tolerance = tolerance["attributes"]
     for key in ("versions", "models", "instruments"):
         assert set(json.loads(old[key])) <= set(json.loads(new[key]))
     for key in set(old) - PROVENANCE:
         if key == "warnings":
-            assert warnings_of(new) == warnings_of(old)
+            told = [one for one in warnings_of(new) if not NEW_WARNINGS.search(one)]
+            assert told == warnings_of(old)
         elif key == "calibrated":
             assert_same_text(new[key], old[key], tolerance)
         elif isinstance(old[key], str):
@@ -138,7 +162,7 @@ def assert_same_attributes(new, old, tolerance):
 
 def assert_same_table(new, old, tolerance):
     new, old = pd.read_csv(new), pd.read_csv(old)
-    assert list(new) == list(old)
+    assert list(new)[: old.shape[1]] == list(old)
     for name in old:
         columns = (
             xr.Variable("row", table[name].to_numpy(na_value=np.nan)) for table in (new, old)
@@ -203,7 +227,7 @@ def test_a_case_writes_its_stored_files(name, archive, tmp_path):
     assert set(written) == {"results.nc", "summary.csv", "report.html", *listed}
     for file in listed:
         if (old / file).exists():
-            assert_same_file(written[file], old / file, tolerance)
+            assert_same_file(written[file], old / file, tolerance["files"])
 
 
 @pytest.mark.parametrize("name", CASES)

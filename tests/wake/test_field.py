@@ -75,6 +75,7 @@ def kaimal_boxes():
 
 @pytest.mark.filterwarnings("ignore:The wake's centre leaves")
 @pytest.mark.parametrize("name", ["iec", "conti"])
+@pytest.mark.slow
 def test_many_seeds_agree_with_the_fixed_frame_for_the_same_paths(name, kaimal_boxes):
     model = wf.model(name, meandering="passive-tracer")
     y, z = ACROSS[4:12], GRID.z[5:11]

@@ -58,6 +58,7 @@ def test_default_grid_agrees_with_a_fine_one(name):
 @pytest.mark.filterwarnings("ignore:High thrust")
 @pytest.mark.parametrize("entry", [*PRESETS, WITH_STABILITY], ids=str)
 @pytest.mark.parametrize("rotor", ["uniform", "joukowsky", "bem"])
+@pytest.mark.slow
 def test_so_it_does_behind_real_rotors_at_high_thrust_and_in_still_air(entry, rotor):
     flow = wf.turbine(openfast=DECK).flow(speed=8, ti=[0, 0.03, 0.15], stability="very-stable")
     ct, x = np.array([[0.8], [0.96], [1.05]]), np.geomspace(2, 15, 40)

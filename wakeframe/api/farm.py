@@ -125,7 +125,7 @@ class WindFarm:
     def layout(self) -> Layout:
         """The turbines' places, heights and names."""
         own = self._plant
-        heights = {"hub_height": own.hub_height, "elevation": own.elevation}
+        heights: dict[str, Any] = {"hub_height": own.hub_height, "elevation": own.elevation}
         return Layout(own.east, own.north, name=own.names, **heights)
 
     @property

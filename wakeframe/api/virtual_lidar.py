@@ -212,7 +212,7 @@ class VirtualLidar(Scene, Retrieving, Analysis):
     def _write_case(self, home: Path, lidar: Lidar, inflow: Condition, pattern: str) -> None:
         """The case that retrieves these scans, to start from when the real ones come."""
         keys = self.repeated | {"lidar": lidar, "scans": pattern, "inflow": inflow}
-        if (curves := keys["turbine"].curves) and isinstance(curves.file, InMemory):
+        if (curves := self.repeated["turbine"].curves) and isinstance(curves.file, InMemory):
             own = self.turbine  # which no file holds, so the case gets what this wind needs of it
             ct = inflow.ct or float(own.ct(inflow.speed, inflow.air_density))
             keys["turbine"] = {"diameter": own.diameter, "hub_height": own.hub_height, "ct": ct}

@@ -12,11 +12,11 @@ from wakeframe.inputs.farm_files import built_from_file, built_from_table, is_wi
 from wakeframe.inputs.layouts.geography import LATITUDE, LONGITUDE, announce_plane, located
 from wakeframe.inputs.layouts.tables import ELEVATION, from_table, is_place
 from wakeframe.inputs.layouts.windio import from_windio
-from wakeframe.inputs.turbine import TurbineEntry, turbine_of
+from wakeframe.inputs.turbine import TurbineEntry, YawLossEntry, turbine_of
 from wakeframe.io.source import Source
 from wakeframe.registry.building import built
 from wakeframe.site.flow import LENGTH, YAW
-from wakeframe.site.turbine import Turbine
+from wakeframe.site.turbine import Turbine, YawLoss
 
 PLACE = Spec("m", (-1e8, 1e8))
 _PAIRS = (("east", "north"), ("latitude", "longitude"))
@@ -128,7 +128,9 @@ def plant_of(
             source, places.east, places.north, places.longitude, places.latitude, places.crs
         )
     by_type = built(dict[str, TurbineEntry], turbines or {}, "turbines")
-    if isinstance(turbine, TurbineEntry) and turbine == TurbineEntry():
+    # A stored case spells out the defaults of a `turbine` that it never had.
+    unset = TurbineEntry(), TurbineEntry(yaw_loss=YawLossEntry(**attrs.asdict(YawLoss())))
+    if isinstance(turbine, TurbineEntry) and turbine in unset:
         turbine = None
     kinds, kind = _kinds(places, turbine, by_type, in_file)
     hub = np.array([one.hub_height for one in kinds])[kind]

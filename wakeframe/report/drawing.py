@@ -105,7 +105,7 @@ def direction_bars(axis: Any, directions: pd.Series) -> None:
     """On polar axes, the number of directions in each 15°."""
     counts = np.bincount(((directions + 7.5) // 15).astype(int) % 24, minlength=24)
     axis.bar(np.radians(15 * np.arange(24)), counts, np.radians(14), color=COLOURS[0], zorder=2)
-    north_up(axis, 15 * counts.argmax())
+    north_up(axis, 15 * int(counts.argmax()))
     axis.set_rticks(MaxNLocator(4, integer=True).tick_values(0, counts.max())[1:])
 
 

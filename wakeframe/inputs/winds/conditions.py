@@ -32,7 +32,7 @@ LABELS = ("name", "condition", "period", "bin", "time", "line")  # the first of 
 class ConditionsFile(Source):
     """The results of a `site` or `retrieve` study, or any table with a row for each condition."""
 
-    row: ClassVar[type[Condition]] = Condition
+    row: ClassVar[type] = Condition
 
     use: Literal["bins", "periods"] | None = None
     """Which rows of a `site` study's results are taken. By default the bins; but a farm's energy
@@ -172,7 +172,7 @@ class ConditionsFile(Source):
 
 @attrs.frozen(kw_only=True)
 class LoadPeriodsFile(ConditionsFile):
-    row: ClassVar[type[Condition]] = load_periods.LoadPeriod
+    row: ClassVar[type] = load_periods.LoadPeriod
 
     use: Any = "periods"
 
@@ -184,7 +184,7 @@ class LoadPeriodsFile(ConditionsFile):
 
 @attrs.frozen(kw_only=True)
 class SteeredPeriodsFile(ConditionsFile):
-    row: ClassVar[type[Condition]] = steering_periods.SteeredPeriod
+    row: ClassVar[type] = steering_periods.SteeredPeriod
 
 
 def _index(labels: xr.DataArray) -> pd.Index:
