@@ -4,7 +4,6 @@ import attrs
 import numpy as np
 import pytest
 from farm_samples import WEST, farm
-from helpers import has_idle_keys
 from numpy.testing import assert_allclose, assert_array_equal
 from plugin_samples import Bell, Textbook
 
@@ -131,11 +130,11 @@ def test_a_farm_equals_the_sum_of_its_wakes():
 
 @pytest.mark.parametrize("model", [Textbook(), Late(), Steered()])
 @pytest.mark.parametrize("study", ["compare", "steady", "dynamic", "wind_field"])
-@has_idle_keys
 def test_a_study_warns_only_if_it_is_asked_about_the_near_wake(study, model):
     def run(distance):
         wind = WEST | {"yaw": 10 * isinstance(model, Steered)}
-        case = {"study": study, "turbine": FIXED, "conditions": {"west": wind}, "duration": 20}
+        case = {"study": study, "turbine": FIXED, "conditions": {"west": wind}}
+        case |= {"duration": 20} if study in ("dynamic", "wind_field") else {}
         if study == "wind_field":
             case |= {"model": model, "distances": [distance], "grid": {"ny": 4, "nz": 4, "dt": 1}}
         elif study == "compare":

@@ -51,7 +51,8 @@ RANKED = {"r_hat": 0.2, "ess": 0.2}
 REWEIGHED = dict.fromkeys(
     ("annual_energy", "annual_energy_free", "turbine_loss", "wake_loss"), 2e-3
 )
-REWEIGHED |= {"effective_ti": 2e-4, "effective_ti_frandsen": 2e-3, "probability": 0.02}
+REWEIGHED |= {"effective_ti": 2e-4, "effective_ti_frandsen": 2e-3}
+REWEIGHED["probability"] = 0.25  # the bin at cut-in now starts there, and so is half as wide
 # These were silent, though the stored cases give cause for them.
 NEW_WARNINGS = re.compile("filters on speed or sector")
 
@@ -191,6 +192,8 @@ def assert_same_file(new, old, tolerance):
     elif old.suffix in (".bts", ".hpl"):
         # They round to 16 bits and to four decimals.
         assert_same_variables(wf.read(new), wf.read(old), max(tolerance, 1e-4))
+    elif old.name == "retrieve.yaml":  # it lists defaults, to which a release may add
+        assert cli("check", new).exit_code == 0
     elif old.suffix == ".bin":
         boxes = (xr.Variable("node", np.fromfile(path, "<f4")) for path in (new, old))
         assert_same_values(*boxes, tolerance, old.name)

@@ -48,8 +48,8 @@ class Ammonit(wf.Reader):
 
     def read(self, source: wf.Source) -> Iterator["xr.Dataset"]:
         table, settings = source.table(), _settings(source.text().replace("\xa0", " "))
-        if "time" not in table.coords:
-            raise wf.InputError("it has no records with a time. It may be cut off.")
+        if "time" not in table.coords or "2" in table:  # unnamed: no row fits its header
+            raise wf.InputError("it has no whole records with a time. It may be cut off.")
         stated = {
             name: _meaning(column.attrs["long_name"], settings)
             for name, column in masts.columns_of(table).items()

@@ -137,7 +137,7 @@ def _fits(column: xr.Variable, unit: str) -> bool:
 
 def _tells(column: xr.DataArray) -> bool:
     """An empty column tells nothing, and nor does one that counts the rows, as pandas writes."""
-    is_counter = column.dtype.kind in "iuf" and column.ndim == 1 and column.size > 2
+    is_counter = column.dtype.kind in "iuf" and column.ndim == 1 and column.name in ("1", "index")
     if is_counter and column.values[0] in (0, 1) and (np.diff(column.values) == 1).all():
         return False
     return bool(column.notnull().any())
