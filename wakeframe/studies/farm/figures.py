@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from matplotlib.ticker import MaxNLocator
 
 from wakeframe.core.content import Picture
 from wakeframe.farm.totals import loss_by_direction, means, rose_of
@@ -26,7 +27,7 @@ def rose(sheet: Sheet, results: xr.Dataset) -> None:
         axis.bar(*bars, color=colour, zorder=2, label=f"from {low} m/s")
     axis.legend(loc="center left", bbox_to_anchor=(1.08, 0.5))
     north_up(axis, directions[shares.sum(0).argmax()])
-    axis.locator_params("y", nbins=4)
+    axis.set_rticks(MaxNLocator(4).tick_values(0, 100 * shares.sum(0).max())[1:])
 
 
 def curves(sheet: Sheet, results: xr.Dataset) -> None:
