@@ -198,3 +198,23 @@ def test_weights_reach_the_lifetime_loads(tmp_path):
     np.testing.assert_allclose(
         results["lifetime_predicted"].sel(lifetime_statistic="del"), expected
     )
+
+
+@pytest.mark.parametrize("header", ["hour", "count", "frequency [Hz]"])
+def test_a_series_takes_no_weight_from_a_column_that_only_sounds_like_one(header, tmp_path):
+    results = in_farm(PLAIN | {header: np.where(SPEED > 9, 23, 1)}, tmp_path)
+    assert gigawatt_hours(results) == pytest.approx(0.876 * SPEED.mean())
+    assert f"'{header}' is not used" in warned(results)
+
+
+def test_a_weather_station_may_write_knots_and_compass_points(tmp_path):
+    points = np.tile(["N", "NE", "E", "SE", "S", "SW", "W", "NW"], 6)
+    results = in_farm({"Wind speed [kn]": SPEED * 3600 / 1852, "Dir": points}, tmp_path, ti=0.08)
+    np.testing.assert_allclose(results["speed"], SPEED)
+    np.testing.assert_allclose(results["direction"], 45 * np.arange(48) % 360)
+
+
+def test_components_beside_a_speed_give_its_direction(tmp_path):
+    results = in_farm({"u": EAST / 2, "v": NORTH / 2, "speed": SPEED}, tmp_path, ti=0.08)
+    np.testing.assert_allclose(results["speed"], SPEED)
+    np.testing.assert_allclose(results["direction"], DIRECTION, atol=1e-9)

@@ -30,7 +30,7 @@ _UNITS = {"x": "m", "y": "m", "z": "m", "angle": "degree"} | dict.fromkeys(SPEED
 WIND_COLUMNS = {
     key: (unit, names.removesuffix(" u"))
     for key, (unit, names) in CONDITION_COLUMNS.items()
-    if key in specs(Condition) and key != "weight"
+    if key in specs(Condition)
 }
 _ALIASES = {"u_ratio": ["u_u0", "u_uinf"]}
 _ALTERNATIVES = [("x_D", "x"), ("y", "y_D", "angle"), ("z", "z_D"), QUANTITIES, ("error",)]

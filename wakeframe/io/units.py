@@ -80,6 +80,8 @@ def split_header(header: str) -> tuple[str, str]:
     """'Power [kW]' and 'power_kw' both give a name and a unit."""
     if match := _IN_BRACKETS.fullmatch(header):
         unit = match[2].strip()
+        if unit == "kn" and re.search("(?i)wind|speed|spd|ws", match[1]):
+            return match[1], "knots"  # and no kilonewtons
         # 'Speed (80 m)' and 'Speed (avg)' say something else in their brackets.
         if unit_of(unit) or not re.fullmatch(r"(?i)\d.*|avg|mean|std|sd|max|min", unit):
             return match[1], unit

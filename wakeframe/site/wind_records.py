@@ -23,12 +23,13 @@ def shear_between(levels: dict[float, Array], hub: float) -> tuple[Array, tuple[
     return shear.fillna(shear.median() if shear.count() else np.nan).to_numpy(), (low, high)
 
 
-def in_fractions(ti: pd.Series, source: str) -> pd.Series:
-    """A lone value or a few above 1 are mistakes, but a whole column of them is in per cent."""
-    if (known := ti[ti > 0]).size < 2 or (known > 1).mean() < 0.9:
+def as_fraction(ti: Array, source: str) -> Array:
+    """A TI that is mostly above 1, and hardly ever as small as a fraction, is in per cent."""
+    known = ti[ti > 0]
+    if not known.size or np.median(known) <= 1 or np.quantile(known, 0.1, method="lower") < 0.5:
         return ti
-    understood(source, "Assumed", "the TI is in per cent")
-    warn(f"{source}: its TI is taken to be in per cent. `units: {{ti: '%'}}` says so.")
+    warn(f"{source}: its TI, with a median of {np.median(known):.3g}, is taken to be in per cent.")
+    understood(source, "TI", "in per cent (assumed)")
     return ti / 100
 
 

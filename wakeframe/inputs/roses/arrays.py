@@ -14,6 +14,7 @@ from wakeframe.inputs.farm_files import holding
 from wakeframe.inputs.roses import sectors
 from wakeframe.inputs.roses.series import checked_series
 from wakeframe.io.source import Source
+from wakeframe.site.wind_records import as_fraction
 
 # windIO's name comes first. The others are those of PyWake, foxes and windkit.
 NAMES = {
@@ -140,7 +141,7 @@ def of_dataset(data: xr.Dataset, source: Source) -> Arrays:
     axes = [*dict.fromkeys([*timed, *(d for one in of_winds for d in one.dims if d not in places)])]
     is_series = axes == ["time"] and "speed" in found
     if "ti" in found:
-        found["ti"] = found["ti"].copy(data=sectors.as_fraction(found["ti"].values, name))
+        found["ti"] = found["ti"].copy(data=as_fraction(found["ti"].values, name))
     _combine(found, name)
     if is_series:
         found = checked_series(found, data["time"].values, name)

@@ -98,13 +98,3 @@ def refuse_numbered(direction: Array) -> None:
             f"its directions, {np.nanmin(direction):g} to {np.nanmax(direction):g}, look like the "
             "numbers of sectors. Add a column `direction` with their middles in degrees."
         )
-
-
-def as_fraction(ti: Array, source: str) -> Array:
-    """A TI that is mostly above 1, and hardly ever as small as a fraction, is in per cent."""
-    known = ti[ti > 0]
-    if not known.size or np.median(known) <= 1 or np.quantile(known, 0.1, method="lower") < 0.5:
-        return ti
-    warn(f"{source}: its TI, with a median of {np.median(known):.3g}, is taken to be in per cent.")
-    understood(source, "TI", "in per cent (assumed)")
-    return ti / 100

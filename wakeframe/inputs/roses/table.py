@@ -13,6 +13,7 @@ from wakeframe.inputs.roses import labels, sectors
 from wakeframe.io.headers.picking import Picker
 from wakeframe.io.source import Source
 from wakeframe.io.units import split_header, unit_of
+from wakeframe.site.wind_records import as_fraction
 
 DIRECTIONS = (
     "direction wind_direction wd dir angle sector midpoint sector_midpoint sector_angle azimuth"
@@ -81,7 +82,7 @@ def columns_in(source: Source) -> tuple[dict[str, Any], xr.Dataset]:
     sectors.refuse_numbered(found["direction"])
     _fill_empty_sectors(found)
     if "ti" in found:
-        found["ti"] = sectors.as_fraction(found["ti"], source.file.name)
+        found["ti"] = as_fraction(found["ti"], source.file.name)
     if "stability" in found:
         found["stability"] = [one or 0 for one in found["stability"].tolist()]
     for key in (key for key in ("speed", "scale") if key in found and key in columns.heights):

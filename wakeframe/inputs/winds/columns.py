@@ -8,6 +8,7 @@ import numpy as np
 
 from wakeframe.core.errors import understood
 from wakeframe.core.parameters import Array
+from wakeframe.inputs.roses.labels import compass
 from wakeframe.io.headers.picking import Picker
 from wakeframe.io.headers.vocabulary import parsed
 from wakeframe.site.angles import bearing
@@ -30,12 +31,17 @@ CONDITION_COLUMNS = {  # a condition's key: its unit, and what tables call it
     "veer_rate": ("degree m-1", "veer_rate"),
     "height": ("m", "height"),
     "length_scale": ("m", "length_scale"),
-    "weight": ("1", "weight frequency probability count hours number_of_hours"),
     "stability": ("", "stability stability_class"),
     "wake": ("", "wake"),
     "power_upstream": ("W", "power_upstream"),
     "power_downstream": ("W", "power_downstream"),
 }
+_WEIGHTS = (
+    "weight",
+    "duration hours number_of_hours hours_per_year annual_hours",
+    "frequency frequency_of_occurrence share",
+    "count",
+)
 _EAST = ("m s-1", "u eastward_wind u_component ux")
 _NORTH = ("m s-1", "v northward_wind v_component uy")
 _STD = ("m s-1", "speed_std sigma_u")
@@ -47,11 +53,12 @@ def picked(columns: Picker, keys: Collection[str], hub: float) -> dict[str, Any]
     """Of several levels, that nearest the hub's height is taken, or without one the highest."""
     known = {key: entry for key, entry in CONDITION_COLUMNS.items() if key in keys}
     speeds, directions = _components(columns)
-    if "duration" in columns.table and "study" in columns.table.attrs:
-        known["weight"] = ("s", "duration")
-    elif "hours" in columns.table:  # whatever unit it states
-        known["weight"] = (columns.table["hours"].attrs.get("units", "1"), known["weight"][1])
-    found = columns.take({k: v for k, v in known.items() if not (speeds and k == "speed")})
+    if speeds:  # then u is taken
+        known["speed"] = ("m s-1", "speed wind_speed ws")
+    found = _named_directions(columns) if "direction" in known else {}
+    found |= columns.take({key: entry for key, entry in known.items() if key not in found})
+    if "weight" in keys and (weight := _weight(columns)) is not None:
+        found["weight"] = weight
     if "speed" not in found and (speeds := speeds or _levels(columns, "speed", known["speed"])):
         columns.heights["speed"] = height = _nearest(speeds, hub)
         found["speed"] = speeds[height]
@@ -71,6 +78,30 @@ def picked(columns: Picker, keys: Collection[str], hub: float) -> dict[str, Any]
     if "air_density" not in found and (density := _density(columns, hub)) is not None:
         found["air_density"] = density
     return found
+
+
+def _weight(columns: Picker) -> Array | None:
+    """Beside a time, a count is one of samples; and `hour` is that of the day."""
+    table = columns.table
+    is_timed = "time" in table.variables and "study" not in table.attrs
+    for names in _WEIGHTS[: -1 if is_timed else None]:
+        for name in columns.alike("", names):
+            column = table.variables[name]
+            if name != "hour" and column.dtype.kind in "iuf" and column.attrs.get("units") != "Hz":
+                columns.use(name, "weight")
+                return column.values
+    return None
+
+
+def _named_directions(columns: Picker) -> dict[str, Array]:
+    """As a weather station writes them: NNE, or a word for a calm."""
+    for name in columns.alike("", "direction")[:1]:
+        if (column := columns.table.variables[name]).dtype.kind not in "iuf":
+            labels, at = np.unique(column.values.astype(str), return_inverse=True)
+            if np.isfinite(degrees := compass(labels.tolist())[at]).mean() > 0.5:
+                columns.use(name, "direction, from compass points")
+                return {"direction": degrees}
+    return {}
 
 
 def _heights(columns: Picker, entry: tuple[str, str]) -> dict[float, str]:
@@ -95,9 +126,8 @@ def _nearest(levels: Collection[float], height: float) -> float:
 
 def _components(columns: Picker) -> tuple[dict[float, Array], dict[float, Array]]:
     """Speeds and directions by height. Beside a direction, u is a speed."""
-    others = (("m s-1", "speed"), CONDITION_COLUMNS["direction"])
     east, north = (_heights(columns, entry) for entry in (_EAST, _NORTH))
-    if any(columns.alike(*entry) for entry in others) or str(sorted(east)) != str(sorted(north)):
+    if columns.alike("", "direction") or str(sorted(east)) != str(sorted(north)):
         return {}, {}
     u, v = (
         _levels(columns, "wind to the east", _EAST),

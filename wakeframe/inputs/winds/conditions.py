@@ -13,7 +13,7 @@ import xarray as xr
 from wakeframe.core.errors import InputError, understood, warn, within
 from wakeframe.core.parameters import field_with, specs
 from wakeframe.farm import steering_periods
-from wakeframe.inputs.farm_files import headers
+from wakeframe.inputs.farm_files import headers, is_windio
 from wakeframe.inputs.reading import rows, whole
 from wakeframe.inputs.winds.columns import picked
 from wakeframe.io.source import Source
@@ -23,7 +23,7 @@ from wakeframe.site.angles import difference
 from wakeframe.site.conditions import Condition, at_hub
 from wakeframe.site.flow import LENGTH, SHEAR, SPREAD, STABILITY, TI
 from wakeframe.site.turbine import Turbine
-from wakeframe.site.wind_records import cleaned, in_fractions
+from wakeframe.site.wind_records import as_fraction, cleaned
 
 LABELS = ("name", "condition", "period", "bin", "time", "line")  # the first of these names the rows
 
@@ -109,6 +109,8 @@ class ConditionsFile(Source):
 
     def _read(self) -> xr.Dataset:
         """A netCDF file with levels or with a place, as of a reanalysis, is read as a mast's."""
+        if is_windio(self):
+            raise InputError("it is a windIO file. Give it as a farm's `wind_rose`.")
         data = rows(self)
         if len(data.dims) == 1 and not {*LABELS} & {*data.variables}:
             ((along, count),) = data.sizes.items()
@@ -119,8 +121,8 @@ class ConditionsFile(Source):
 
     def _completed(self, winds: pd.DataFrame, table: xr.Dataset) -> pd.DataFrame:
         """With the keys beside the file."""
-        if "ti" in winds:
-            winds["ti"] = in_fractions(winds["ti"], self.file.name)
+        if "ti" in winds and len(winds) > 1:
+            winds["ti"] = as_fraction(winds["ti"].to_numpy(), self.file.name)
         for key in ("ti", "height", "shear", "direction_spread"):
             if (value := getattr(self, key)) is None:
                 continue

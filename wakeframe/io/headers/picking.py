@@ -42,8 +42,9 @@ class Picker:
     def __exit__(self, error: object, *_: object) -> None:
         if error is None and "study" not in self.table.attrs:  # results hold much else, by design
             left = [self.header(name) for name in self._free() if _tells(self.table[name])]
-            how = f"as in `columns: {{{(self._asked or ['speed'])[0]}: HEADER}}`"
-            announce_unused(self.name, "column", left, self._asked, how, self.ignored)
+            lacking = [key for key in self._asked if key not in self.names] or self._asked
+            how = f"as in `columns: {{{(lacking or ['speed'])[0]}: HEADER}}`"
+            announce_unused(self.name, "column", left, lacking, how, self.ignored)
 
     def take(self, known: Known) -> dict[str, Any]:
         """The values of the quantities that it has.
