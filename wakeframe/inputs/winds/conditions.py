@@ -89,7 +89,7 @@ class ConditionsFile(Source):
         with _naming_rows(winds.index):
             if "stability" in winds:
                 with within("stability"):
-                    classes = winds["stability"].replace("", None).fillna(0).tolist()
+                    classes = [one if one == one and one != "" else 0 for one in winds["stability"]]
                     winds["stability"] = STABILITY.convert(classes)
         if winds.empty:
             raise InputError("it holds no conditions. Loosen the filters that made it.")
