@@ -31,6 +31,7 @@ def test_ishigami_has_its_analytical_indices(sampler):
 
 
 @pytest.mark.parametrize("sampler", ["latin-hypercube", "monte-carlo"])
+@pytest.mark.slow
 def test_intervals_of_random_samples_hold_the_truth_95_times_in_100(sampler):
     truth = {"first_order": [0.3139, 0.4424, 0], "total_order": [0.5576, 0.4424, 0.2437]}
     runs = [wf.sobol_indices(ishigami, ANGLES, sampler=sampler, seed=seed) for seed in range(40)]

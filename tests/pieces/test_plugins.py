@@ -86,6 +86,7 @@ def test_a_package_in_a_bare_folder_is_read_afresh_for_each_run(desk):
     ],
     ids=["optional", "glob", "rglob"],
 )
+@pytest.mark.slow
 def test_nothing_is_reused_once_a_plugin_finds_a_further_file(desk, reading):
     desk.edit("moody.py", "def asked", reading + "def asked")
     stopped_after(2, desk.case, desk.out)

@@ -186,6 +186,7 @@ def test_a_killed_run_frees_its_folder_and_its_workers_and_continues(desk):
     assert_same(resumed, wf.run(desk.case))
 
 
+@pytest.mark.slow
 def test_a_batch_systems_notice_ends_a_run_tidily(desk):
     desk.ask("wait", TIS[1])
     with desk.start("--jobs", "1") as run:

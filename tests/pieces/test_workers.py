@@ -100,6 +100,7 @@ def test_processes_give_the_same_numbers_and_one_that_dies_costs_its_piece_alone
     assert os.getpid() not in desk.log()[1]
 
 
+@pytest.mark.slow
 def test_a_long_run_moves_to_processes_by_itself(desk, monkeypatch):
     monkeypatch.setenv("WAKEFRAME_THREADS", "2")
     wf.run(desk.case)

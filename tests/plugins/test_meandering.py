@@ -114,6 +114,7 @@ def test_the_fixed_frame_averages_over_the_path_itself():
     assert_allclose([frame.centre_y_std[0], frame.centre_z_std[0]], [50, 17.5])
 
 
+@pytest.mark.slow
 def test_compare_takes_every_kind_of_path(tmp_path):
     models = {
         "still": {"meandering": "none"},

@@ -119,6 +119,7 @@ def test_added_turbulence_of_any_form():
     assert_allclose(pair["turbine_ti"] * pair["turbine_speed"], sigma, rtol=0.005)
 
 
+@pytest.mark.slow
 def test_a_path_that_depends_on_the_speed():
     pair, alone = both(Textbook(meandering=Wave()), FIXED, (7, 13), duration=60, seeds=[1])
     assert_allclose(pair["turbine_speed"], alone["u_eff"], rtol=0.01)  # a farm's path is Gaussian

@@ -264,6 +264,7 @@ def test_a_draw_that_flattens_the_winds_gets_a_warning():
         wf.run(case | {"conditions": winds, "layout": {"east": [0], "north": [0]}})
 
 
+@pytest.mark.slow
 def test_sobol_indices_of_a_farm(tmp_path):
     """A lone turbine's power does not know of its wake."""
     parameters = {"growth_per_ti": {"uniform": [0.2, 0.5]}, "speed": {"uniform": [7, 9]}}

@@ -184,6 +184,7 @@ def test_exported_fields_come_back_as_another_codes_results(tmp_path):
     assert back["predicted_by_seed"][0, :, 0, 0].isnull().values.tolist() == [False, True]
 
 
+@pytest.mark.slow
 def test_the_examples_fatigue_peaks_in_partial_wake(tmp_path):
     # With the widest offsets among them, these meet the same eddies as in the whole example.
     text = re.sub(r"offset: \[.*", "offset: [-2, -0.6, 0, 0.6, 2]", cli("example", "loads").stdout)
@@ -212,6 +213,7 @@ def test_the_loaded_turbine_is_not_said_to_stand_still_beyond_its_curves(deck):
     assert results["predicted"].sel(channel="power", statistic="mean") > 1e6
 
 
+@pytest.mark.slow
 def test_threads_change_nothing(deck):
     own = case(turbine=deck, load_model="modal", seeds=[1, 2, 3])
     one, two = (

@@ -95,6 +95,7 @@ def test_measured_periods_are_classed(tmp_path):
     assert pd.read_csv(tmp_path / "out/summary.csv")["outcome"].tolist() == wanted
 
 
+@pytest.mark.slow
 def test_the_example_separates_yaw_from_inflow(tmp_path):
     assert cli("run", "--example", "steering", "-o", tmp_path).exit_code == 0
     qian = xr.load_dataset(tmp_path / "results.nc").sel(model="qian")

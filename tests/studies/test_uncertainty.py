@@ -23,6 +23,7 @@ def case(**changes):
     } | changes
 
 
+@pytest.mark.slow
 def test_the_reference_case_has_the_papers_coefficients_of_variation():
     with pytest.warns(wf.WakeframeWarning, match="not positive definite"):
         results = wf.run(shared("cases/uncertainty.yaml"))
@@ -89,6 +90,7 @@ def test_a_parameter_without_effect_interacts_with_none():
     assert not found["second_order_high"].sel(parameter="c").any()
 
 
+@pytest.mark.slow
 def test_threads_change_nothing():
     one, two = (wf.run(case(outputs=["sigma_eff"], samples=600), jobs=n) for n in (1, 2))
     assert np.array_equal(one["sigma_eff"], two["sigma_eff"])

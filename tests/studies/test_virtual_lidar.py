@@ -36,6 +36,7 @@ def test_reinwardts_eleven_rays_recover_the_path():
     assert results["centre_r2"].mean("seed").min() >= 0.93
 
 
+@pytest.mark.slow
 def test_a_spinner_lidar_recovers_centre_deficit_and_variance():
     results = wf.run(datasets.conti(0.06, 2.5)).squeeze()
     assert results["accepted"] > 0.95 and results["centre_rmse"] < 2

@@ -110,6 +110,7 @@ def test_thrust_follows_a_history_file_and_the_export_is_padded(tmp_path):
     assert_allclose(stored[[0, 119, 125, -5]], u[[0, -1, -1, 0]], atol=1e-3)
 
 
+@pytest.mark.slow
 def test_a_tracked_path_is_not_deflected_again_and_old_exports_are_named(tmp_path):
     yawed = case(conditions={"a": {"speed": 8, "ti": 0.08, "yaw": 25}}, export="turbsim")
     first = wf.run(yawed, tmp_path)
