@@ -35,8 +35,9 @@ class Symphoniepro(Table):
     is_fallback = False
 
     def recognises(self, source: wf.Source) -> bool:
-        has_channels = re.search(r"(?i)\bCh\d+_[a-z]+_[\d.,]+m_", source.head)
-        return bool(has_channels and re.search("(?i)symphonie|sensor history", source.head))
+        head = source.head.lower()  # every file is asked, so the slow search comes last
+        is_named = "symphonie" in head or "sensor history" in head
+        return is_named and bool(re.search(r"\bch\d+_[a-z]+_[\d.,]+m_", head))
 
 
 @attrs.frozen
