@@ -42,6 +42,7 @@ def lend_kernels(unpacked, but):
             )
 
 
+@pytest.mark.slow
 def test_an_sdist_builds_a_wheel_that_runs_outside_the_checkout(tmp_path):
     def python(*arguments, **environment):
         return subprocess.run(

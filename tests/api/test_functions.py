@@ -62,6 +62,7 @@ def fit(profiles):
 
 @pytest.mark.filterwarnings("ignore::wakeframe.WakeframeWarning")
 @pytest.mark.parametrize("study", CALLS)
+@pytest.mark.slow
 def test_a_function_gives_the_results_of_its_case(study, cases):
     (function, *leading), case = CALLS[study], cases[study]
     options = {

@@ -366,6 +366,7 @@ def test_samples_are_recognised(reader, tmp_path):
 
 
 @pytest.mark.parametrize("reader", TEXTS)
+@pytest.mark.slow
 def test_garbled_files_give_data_or_an_input_error(reader, tmp_path):
     random, file = np.random.default_rng(0), tmp_path / "sample"
     for _ in range(60):

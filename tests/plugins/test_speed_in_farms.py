@@ -104,6 +104,7 @@ def both(model, turbine, speeds=SPEEDS, wind=None, **keys):
 @pytest.mark.parametrize(
     ("name", "has_curves"), [*((name, False) for name in MODELS), ("smooth", True), ("rotor", True)]
 )
+@pytest.mark.slow
 def test_a_pair_equals_compare_at_every_speed(name, has_curves):
     turbine = TURBINE if has_curves else FIXED
     pair, alone = both(MODELS[name], turbine, wind={"yaw": 20 * (name == "deflection")})

@@ -52,6 +52,7 @@ def test_the_reference_case_recovers_the_truth_and_opens_in_arviz(tmp_path):
 
 @short_chains
 @pytest.mark.parametrize("sampler", [SHORT, {"type": "emcee", "draws": 100, "chains": 16}])
+@pytest.mark.slow
 def test_a_posterior_agrees_with_least_squares(tmp_path, sampler):
     bayesian = wf.run(case(tmp_path, method="bayesian", sampler=sampler))
     squares = wf.run(case(tmp_path))

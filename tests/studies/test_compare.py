@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 import wakeframe as wf
 
 
+@pytest.mark.slow
 def test_the_reference_case_runs_as_written():
     results = wf.run(shared("cases/compare.yaml"))
     for name in ("max_deficit", "u_eff", "sigma_eff"):

@@ -222,6 +222,7 @@ def test_close_turbines_get_one_warning():
     assert len(caught) == 1
 
 
+@pytest.mark.slow
 def test_the_example_has_every_figure(tmp_path):
     assert cli("run", "--example", "farm", "-o", tmp_path).exit_code == 0
     page = (tmp_path / "report.html").read_text()

@@ -24,6 +24,7 @@ def test_mean_power_is_that_of_the_steady_farm():
     assert_allclose(found["power"].mean(["seed", "time"]), wf.run(case)["power"], rtol=0.05)
 
 
+@pytest.mark.slow
 def test_a_result_follows_from_its_seed_alone():
     layout = np.array([[0, 500, 1100], [0, 40, -30]])
     case = {"mode": "dynamic", "duration": 100}

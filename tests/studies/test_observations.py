@@ -56,6 +56,7 @@ def test_default_scores_0_040_or_better_on_nordtank_and_nibe():
 
 
 @pytest.mark.filterwarnings("ignore:High thrust")
+@pytest.mark.slow
 def test_the_swift_benchmarks_run_with_blades_and_fill_the_templates(tmp_path):
     keys = {"models": {"bem": {"type": "conti", "rotor": "bem"}}, "export": ["swift"]}
     wf.run(datasets.swift_benchmarks() | keys, tmp_path)

@@ -36,6 +36,7 @@ def bts(folder, w=0.0, v=0.0, steps=120):
     return {"type": "file", "file": folder / "in.bts"}
 
 
+@pytest.mark.slow
 def test_the_reference_case_runs_and_both_exports_hold_its_field(tmp_path):
     assert cli("run", shared("cases/wind_field.yaml"), "-o", tmp_path).exit_code == 0
     results = xr.load_dataset(tmp_path / "results.nc")

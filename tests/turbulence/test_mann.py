@@ -54,6 +54,7 @@ def test_without_shear_the_spectra_are_von_karmans():
     assert variance == pytest.approx(PUBLISHED[0][0][0], abs=1e-3)
 
 
+@pytest.mark.slow
 def test_boxes_have_the_spectra_in_their_resolved_band():
     k1, ratio = mean_spectra(200, grid(128, 2.4, spacing=2.0))
     resolved = k1 < 0.1  # a twentieth of the wavenumber that the spacing across can hold
